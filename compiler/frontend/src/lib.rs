@@ -1,0 +1,1 @@
+//! Trees to IR: names, arities, agent kinds and scope.

@@ -1,0 +1,1 @@
+//! Bytes to trees: model files, lexers, grammars and diagnostics.

@@ -1,0 +1,1 @@
+//! What users' files hold, as plain data for both the compiler and the runtime.

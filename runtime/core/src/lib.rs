@@ -1,0 +1,1 @@
+//! Values, the heap, errors, the generator and exact maths.

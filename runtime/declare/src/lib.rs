@@ -1,0 +1,1 @@
+//! The attributes that declare routines and primitives.

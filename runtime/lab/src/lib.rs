@@ -1,0 +1,1 @@
+//! Experiments: plans, scheduling, writers and resuming.

@@ -1,0 +1,1 @@
+//! Canvas, shapes, text, charts and picture files.

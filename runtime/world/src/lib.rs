@@ -1,0 +1,1 @@
+//! Patches, turtles, links, agentsets and plots.
