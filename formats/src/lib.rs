@@ -1,1 +1,7 @@
-//! What users' files hold, as plain data for both the compiler and the runtime.
+//! Plain data and file conventions that the compiler and the runtime share.
+
+mod literal;
+mod span;
+
+pub use literal::Literal;
+pub use span::{FileId, Span};
