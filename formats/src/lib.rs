@@ -1,7 +1,11 @@
 //! Plain data and file conventions that the compiler and the runtime share.
 
+pub mod limits;
 mod literal;
+pub mod model;
+pub mod paths;
 mod span;
+pub mod text;
 
 pub use literal::Literal;
 pub use span::{FileId, Span};
