@@ -1,1 +1,8 @@
 //! Bytes to trees: model files, lexers, grammars and diagnostics.
+
+mod diagnostic;
+pub mod limits;
+mod sources;
+
+pub use diagnostic::{Diagnostic, Severity, nearest};
+pub use sources::{Location, Source, Sources};
