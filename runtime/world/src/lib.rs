@@ -1,1 +1,3 @@
 //! Patches, turtles, links, agentsets and plots.
+
+pub mod color;

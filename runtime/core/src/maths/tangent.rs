@@ -35,8 +35,8 @@ fn small_tangent(head: f64, tail: f64, turned: bool) -> f64 {
     match high_word(head) {
         ..0x3e30_0000 if turned => negative_reciprocal(head, tail),
         ..0x3e30_0000 => head,
-        ..0x3fe5_9428 if turned => negative_reciprocal(head, excess(head, tail)),
-        ..0x3fe5_9428 => head + excess(head, tail),
+        0x3e30_0000..0x3fe5_9428 if turned => negative_reciprocal(head, excess(head, tail)),
+        0x3e30_0000..0x3fe5_9428 => head + excess(head, tail),
         _ => {
             // The series converges slowly here, so work from the angle that is left to pi/4.
             let left = (FRAC_PI_4 - head) + (EIGHTH_TURN_TAIL - tail);
