@@ -1,0 +1,44 @@
+//! The model's plots.
+
+mod plot;
+
+use logoc_formats::model;
+
+pub use plot::{Pen, Plot, Point, Range};
+
+pub struct Plots {
+    /// In file order.
+    pub all: Vec<Plot>,
+    /// An index into `all`, unless there are none.
+    pub current: usize,
+    /// Whether `tick` runs update code. Experiments turn this off unless asked not to.
+    pub update_on_tick: bool,
+}
+
+impl Plots {
+    pub fn new(widgets: &[model::Plot]) -> Plots {
+        let all = widgets.iter().map(Plot::new).collect();
+        Plots { all, current: widgets.len().saturating_sub(1), update_on_tick: true }
+    }
+
+    /// Stops storing points, for a run that can never export or draw them. Ranges still grow as they would.
+    pub fn discard_points(&mut self) {
+        self.all.iter_mut().for_each(|plot| plot.keeps_points = false);
+    }
+
+    pub fn clear(&mut self) {
+        self.all.iter_mut().for_each(Plot::clear);
+    }
+
+    pub fn find(&self, name: &str) -> Option<usize> {
+        self.all.iter().position(|plot| same_name(&plot.name, name))
+    }
+}
+
+fn same_name(first: &str, second: &str) -> bool {
+    if first.is_ascii() && second.is_ascii() {
+        first.eq_ignore_ascii_case(second)
+    } else {
+        first.to_lowercase() == second.to_lowercase()
+    }
+}
