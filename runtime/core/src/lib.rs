@@ -1,4 +1,44 @@
-//! Values, the heap, errors, the generator and exact maths.
+//! Values, the heap, errors, the generator and exact maths: what all three languages share.
 
-pub mod maths;
-pub mod number;
+// The declaring macros name this crate from outside.
+extern crate self as logoc_core;
+
+pub mod abi;
+pub mod agent;
+pub mod closure;
+pub mod console;
+pub mod constants;
+pub mod context;
+pub mod declaration;
+pub mod effects;
+pub mod error;
+pub mod exposed;
+pub mod generator;
+pub mod heap;
+pub mod late;
+pub mod layout;
+pub mod list;
+pub mod profile;
+pub mod support;
+pub mod text;
+pub mod types;
+pub mod value;
+pub mod vector;
+
+pub use abi::{Breed, Caller, Donor, Integer, Myself, Reference};
+pub use agent::{Agent, AgentKinds, Link, LiveSet, Patch, Turtle};
+pub use closure::{Closure, Entry};
+pub use context::{Context, Host};
+pub use declaration::{Primitive, Routine};
+pub use effects::Effects;
+pub use error::{Failure, Outcome, RuntimeError, Status};
+pub use exposed::Exposed;
+pub use generator::Generator;
+pub use heap::{Object, Shared};
+#[doc(hidden)]
+pub use linkme;
+pub use list::List;
+pub use logoc_declare::{form, primitive, routine};
+pub use text::Text;
+pub use types::Types;
+pub use value::{Value, View};

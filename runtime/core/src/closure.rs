@@ -1,0 +1,86 @@
+//! Compiled code as a value.
+
+use crate::{Context, Exposed, Host, Object, Outcome, Shared, Types, Value};
+
+pub type RawEntry = unsafe extern "C" fn(*mut Context, *const Value, *const Value, usize) -> u64;
+
+/// A compiled function that takes the context, its captures, its arguments and their number, all borrowed.
+/// NetLogo code takes `self` and `myself` (or nobody) as its first two arguments.
+#[derive(Clone, Copy, Debug)]
+#[repr(transparent)]
+pub struct Entry(RawEntry);
+
+impl Entry {
+    /// # Safety
+    /// The address must be that of such a function. While the entry is in use its code must stay loaded, and it
+    /// must be called only with the kind of host, and the types of argument, that it was compiled for.
+    pub unsafe fn from_address(address: *const u8) -> Entry {
+        // SAFETY: as the caller promises.
+        Entry(unsafe { std::mem::transmute::<*const u8, RawEntry>(address) })
+    }
+
+    /// Runs code that captures nothing. Code with no result gives `Value::UNSET`.
+    #[inline]
+    pub fn call(self, host: &mut impl Host, arguments: &[Value]) -> Outcome<Value> {
+        self.call_with(host, &[], arguments)
+    }
+
+    #[inline]
+    pub fn call_with(self, host: &mut impl Host, captures: &[Value], arguments: &[Value]) -> Outcome<Value> {
+        let context = std::ptr::from_mut(host).cast();
+        // SAFETY: `from_address` vouches for the code, which returns an owned value unless it fails.
+        unsafe {
+            let result = (self.0)(context, captures.as_ptr(), arguments.as_ptr(), arguments.len());
+            host.context().outcome().map(|()| Value::from_bits(result))
+        }
+    }
+}
+
+#[derive(Clone)]
+#[repr(transparent)]
+pub struct Closure(Shared<Code>);
+crate::handle!(Closure, Types::CLOSURE);
+
+#[repr(C)]
+pub struct Code {
+    pub entry: Entry,
+    pub captures: Exposed<Value>,
+    /// How many inputs it names, and so needs at least.
+    pub inputs: usize,
+    /// `Types::COMMAND` or `Types::REPORTER`.
+    pub kind: Types,
+    /// What it prints as.
+    pub source: Value,
+}
+
+impl Object for Code {
+    fn types(&self) -> Types {
+        if self.kind == Types::COMMAND { Types::COMMAND } else { Types::REPORTER }
+    }
+}
+
+impl Closure {
+    pub fn new(code: Code) -> Closure {
+        Closure(Shared::new(code))
+    }
+
+    #[inline]
+    pub fn call(&self, host: &mut impl Host, arguments: &[Value]) -> Outcome<Value> {
+        self.entry.call_with(host, &self.captures, arguments)
+    }
+}
+
+impl std::ops::Deref for Closure {
+    type Target = Code;
+
+    #[inline(always)]
+    fn deref(&self) -> &Code {
+        &self.0
+    }
+}
+
+/// A variable that a closure shares with the code that made it. Only generated code looks inside.
+#[repr(transparent)]
+pub struct SharedVariable(pub std::cell::UnsafeCell<Value>);
+
+impl Object for SharedVariable {}

@@ -1,0 +1,44 @@
+//! A program's literals, made once and shared by all its runs on all threads.
+
+use crate::value::tag;
+use crate::{List, Value};
+use logoc_formats::Literal;
+
+impl From<&Literal> for Value {
+    fn from(literal: &Literal) -> Value {
+        build(literal, &mut |value| value)
+    }
+}
+
+fn build(literal: &Literal, finish: &mut impl FnMut(Value) -> Value) -> Value {
+    let value = match literal {
+        Literal::Number(number) => return Value::number(*number),
+        Literal::Boolean(truth) => return Value::boolean(*truth),
+        Literal::Nobody => return Value::NOBODY,
+        Literal::Text(text) => text.as_str().into(),
+        Literal::List(items) => items.iter().map(|item| build(item, finish)).collect::<List>().into(),
+    };
+    finish(value)
+}
+
+/// Owns the objects behind uncounted values.
+#[derive(Default)]
+pub struct Constants(Vec<Value>);
+
+// SAFETY: the counted references never leave this struct, and nothing changes an object through an uncounted one.
+unsafe impl Send for Constants {}
+// SAFETY: as above.
+unsafe impl Sync for Constants {}
+
+impl Constants {
+    /// The bits of a value that is valid for as long as these constants are.
+    pub fn add(&mut self, literal: &Literal) -> u64 {
+        let mut keep = |value: Value| {
+            let bits = tag::CONSTANT | value.bits() & tag::PAYLOAD;
+            self.0.push(value);
+            // SAFETY: `self` keeps the object alive, and a constant holds no reference.
+            unsafe { Value::from_bits(bits) }
+        };
+        build(literal, &mut keep).into_bits()
+    }
+}

@@ -1,0 +1,175 @@
+//! What `#[routine]`, `#[primitive]` and `form!` declare. The parser, the checker, the passes, the loader and the
+//! reference manual all read these, so nothing about a primitive is said twice.
+
+use crate::abi::{Parameter, Passing, Role};
+use crate::{AgentKinds, Effects, Types};
+
+#[linkme::distributed_slice]
+pub static ROUTINES: [&'static Routine];
+
+/// In no particular order.
+#[linkme::distributed_slice]
+pub static PRIMITIVES: [Primitive];
+
+/// A Rust function that generated code can call.
+#[derive(Debug)]
+pub struct Routine {
+    /// Its whole Rust path, by which a code image imports it.
+    pub symbol: &'static str,
+    /// Without the context, which is always passed first.
+    pub parameters: &'static [Parameter],
+    /// `None` if it returns nothing. A returned value is owned by the caller.
+    pub returning: Option<Passing>,
+    pub result: Types,
+    pub relation: Relation,
+    pub effects: Effects,
+    pub can_fail: bool,
+    /// It always fails: it only words an error.
+    pub diverges: bool,
+    pub address: fn() -> *const u8,
+}
+
+impl Routine {
+    /// The last part of its path.
+    pub fn name(&self) -> &'static str {
+        self.symbol.rsplit(':').next().unwrap_or(self.symbol)
+    }
+
+    pub fn is(&self, other: &Routine) -> bool {
+        std::ptr::eq(self, other)
+    }
+}
+
+/// How the type of a result follows from an input, counted among the parameters whose role is `Input`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Relation {
+    Fixed,
+    /// It has the type of that input, as with `n-of` and `but-first`.
+    SameAs(usize),
+    /// It is nobody or a member of that agentset, or anything if the input is a list, as with `one-of`.
+    MemberOf(usize),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Language {
+    NetLogo,
+    Logo,
+    Hoc,
+}
+
+/// What the frontend does with the block of a primitive that has a routine.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Block {
+    /// Passes it as a `&Closure`, to be called with `self` and `myself`. An absent optional block is `Value::UNSET`.
+    Closure,
+    /// Runs it for each member of the agentset input in stored order, and passes a `&List` of member, key, member, key.
+    Keys,
+    /// The same, in shuffled order.
+    ShuffledKeys,
+    /// The routine has no parameter for it, and returns new agents, which are asked to run it.
+    Creation,
+}
+
+/// A word of a language.
+#[derive(Debug)]
+pub struct Primitive {
+    /// In lower case, the usual spelling first. A breed form holds `<breeds>`, `<breed>`, `<link-breeds>` or
+    /// `<link-breed>` (plural and singular), and passes that breed to the routine's `Breed` parameter.
+    pub names: &'static [&'static str],
+    /// The declaring module, which gives the language and the category.
+    pub module: &'static str,
+    pub help: &'static str,
+    /// If absent, `inputs()` takes them from the routine.
+    pub declared_inputs: Option<&'static [Types]>,
+    /// `Types::NONE` for a command.
+    pub result: Types,
+    /// If absent, `agents()` takes them from the routine's `Caller`.
+    pub declared_agents: Option<AgentKinds>,
+    /// Who runs its block. If absent: the members of its agent input, or the caller if it has none.
+    pub block_agents: Option<AgentKinds>,
+    pub block: Block,
+    /// The precedence of an infix operator, whose first input stands on its left.
+    pub infix: Option<u8>,
+    /// The precedence of a prefix word, if it is not the language's usual one.
+    pub precedence: Option<u8>,
+    pub right_associative: bool,
+    /// How many inputs a variadic primitive takes without parentheses, and at least.
+    pub default_inputs: Option<usize>,
+    pub minimum_inputs: Option<usize>,
+    /// Absent for a form that the frontend lowers by itself.
+    pub routine: Option<&'static Routine>,
+}
+
+impl Primitive {
+    #[doc(hidden)]
+    pub const DEFAULT: Primitive = Primitive {
+        names: &[],
+        module: "",
+        help: "",
+        declared_inputs: None,
+        result: Types::NONE,
+        declared_agents: None,
+        block_agents: None,
+        block: Block::Closure,
+        infix: None,
+        precedence: None,
+        right_associative: false,
+        default_inputs: None,
+        minimum_inputs: None,
+        routine: None,
+    };
+
+    pub fn of(language: Language) -> impl Iterator<Item = &'static Primitive> {
+        PRIMITIVES.iter().filter(move |primitive| primitive.language() == language)
+    }
+
+    pub fn name(&self) -> &'static str {
+        self.names[0]
+    }
+
+    pub fn language(&self) -> Language {
+        match self.module.split("::").nth(1) {
+            Some("logo") => Language::Logo,
+            Some("hoc") => Language::Hoc,
+            _ => Language::NetLogo,
+        }
+    }
+
+    /// The module directly under the language's: a dictionary category, or an extension.
+    pub fn category(&self) -> &'static str {
+        self.module.split("::").nth(2).unwrap_or("")
+    }
+
+    /// The NetLogo extension that must be named for this primitive to exist.
+    pub fn extension(&self) -> Option<&'static str> {
+        (self.module.split("::").nth(1) == Some("extensions")).then(|| self.category())
+    }
+
+    pub fn is_reporter(&self) -> bool {
+        !self.result.is_empty()
+    }
+
+    fn parameters(&self) -> impl Iterator<Item = &'static Parameter> {
+        self.routine.into_iter().flat_map(|routine| routine.parameters)
+    }
+
+    /// The types of its written inputs, from left to right.
+    pub fn inputs(&self) -> Vec<Types> {
+        if let Some(inputs) = self.declared_inputs {
+            return inputs.to_vec();
+        }
+        let written = |parameter: &Parameter| match (parameter.role, parameter.passing) {
+            (Role::Input, Passing::Rest) => Some(Types::ANY | Types::REPEATABLE),
+            (Role::Input, _) => Some(parameter.types & Types::ANY),
+            (Role::Reference, _) => Some(Types::REFERENCE),
+            _ => None,
+        };
+        self.parameters().filter_map(written).collect()
+    }
+
+    pub fn agents(&self) -> AgentKinds {
+        let caller = self.parameters().find(|parameter| parameter.role == Role::Caller);
+        let implied = caller.map(|parameter| AgentKinds::from_types(parameter.types));
+        self.declared_agents.or(implied).unwrap_or(AgentKinds::ALL)
+    }
+}

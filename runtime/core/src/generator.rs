@@ -1,0 +1,225 @@
+//! MT19937, and NetLogo's ways of drawing from it. Every draw is observable in an exported world.
+
+use crate::vector::Width;
+use std::hint::cold_path;
+
+pub const WORDS: usize = 624;
+const FAR: usize = 397;
+pub const MATRIX: u32 = 0x9908_b0df;
+
+#[derive(Clone)]
+#[repr(C)]
+pub struct Generator {
+    /// How many words of the block have been used.
+    pub(crate) position: usize,
+    /// The block's words, tempered ahead of their use.
+    pub(crate) output: [u32; WORDS],
+    state: [u32; WORDS],
+    /// The second value of the last Gaussian pair. It stays here after it has been used.
+    pub gaussian: f64,
+    pub gaussian_is_pending: bool,
+}
+
+#[inline(always)]
+fn temper(mut word: u32) -> u32 {
+    word ^= word >> 11;
+    word ^= (word << 7) & 0x9d2c_5680;
+    word ^= (word << 15) & 0xefc6_0000;
+    word ^ (word >> 18)
+}
+
+#[inline(always)]
+fn twist(state: &mut [u32; WORDS]) {
+    let mix = |here: u32, next: u32, far: u32| {
+        far ^ (((here & 1 << 31) | (next & !(1 << 31))) >> 1) ^ ((next & 1).wrapping_neg() & MATRIX)
+    };
+    for index in 0..WORDS - FAR {
+        state[index] = mix(state[index], state[index + 1], state[index + FAR]);
+    }
+    for index in WORDS - FAR..WORDS - 1 {
+        state[index] = mix(state[index], state[index + 1], state[index + FAR - WORDS]);
+    }
+    state[WORDS - 1] = mix(state[WORDS - 1], state[0], state[FAR - 1]);
+}
+
+/// False if no word up to this one can be refused by `below` for any bound up to this one.
+#[inline(always)]
+fn may_be_refused(word: u32, bound: u32) -> bool {
+    u64::from(word) + 2 * u64::from(bound) >= 1 << 32
+}
+
+#[cold]
+fn is_refused(word: u32, bound: u32) -> bool {
+    let half = word >> 1;
+    !bound.is_power_of_two() && half - half % bound + (bound - 1) >= 1 << 31
+}
+
+impl Generator {
+    pub fn new(seed: i32) -> Generator {
+        let mut state = [seed as u32; WORDS];
+        for index in 1..WORDS {
+            let last = state[index - 1];
+            state[index] = (last ^ (last >> 30)).wrapping_mul(1_812_433_253).wrapping_add(index as u32);
+        }
+        Generator { position: WORDS, output: [0; WORDS], state, gaussian: 0.0, gaussian_is_pending: false }
+    }
+
+    /// The generator whose `block` this was.
+    pub fn from_block(state: [u32; WORDS], position: usize) -> Generator {
+        let output = state.map(temper);
+        Generator { position: position.min(WORDS), output, state, gaussian: 0.0, gaussian_is_pending: false }
+    }
+
+    /// The untempered words, and how many of them have been used.
+    pub fn block(&self) -> (&[u32; WORDS], usize) {
+        (&self.state, self.position)
+    }
+
+    #[inline(never)]
+    fn refill(&mut self, width: Width) {
+        width.run(
+            #[inline(always)]
+            || {
+                twist(&mut self.state);
+                for (output, &word) in self.output.iter_mut().zip(&self.state) {
+                    *output = temper(word);
+                }
+            },
+        );
+        self.position = 0;
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn first_word_of_next_block(&mut self) -> u32 {
+        self.refill(Width::best());
+        self.position = 1;
+        self.output[0]
+    }
+
+    #[inline(always)]
+    pub fn word(&mut self) -> u32 {
+        let Some(&word) = self.output.get(self.position) else { return self.first_word_of_next_block() };
+        self.position += 1;
+        word
+    }
+
+    #[inline(always)]
+    fn pair(&mut self) -> (u32, u32) {
+        let position = self.position;
+        if position < WORDS - 1 {
+            self.position += 2;
+            return (self.output[position], self.output[position + 1]);
+        }
+        cold_path();
+        (self.word(), self.word())
+    }
+
+    /// The draw of shuffles and `one-of`. The bound must be from 1 to 2^31 - 1.
+    #[inline(always)]
+    pub fn below(&mut self, bound: usize) -> usize {
+        let bound = bound as u32;
+        loop {
+            let word = self.word();
+            if !(may_be_refused(word, bound) && is_refused(word, bound)) {
+                let top_bits = ((u64::from(word) * u64::from(bound)) >> 32) as u32;
+                let rest = (word >> 1) % bound;
+                return std::hint::select_unpredictable(bound & (bound - 1) == 0, top_bits, rest) as usize;
+            }
+        }
+    }
+
+    /// The draw of `random`. The bound must be from 1 to 2^63 - 1.
+    #[inline(always)]
+    pub fn long_below(&mut self, bound: u64) -> u64 {
+        loop {
+            let (high, low) = self.pair();
+            let half = (u64::from(high) << 32).wrapping_add(low as i32 as u64) >> 1;
+            let value = half % bound;
+            if half - value + (bound - 1) < 1 << 63 {
+                return value;
+            }
+            cold_path();
+        }
+    }
+
+    /// A number in [0, 1).
+    #[inline(always)]
+    pub fn double(&mut self) -> f64 {
+        let (high, low) = self.pair();
+        ((i64::from(high >> 6) << 27) + i64::from(low >> 5)) as f64 / (1_u64 << 53) as f64
+    }
+
+    /// Makes the draws of a whole shuffle of `count` agents, and discards them.
+    pub fn skip_shuffle(&mut self, count: usize) {
+        self.skip_shuffle_with(Width::best(), count);
+    }
+
+    fn skip_shuffle_with(&mut self, width: Width, mut left: usize) {
+        while left > 1 {
+            if self.position == WORDS {
+                left = self.skip_whole_blocks(width, left);
+            }
+            let words = &self.output[self.position..WORDS.min(self.position + left - 1)];
+            let peak = width.run(
+                #[inline(always)]
+                || words.iter().fold(0, |peak, &word| word.max(peak)),
+            );
+            self.position += words.len();
+            if may_be_refused(peak, left as u32) {
+                for &word in words {
+                    left -= usize::from(!(may_be_refused(word, left as u32) && is_refused(word, left as u32)));
+                }
+            } else {
+                left -= words.len();
+            }
+        }
+    }
+
+    /// Passes over blocks that a shuffle uses up without a refusal, and starts the first that it may not.
+    fn skip_whole_blocks(&mut self, width: Width, mut left: usize) -> usize {
+        width.run(
+            #[inline(always)]
+            || loop {
+                twist(&mut self.state);
+                let peak = || self.state.iter().fold(0, |peak, &word| temper(word).max(peak));
+                if left - 1 <= WORDS || may_be_refused(peak(), left as u32) {
+                    for (output, &word) in self.output.iter_mut().zip(&self.state) {
+                        *output = temper(word);
+                    }
+                    break;
+                }
+                left -= WORDS;
+            },
+        );
+        self.position = 0;
+        left
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn gives_the_reference_sequence() {
+        let mut generator = Generator::new(5489);
+        assert_eq!(generator.word(), 3_499_211_612);
+        assert_eq!((1..10_000).map(|_| generator.word()).last(), Some(4_123_659_995));
+    }
+
+    #[test]
+    fn skipping_a_shuffle_equals_drawing_it_at_every_width() {
+        // Half a million draws with large bounds include refusals.
+        let counts = [0, 1, 2, 3, 623, 624, 625, 626, 1249, 5000, 500_000, 7];
+        for width in Width::available() {
+            let (mut drawn, mut skipped) = (Generator::new(7), Generator::new(7));
+            for count in counts {
+                (2..=count).rev().for_each(|bound| _ = drawn.below(bound));
+                skipped.skip_shuffle_with(width, count);
+                assert_eq!(drawn.block(), skipped.block(), "{width:?} {count}");
+                assert_eq!(drawn.clone().word(), skipped.clone().word());
+            }
+        }
+    }
+}

@@ -1,0 +1,242 @@
+//! Reference-counted objects. Counts are not atomic: an object belongs to one run, on one thread.
+
+use crate::value::{Handle, tag};
+use crate::{Types, Value};
+use std::any::{Any, TypeId};
+use std::cell::{Cell, RefCell};
+use std::marker::PhantomData;
+
+/// Anything that lives on the heap behind a `Value`. Mutable objects use `Cell` or `RefCell` inside.
+pub trait Object: Any {
+    /// The one type bit that values of this object have.
+    fn types(&self) -> Types {
+        Types::OBJECT
+    }
+
+    /// What messages call it, such as `table:table`.
+    fn kind(&self) -> &str {
+        "object"
+    }
+
+    /// Appends the printed form, asking `printer` for that of the values inside.
+    fn print(&self, printer: &mut dyn Printer) {
+        printer.text(self.kind());
+    }
+
+    /// Whether it equals a different object, asking `equal` about the values inside.
+    fn equals(&self, _other: &dyn Object, _equal: &dyn Fn(&Value, &Value) -> bool) -> bool {
+        false
+    }
+}
+
+/// How a language prints values, lent to an object so that it can print its contents.
+pub trait Printer {
+    fn text(&mut self, text: &str);
+    fn value(&mut self, value: &Value);
+    /// Whether the text goes into an exported world.
+    fn exporting(&self) -> bool {
+        false
+    }
+}
+
+struct Class {
+    identity: TypeId,
+    as_object: unsafe fn(*mut Header) -> *mut dyn Object,
+    free: unsafe fn(*mut Header),
+}
+
+#[repr(C)]
+pub struct Header {
+    pub(crate) count: Cell<u32>,
+    pub(crate) types: Types,
+    class: &'static Class,
+}
+
+#[repr(C)]
+struct Allocation<T> {
+    header: Header,
+    body: T,
+}
+
+impl<T: Object> Allocation<T> {
+    const CLASS: Class = Class {
+        identity: TypeId::of::<T>(),
+        // SAFETY: this class heads only an `Allocation<T>`, and the caller keeps it alive.
+        as_object: |header| unsafe { &raw mut (*header.cast::<Self>()).body },
+        // SAFETY: likewise, and the caller held the last reference.
+        free: |header| drop(unsafe { Box::from_raw(header.cast::<Self>()) }),
+    };
+}
+
+/// A counted pointer to a `T`, with the bits of a `Value`.
+#[repr(transparent)]
+pub struct Shared<T>(Value, PhantomData<T>);
+
+impl<T: Object> Shared<T> {
+    #[inline]
+    pub fn new(body: T) -> Self {
+        const { assert!(align_of::<T>() <= size_of::<Header>(), "generated code finds the body after the header") };
+        let header = Header { count: Cell::new(1), types: body.types(), class: &Allocation::<T>::CLASS };
+        let address = Box::into_raw(Box::new(Allocation { header, body })).expose_provenance() as u64;
+        // SAFETY: the new object has the one reference that this value stands for.
+        Shared(unsafe { Value::from_bits(tag::COUNTED | address) }, PhantomData)
+    }
+
+    #[inline(always)]
+    pub(crate) fn body(&self) -> *mut T {
+        // SAFETY: this handle keeps an `Allocation<T>` alive.
+        unsafe { &raw mut (*self.0.address().cast::<Allocation<T>>()).body }
+    }
+
+    /// The object, if this is the only reference to it.
+    #[inline(always)]
+    pub fn unique(&mut self) -> Option<&mut T> {
+        // SAFETY: nobody else can reach it.
+        (self.0.references() == 1).then(|| unsafe { &mut *self.body() })
+    }
+
+    /// The object, copied first if it is shared.
+    #[inline]
+    pub fn make_unique(&mut self) -> &mut T
+    where
+        T: Clone,
+    {
+        if self.0.references() != 1 {
+            *self = Shared::new(T::clone(self));
+        }
+        // SAFETY: it is unique now.
+        unsafe { &mut *self.body() }
+    }
+
+    #[inline(always)]
+    pub fn as_value(&self) -> &Value {
+        &self.0
+    }
+
+    /// Whether the two are one object.
+    #[inline(always)]
+    pub fn is(&self, other: &Self) -> bool {
+        self.0.address() == other.0.address()
+    }
+}
+
+impl<T: Object> std::ops::Deref for Shared<T> {
+    type Target = T;
+
+    #[inline(always)]
+    fn deref(&self) -> &T {
+        // SAFETY: the object outlives this handle, and is changed only through a unique one.
+        unsafe { &*self.body() }
+    }
+}
+
+impl<T> Clone for Shared<T> {
+    #[inline(always)]
+    fn clone(&self) -> Self {
+        Shared(self.0.clone(), PhantomData)
+    }
+}
+
+impl<T> From<Shared<T>> for Value {
+    #[inline(always)]
+    fn from(shared: Shared<T>) -> Value {
+        shared.0
+    }
+}
+
+// SAFETY: `Shared` is transparent, and the class tells what the body is.
+unsafe impl<T: Object> Handle for Shared<T> {
+    const TYPES: Types = Types::OBJECT;
+
+    #[inline(always)]
+    fn accepts(value: &Value) -> bool {
+        value.header().is_some_and(|header| header.class.identity == TypeId::of::<T>())
+    }
+}
+
+pub(crate) fn object_of(value: &Value) -> Option<&dyn Object> {
+    // SAFETY: the class belongs to this object, which lives as long as the value.
+    value.header().map(|header| unsafe { &*(header.class.as_object)(value.address()) })
+}
+
+/// # Safety
+/// The caller must own a reference to the object, and gives it up.
+#[inline(always)]
+pub(crate) unsafe fn release(header: *mut Header) {
+    // SAFETY: the reference kept the object alive until now.
+    unsafe {
+        let count = (*header).count.get() - 1;
+        (*header).count.set(count);
+        if count == 0 {
+            free(header);
+        }
+    }
+}
+
+/// Objects nested deeper than this are freed from a queue, so that a long chain cannot overflow the stack.
+const DEEPEST_RECURSION: u32 = 64;
+
+thread_local! {
+    // Both are back at rest whenever the outermost `free` returns, so they carry nothing from run to run.
+    static DEPTH: Cell<u32> = const { Cell::new(0) };
+    static ANY_POSTPONED: Cell<bool> = const { Cell::new(false) };
+    static POSTPONED: RefCell<Vec<*mut Header>> = const { RefCell::new(Vec::new()) };
+}
+
+/// # Safety
+/// The object's count must have just reached zero.
+#[inline(never)]
+pub(crate) unsafe fn free(header: *mut Header) {
+    let depth = DEPTH.get();
+    if depth == DEEPEST_RECURSION {
+        ANY_POSTPONED.set(true);
+        return POSTPONED.with_borrow_mut(|queue| queue.push(header));
+    }
+    DEPTH.set(depth + 1);
+    // SAFETY: nothing refers to this object, or to those that were postponed.
+    unsafe {
+        ((*header).class.free)(header);
+        if depth == 0 && ANY_POSTPONED.get() {
+            while let Some(next) = POSTPONED.with_borrow_mut(Vec::pop) {
+                ((*next).class.free)(next);
+            }
+            ANY_POSTPONED.set(false);
+        }
+    }
+    DEPTH.set(depth);
+}
+
+/// Makes a `#[repr(transparent)]` wrapper of a `Value` or a `Shared` usable as an input and result of routines,
+/// and with `Value::cast`. Every value of the given types must be valid as the wrapper.
+#[macro_export]
+macro_rules! handle {
+    ($name:ty, $types:expr) => {
+        // SAFETY: the user of this macro vouches for the layout.
+        unsafe impl $crate::value::Handle for $name {
+            const TYPES: $crate::Types = $types;
+
+            #[inline(always)]
+            fn accepts(value: &$crate::Value) -> bool {
+                !value.is_number() && value.types().meets($types)
+            }
+        }
+
+        impl From<$name> for $crate::Value {
+            #[inline(always)]
+            fn from(handle: $name) -> Self {
+                // SAFETY: a handle is transparent over a value.
+                unsafe { ::std::mem::transmute::<$name, $crate::Value>(handle) }
+            }
+        }
+
+        impl AsRef<$crate::Value> for $name {
+            #[inline(always)]
+            fn as_ref(&self) -> &$crate::Value {
+                // SAFETY: a handle is transparent over a value.
+                unsafe { &*::std::ptr::from_ref(self).cast::<$crate::Value>() }
+            }
+        }
+
+        $crate::passed_as_value!($name, $types);
+    };
+}

@@ -1,0 +1,258 @@
+//! Immutable lists that share their storage.
+//!
+//! A list is a window on a buffer. Taking a part makes a narrower window. Adding at an end writes into the
+//! buffer's spare room if no other list has claimed it, which existing windows cannot see; otherwise the items
+//! are copied to a buffer with room. So building and walking lists item by item is linear, shared or not.
+
+use crate::{Donor, Object, Shared, Types, Value};
+use std::cell::Cell;
+use std::mem::ManuallyDrop;
+use std::ops::Range;
+
+#[derive(Clone)]
+#[repr(transparent)]
+pub struct List(Shared<Window>);
+crate::handle!(List, Types::LIST);
+
+#[repr(C)]
+pub(crate) struct Window {
+    pub(crate) items: *mut Value,
+    pub(crate) length: usize,
+    storage: Storage,
+}
+
+enum Storage {
+    Own(Buffer),
+    /// The list that owns the buffer.
+    Lent(List),
+}
+
+struct Buffer {
+    base: *mut Value,
+    capacity: usize,
+    /// The slots in use are `start..end`.
+    start: Cell<usize>,
+    end: Cell<usize>,
+    /// More than the height of any list among the items. A list of lower height cannot contain this buffer, so
+    /// adding it in place makes no cycle.
+    height: Cell<u32>,
+}
+
+impl Drop for Buffer {
+    fn drop(&mut self) {
+        let (start, end) = (self.start.get(), self.end.get());
+        // SAFETY: the slots in use are initialised, and the memory came from a `Vec` of this capacity.
+        unsafe {
+            std::ptr::slice_from_raw_parts_mut(self.base.add(start), end - start).drop_in_place();
+            drop(Vec::from_raw_parts(self.base, 0, self.capacity));
+        }
+    }
+}
+
+impl Object for Window {
+    fn types(&self) -> Types {
+        Types::LIST
+    }
+}
+
+#[inline(always)]
+fn height_of(value: &Value) -> u32 {
+    value.as_list().map_or(0, List::height)
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum End {
+    Front,
+    Back,
+}
+
+impl List {
+    pub fn empty() -> List {
+        List::from(Vec::new())
+    }
+
+    pub fn with_capacity(capacity: usize) -> List {
+        List::from(Vec::with_capacity(capacity))
+    }
+
+    #[inline(always)]
+    pub fn as_slice(&self) -> &[Value] {
+        // SAFETY: a window lies within its buffer's slots in use, and keeps the buffer alive.
+        unsafe { std::slice::from_raw_parts(self.0.items, self.0.length) }
+    }
+
+    /// A bound on how deeply lists nest here; 1 for a flat list.
+    #[inline]
+    pub fn height(&self) -> u32 {
+        self.owner().1.height.get()
+    }
+
+    #[inline(always)]
+    fn owner(&self) -> (&List, &Buffer) {
+        let mut list = self;
+        loop {
+            match &list.0.storage {
+                Storage::Own(buffer) => return (list, buffer),
+                Storage::Lent(owner) => list = owner,
+            }
+        }
+    }
+
+    fn window(&self, items: *mut Value, length: usize) -> List {
+        List(Shared::new(Window { items, length, storage: Storage::Lent(self.owner().0.clone()) }))
+    }
+
+    /// The items in `range`, which must be in bounds.
+    pub fn slice(&self, range: Range<usize>) -> List {
+        let part = &self[range.clone()];
+        if part.len() == self.len() {
+            self.clone()
+        } else if part.len() * 16 < self.len() {
+            // A small part would keep a large buffer alive.
+            List::from(part.to_vec())
+        } else {
+            self.window(self.0.items.wrapping_add(range.start), part.len())
+        }
+    }
+
+    pub fn appended(&self, item: Value) -> List {
+        Donor::shared(self).appended(item)
+    }
+
+    pub fn prepended(&self, item: Value) -> List {
+        Donor::shared(self).prepended(item)
+    }
+
+    /// Adds an item to a list that is being built.
+    #[inline]
+    pub fn push(&mut self, item: Value) {
+        *self = Donor::last_use(self).appended(item);
+    }
+
+    /// A copy with `item` at one end and room to grow at that end.
+    fn grown(&self, item: Value, end: End) -> List {
+        let length = self.len() + 1;
+        let room = (length / 2).max(3);
+        let start = if end == End::Front { room } else { 0 };
+        let height = Cell::new(self.height().max(height_of(&item) + 1));
+        let mut memory = ManuallyDrop::new(Vec::<Value>::with_capacity(length + room));
+        let (old, new) = if end == End::Front { (start + 1, start) } else { (0, length - 1) };
+        let slots = memory.spare_capacity_mut();
+        slots[new].write(item);
+        for (slot, value) in slots[old..].iter_mut().zip(self.iter()) {
+            slot.write(value.clone());
+        }
+        let (base, capacity) = (memory.as_mut_ptr(), memory.capacity());
+        let buffer = Buffer { base, capacity, start: Cell::new(start), end: Cell::new(start + length), height };
+        List(Shared::new(Window { items: base.wrapping_add(start), length, storage: Storage::Own(buffer) }))
+    }
+}
+
+impl Donor<'_, List> {
+    #[inline]
+    pub fn appended(self, item: Value) -> List {
+        self.extended(item, End::Back)
+    }
+
+    #[inline]
+    pub fn prepended(self, item: Value) -> List {
+        self.extended(item, End::Front)
+    }
+
+    /// The items in `range`, which must be in bounds.
+    pub fn slice(self, range: Range<usize>) -> List {
+        let length = self[range.clone()].len();
+        if !self.is_spare() || length * 16 < self.len() {
+            return List::slice(&self, range);
+        }
+        self.moved(self.0.items.wrapping_add(range.start), length)
+    }
+
+    /// This list with the item at `index`, which must be in bounds, replaced.
+    pub fn replaced(self, index: usize, item: Value) -> List {
+        assert!(index < self.len());
+        if !self.holds_buffer_alone() {
+            let mut items = self.to_vec();
+            items[index] = item;
+            return List::from(items);
+        }
+        let height = &self.owner().1.height;
+        height.set(height.get().max(height_of(&item) + 1));
+        // SAFETY: the index is in bounds, and nobody will read the old list or its buffer.
+        unsafe { *self.0.items.add(index) = item };
+        List::clone(&self)
+    }
+
+    #[inline(always)]
+    fn holds_buffer_alone(&self) -> bool {
+        self.is_spare()
+            && match &self.0.storage {
+                Storage::Own(_) => true,
+                Storage::Lent(owner) => owner.0.as_value().references() == 1,
+            }
+    }
+
+    #[inline(always)]
+    fn extended(self, item: Value, end: End) -> List {
+        let (owner, buffer) = self.owner();
+        let (items, length) = (self.0.items, self.len());
+        let (first, last) = (buffer.start.get(), buffer.end.get());
+        let has_room = match end {
+            End::Front => first > 0 && items == buffer.base.wrapping_add(first),
+            End::Back => last < buffer.capacity && items.wrapping_add(length) == buffer.base.wrapping_add(last),
+        };
+        let needed = height_of(&item) + 1;
+        let writable = has_room && owner.0.as_value().is_counted();
+        if !writable || (needed > buffer.height.get() && !self.holds_buffer_alone()) {
+            return self.grown(item, end);
+        }
+        buffer.height.set(buffer.height.get().max(needed));
+        let (slot, items) = match end {
+            End::Front => (buffer.start.replace(first - 1) - 1, items.wrapping_sub(1)),
+            End::Back => (buffer.end.replace(last + 1), items),
+        };
+        // SAFETY: the slot was spare room, which no window shows.
+        unsafe { buffer.base.add(slot).write(item) };
+        if self.is_spare() { self.moved(items, length + 1) } else { self.window(items, length + 1) }
+    }
+
+    /// Moves the window of a list that nobody will read again.
+    #[inline(always)]
+    fn moved(&self, items: *mut Value, length: usize) -> List {
+        // SAFETY: callers have checked `is_spare`, and give a window within the slots in use.
+        unsafe { ((*self.0.body()).items, (*self.0.body()).length) = (items, length) };
+        List::clone(self)
+    }
+}
+
+impl std::ops::Deref for List {
+    type Target = [Value];
+
+    #[inline(always)]
+    fn deref(&self) -> &[Value] {
+        self.as_slice()
+    }
+}
+
+impl From<Vec<Value>> for List {
+    #[inline]
+    fn from(items: Vec<Value>) -> List {
+        let height = Cell::new(items.iter().map(height_of).max().unwrap_or(0) + 1);
+        let mut items = ManuallyDrop::new(items);
+        let (base, length, capacity) = (items.as_mut_ptr(), items.len(), items.capacity());
+        let buffer = Buffer { base, capacity, start: Cell::new(0), end: Cell::new(length), height };
+        List(Shared::new(Window { items: base, length, storage: Storage::Own(buffer) }))
+    }
+}
+
+impl FromIterator<Value> for List {
+    fn from_iter<Items: IntoIterator<Item = Value>>(items: Items) -> List {
+        List::from(Vec::from_iter(items))
+    }
+}
+
+impl From<Vec<Value>> for Value {
+    fn from(items: Vec<Value>) -> Value {
+        List::from(items).into()
+    }
+}

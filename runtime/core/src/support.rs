@@ -1,0 +1,95 @@
+//! The routines that the back end itself relies on, whatever the language.
+
+use crate::closure::{Code, SharedVariable};
+use crate::error::Sites;
+use crate::{Closure, Context, Entry, Failure, Integer, List, Outcome, Shared, Status, Types, Value, routine};
+
+/// Frees the object at this address, whose count generated code has just brought to zero.
+#[routine(effects = PURE)]
+fn free(address: Integer) {
+    // SAFETY: the back end calls this only then.
+    unsafe { crate::heap::free(std::ptr::with_exposed_provenance_mut(address.0)) }
+}
+
+/// Releases a row of owned values on the stack.
+#[routine(effects = PURE)]
+fn release_all(address: Integer, count: Integer) {
+    let first = std::ptr::with_exposed_provenance_mut::<Value>(address.0);
+    // SAFETY: the back end passes a function's own slots as it leaves.
+    unsafe { std::ptr::slice_from_raw_parts_mut(first, count.0).drop_in_place() }
+}
+
+#[routine(effects = PURE)]
+fn has_types(value: &Value, types: Integer) -> bool {
+    value.types().meets(Types(types.0 as u32))
+}
+
+/// Adds a site to the trace of the error that is passing through it, if it is an error.
+#[routine(effects = PURE)]
+fn trace(context: &mut Context, sites: Integer, site: Integer, agent: &Value) {
+    if let (Status::Error | Status::Fatal, Some(error)) = (context.status, &mut context.error) {
+        if error.trace.is_empty() && error.agent.is_none() {
+            error.agent = agent.as_agent();
+        }
+        // SAFETY: the loader gives generated code the address of its own sites.
+        error.pass_through(unsafe { &*std::ptr::with_exposed_provenance::<Sites>(sites.0) }, site.0 as u32);
+    }
+}
+
+#[routine(effects = PURE)]
+fn answer_alarm(context: &Context) -> Outcome {
+    context.poll()
+}
+
+#[routine]
+fn stack_overflow() -> Failure {
+    Failure::error("stack overflow (recursion too deep)")
+}
+
+#[routine]
+fn make_closure(entry: Integer, kind: Integer, inputs: Integer, source: Value, captures: &[Value]) -> Closure {
+    // SAFETY: the back end passes the address of a function that has the uniform convention.
+    let entry = unsafe { Entry::from_address(std::ptr::with_exposed_provenance(entry.0)) };
+    let captures = captures.to_vec().into();
+    Closure::new(Code { entry, captures, inputs: inputs.0, kind: Types(kind.0 as u32), source })
+}
+
+#[routine(effects = WRITES_STATE)]
+fn make_shared_variable(value: Value) -> Shared<SharedVariable> {
+    Shared::new(SharedVariable(value.into()))
+}
+
+#[routine]
+fn make_list(items: &[Value]) -> List {
+    items.to_vec().into()
+}
+
+/// Copies `count` values, such as a function's arguments.
+#[routine]
+fn copy_to_list(address: Integer, count: Integer) -> List {
+    // SAFETY: the back end passes a row of living values.
+    unsafe { std::slice::from_raw_parts::<Value>(std::ptr::with_exposed_provenance(address.0), count.0) }.to_vec().into()
+}
+
+/// Leaves a value for the handler of `Status::Report` or `Status::Throw`.
+#[routine(effects = WRITES_STATE)]
+fn set_payload(context: &mut Context, value: Value) {
+    context.payload = value;
+}
+
+#[routine(effects = WRITES_STATE)]
+fn take_payload(context: &mut Context) -> Value {
+    std::mem::take(&mut context.payload)
+}
+
+/// The message of the error that a handler has just caught.
+#[routine(effects = WRITES_STATE)]
+fn take_error_message(context: &mut Context) -> String {
+    context.take_error().message
+}
+
+/// Raises an error whose message the compiler already knows.
+#[routine]
+fn raise(message: &str) -> Failure {
+    Failure::error(message)
+}

@@ -1,0 +1,61 @@
+//! Immutable strings, in UTF-8.
+
+use crate::{Donor, Object, Shared, Types, Value};
+
+#[derive(Clone)]
+#[repr(transparent)]
+pub struct Text(Shared<Characters>);
+crate::handle!(Text, Types::STRING);
+
+struct Characters(String);
+
+impl Object for Characters {
+    fn types(&self) -> Types {
+        Types::STRING
+    }
+}
+
+impl Text {
+    #[inline]
+    pub fn new(text: impl Into<String>) -> Text {
+        Text(Shared::new(Characters(text.into())))
+    }
+
+    #[inline(always)]
+    pub fn as_str(&self) -> &str {
+        &self.0.0
+    }
+}
+
+impl Donor<'_, Text> {
+    /// This text followed by `more`, in place if the old text is about to be dropped.
+    pub fn appended(self, more: &str) -> Text {
+        if !self.is_spare() || self.as_bytes().as_ptr_range().contains(&more.as_ptr()) {
+            return Text::new([self.as_str(), more].concat());
+        }
+        // SAFETY: nobody will read the old text, and `more` is no part of it.
+        unsafe { (*self.0.body()).0.push_str(more) };
+        Text::clone(&self)
+    }
+}
+
+impl std::ops::Deref for Text {
+    type Target = str;
+
+    #[inline(always)]
+    fn deref(&self) -> &str {
+        self.as_str()
+    }
+}
+
+impl From<&str> for Value {
+    fn from(text: &str) -> Value {
+        Text::new(text).into()
+    }
+}
+
+impl From<String> for Value {
+    fn from(text: String) -> Value {
+        Text::new(text).into()
+    }
+}

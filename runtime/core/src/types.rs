@@ -1,0 +1,141 @@
+//! Sets of types: the one vocabulary of declarations, the checker and the IR.
+
+use serde::{Deserialize, Serialize};
+
+/// Defines a set of named bits, with the usual operators and a `Display` that lists the names.
+macro_rules! bit_set {
+    ($(#[$about:meta])* $name:ident { $($(#[$note:meta])* $bit:ident = $position:literal,)* }) => {
+        $(#[$about])*
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+        #[repr(transparent)]
+        pub struct $name(pub u32);
+
+        impl $name {
+            pub const NONE: Self = Self(0);
+            $($(#[$note])* pub const $bit: Self = Self(1 << $position);)*
+
+            pub const fn or(self, other: Self) -> Self {
+                Self(self.0 | other.0)
+            }
+
+            pub const fn without(self, other: Self) -> Self {
+                Self(self.0 & !other.0)
+            }
+
+            pub const fn is_empty(self) -> bool {
+                self.0 == 0
+            }
+
+            /// Whether the two sets have a member in common.
+            pub const fn meets(self, other: Self) -> bool {
+                self.0 & other.0 != 0
+            }
+
+            /// Whether every member of this set is in `other`.
+            pub const fn within(self, other: Self) -> bool {
+                self.0 & !other.0 == 0
+            }
+
+            fn write_names(self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+                let names = [$((Self::$bit, stringify!($bit))),*];
+                let present = names.iter().filter(|(bit, _)| self.meets(*bit));
+                let text = present.map(|(_, name)| name.to_lowercase()).collect::<Vec<_>>().join("|");
+                formatter.write_str(if text.is_empty() { "none" } else { &text })
+            }
+        }
+
+        impl std::ops::BitOr for $name {
+            type Output = Self;
+            fn bitor(self, other: Self) -> Self {
+                self.or(other)
+            }
+        }
+
+        impl std::ops::BitOrAssign for $name {
+            fn bitor_assign(&mut self, other: Self) {
+                self.0 |= other.0;
+            }
+        }
+
+        impl std::ops::BitAnd for $name {
+            type Output = Self;
+            fn bitand(self, other: Self) -> Self {
+                Self(self.0 & other.0)
+            }
+        }
+    };
+}
+pub(crate) use bit_set;
+
+bit_set! {
+    /// What a value may be. The bits from `REFERENCE` on describe syntax, and appear only in declarations.
+    Types {
+        NUMBER = 0,
+        BOOLEAN = 1,
+        STRING = 2,
+        LIST = 3,
+        TURTLE_SET = 4,
+        PATCH_SET = 5,
+        LINK_SET = 6,
+        NOBODY = 7,
+        TURTLE = 8,
+        PATCH = 9,
+        LINK = 10,
+        COMMAND = 11,
+        REPORTER = 12,
+        /// Any other heap value: a table, a container, a HOC object.
+        OBJECT = 13,
+        /// Only ever the running agent, never a user's value.
+        OBSERVER = 14,
+        /// The absence of a value.
+        UNSET = 15,
+        /// A raw machine word. It is not a `Value`, and never mixes with other types.
+        INTEGER = 16,
+        /// The name of a variable, as `diffuse` takes.
+        REFERENCE = 17,
+        COMMAND_BLOCK = 18,
+        BOOLEAN_BLOCK = 19,
+        NUMBER_BLOCK = 20,
+        OTHER_BLOCK = 21,
+        CODE_BLOCK = 22,
+        SYMBOL = 23,
+        REPEATABLE = 24,
+        OPTIONAL = 25,
+    }
+}
+
+impl Types {
+    pub const AGENT: Self = Self::TURTLE.or(Self::PATCH).or(Self::LINK);
+    pub const AGENTSET: Self = Self::TURTLE_SET.or(Self::PATCH_SET).or(Self::LINK_SET);
+    pub const CLOSURE: Self = Self::COMMAND.or(Self::REPORTER);
+    pub const REPORTER_BLOCK: Self = Self::BOOLEAN_BLOCK.or(Self::NUMBER_BLOCK).or(Self::OTHER_BLOCK);
+    pub const READABLE: Self = Self::NUMBER.or(Self::BOOLEAN).or(Self::STRING).or(Self::LIST).or(Self::NOBODY);
+    /// The types whose values may carry a reference count.
+    pub const COUNTED: Self = Self::STRING.or(Self::LIST).or(Self::AGENTSET).or(Self::CLOSURE).or(Self::OBJECT);
+    /// Anything that a user's program can hold.
+    pub const ANY: Self = Self::READABLE.or(Self::AGENT).or(Self::COUNTED);
+    /// Anything that a `Value` can be.
+    pub const VALUE: Self = Self::ANY.or(Self::OBSERVER).or(Self::UNSET);
+
+    /// The kinds of agent in sets of these types.
+    pub const fn members(self) -> Self {
+        Self((self.0 & Self::AGENTSET.0) << Self::SET_TO_MEMBER)
+    }
+
+    /// The kinds of set that hold agents of these types.
+    pub const fn sets(self) -> Self {
+        Self((self.0 & Self::AGENT.0) >> Self::SET_TO_MEMBER)
+    }
+
+    const SET_TO_MEMBER: u32 = Self::TURTLE.0.trailing_zeros() - Self::TURTLE_SET.0.trailing_zeros();
+}
+
+impl std::fmt::Display for Types {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        match *self {
+            Self::ANY => formatter.write_str("any"),
+            Self::VALUE => formatter.write_str("value"),
+            _ => self.write_names(formatter),
+        }
+    }
+}
