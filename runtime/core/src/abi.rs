@@ -143,7 +143,8 @@ impl<'a, T> Donor<'a, T> {
         T: Borrowed,
     {
         // SAFETY: types that can be donated are transparent over a value, and `raw` is of the right type.
-        let (value, any) = unsafe { (&*std::ptr::from_ref(raw).cast::<T>(), &*std::ptr::from_ref(raw).cast::<Value>()) };
+        let (value, any) =
+            unsafe { (&*std::ptr::from_ref(raw).cast::<T>(), &*std::ptr::from_ref(raw).cast::<Value>()) };
         Donor { value, spare: dying > 0 && u64::from(any.references()) == dying }
     }
 
@@ -314,7 +315,8 @@ impl<T: Immediate> Input for Caller<T> {
 
 impl Input for Myself {
     type Raw = u64;
-    const PARAMETER: Parameter = Parameter { role: Role::Myself, passing: Passing::Borrowed, types: Types::VALUE };
+    const PARAMETER: Parameter =
+        Parameter { role: Role::Myself, passing: Passing::Borrowed, types: Types::VALUE };
 
     #[inline(always)]
     unsafe fn from_raw(raw: u64) -> Self {
@@ -324,7 +326,8 @@ impl Input for Myself {
 
 impl Input for Breed {
     type Raw = u64;
-    const PARAMETER: Parameter = Parameter { role: Role::Breed, passing: Passing::Borrowed, types: Types::AGENTSET };
+    const PARAMETER: Parameter =
+        Parameter { role: Role::Breed, passing: Passing::Borrowed, types: Types::AGENTSET };
 
     #[inline(always)]
     unsafe fn from_raw(raw: u64) -> Self {
@@ -334,7 +337,8 @@ impl Input for Breed {
 
 impl Input for Reference {
     type Raw = usize;
-    const PARAMETER: Parameter = Parameter { role: Role::Reference, passing: Passing::Integer, types: Types::INTEGER };
+    const PARAMETER: Parameter =
+        Parameter { role: Role::Reference, passing: Passing::Integer, types: Types::INTEGER };
 
     #[inline(always)]
     unsafe fn from_raw(raw: usize) -> Self {

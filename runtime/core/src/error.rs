@@ -81,7 +81,10 @@ impl RuntimeError {
         let at = |index: u32| sites.sites.get(index as usize);
         for site in std::iter::successors(at(site), |site| site.caller.and_then(at)) {
             if self.trace.len() < DEEPEST_TRACE {
-                self.trace.push(Frame { procedure: sites.procedures[site.procedure as usize].clone(), span: site.span });
+                self.trace.push(Frame {
+                    procedure: sites.procedures[site.procedure as usize].clone(),
+                    span: site.span,
+                });
             } else {
                 self.omitted_frames += 1;
             }

@@ -168,7 +168,8 @@ impl Generator {
             self.position += words.len();
             if may_be_refused(peak, left as u32) {
                 for &word in words {
-                    left -= usize::from(!(may_be_refused(word, left as u32) && is_refused(word, left as u32)));
+                    left -=
+                        usize::from(!(may_be_refused(word, left as u32) && is_refused(word, left as u32)));
                 }
             } else {
                 left -= words.len();

@@ -18,6 +18,8 @@ pub mod heap;
 pub mod late;
 pub mod layout;
 pub mod list;
+pub mod maths;
+pub mod number;
 pub mod profile;
 pub mod support;
 pub mod text;

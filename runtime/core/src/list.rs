@@ -143,7 +143,8 @@ impl List {
             slot.write(value.clone());
         }
         let (base, capacity) = (memory.as_mut_ptr(), memory.capacity());
-        let buffer = Buffer { base, capacity, start: Cell::new(start), end: Cell::new(start + length), height };
+        let buffer =
+            Buffer { base, capacity, start: Cell::new(start), end: Cell::new(start + length), height };
         List(Shared::new(Window { items: base.wrapping_add(start), length, storage: Storage::Own(buffer) }))
     }
 }
@@ -199,7 +200,9 @@ impl Donor<'_, List> {
         let (first, last) = (buffer.start.get(), buffer.end.get());
         let has_room = match end {
             End::Front => first > 0 && items == buffer.base.wrapping_add(first),
-            End::Back => last < buffer.capacity && items.wrapping_add(length) == buffer.base.wrapping_add(last),
+            End::Back => {
+                last < buffer.capacity && items.wrapping_add(length) == buffer.base.wrapping_add(last)
+            }
         };
         let needed = height_of(&item) + 1;
         let writable = has_room && owner.0.as_value().is_counted();
@@ -254,5 +257,72 @@ impl FromIterator<Value> for List {
 impl From<Vec<Value>> for Value {
     fn from(items: Vec<Value>) -> Value {
         List::from(items).into()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Generator;
+
+    #[test]
+    fn no_operation_changes_a_list_that_is_still_held() {
+        let mut random = Generator::new(1);
+        let mut lists = vec![(List::empty(), Vec::new())];
+        for step in 0..20_000 {
+            let chosen = random.below(lists.len());
+            let (mut list, mut model) = if random.below(3) == 0 || lists.len() == 1 {
+                lists[chosen].clone()
+            } else {
+                lists.swap_remove(chosen)
+            };
+            let (item, index) = (f64::from(step), random.below(model.len().max(1)));
+            let donor = Donor::last_use(&mut list);
+            let next = match random.below(7) {
+                0 if !model.is_empty() => {
+                    model[index] = item;
+                    donor.replaced(index, item.into())
+                }
+                1 if !model.is_empty() => {
+                    model.remove(0);
+                    donor.slice(1..model.len() + 1)
+                }
+                2 if !model.is_empty() => {
+                    model.pop();
+                    donor.slice(0..model.len())
+                }
+                3 | 4 => {
+                    model.insert(0, item);
+                    donor.prepended(item.into())
+                }
+                _ => {
+                    model.push(item);
+                    donor.appended(item.into())
+                }
+            };
+            drop(list);
+            lists.push((next, model));
+            if lists.len() > 6 {
+                lists.swap_remove(0);
+            }
+            for (list, model) in &lists {
+                assert!(list.iter().map(Value::as_number).eq(model.iter().copied().map(Some)), "step {step}");
+            }
+        }
+    }
+
+    #[test]
+    fn a_list_added_to_itself_makes_no_cycle() {
+        let witness = Value::from("witness");
+        let list = List::empty().appended(witness.clone());
+        drop((list.appended(list.clone().into()), list));
+        assert_eq!(witness.references(), 1);
+    }
+
+    #[test]
+    fn a_long_chain_is_freed_without_deep_recursion() {
+        let witness = Value::from("witness");
+        drop((0..300_000).fold(witness.clone(), |inner, _| vec![inner].into()));
+        assert_eq!(witness.references(), 1);
     }
 }

@@ -73,7 +73,11 @@ fn enter(context: &mut Context, procedure: Integer, name: &str) -> Integer {
         }
         timing.calls += 1;
         timing.active += 1;
-        profile.calls.push(Call { procedure: procedure.0, started: Instant::now(), in_callees: Duration::ZERO });
+        profile.calls.push(Call {
+            procedure: procedure.0,
+            started: Instant::now(),
+            in_callees: Duration::ZERO,
+        });
     }
     Integer(depth)
 }

@@ -2,7 +2,9 @@
 
 use crate::closure::{Code, SharedVariable};
 use crate::error::Sites;
-use crate::{Closure, Context, Entry, Failure, Integer, List, Outcome, Shared, Status, Types, Value, routine};
+use crate::{
+    Closure, Context, Entry, Failure, Integer, List, Outcome, Shared, Status, Types, Value, routine,
+};
 
 /// Frees the object at this address, whose count generated code has just brought to zero.
 #[routine(effects = PURE)]
@@ -47,7 +49,13 @@ fn stack_overflow() -> Failure {
 }
 
 #[routine]
-fn make_closure(entry: Integer, kind: Integer, inputs: Integer, source: Value, captures: &[Value]) -> Closure {
+fn make_closure(
+    entry: Integer,
+    kind: Integer,
+    inputs: Integer,
+    source: Value,
+    captures: &[Value],
+) -> Closure {
     // SAFETY: the back end passes the address of a function that has the uniform convention.
     let entry = unsafe { Entry::from_address(std::ptr::with_exposed_provenance(entry.0)) };
     let captures = captures.to_vec().into();
@@ -68,7 +76,9 @@ fn make_list(items: &[Value]) -> List {
 #[routine]
 fn copy_to_list(address: Integer, count: Integer) -> List {
     // SAFETY: the back end passes a row of living values.
-    unsafe { std::slice::from_raw_parts::<Value>(std::ptr::with_exposed_provenance(address.0), count.0) }.to_vec().into()
+    unsafe { std::slice::from_raw_parts::<Value>(std::ptr::with_exposed_provenance(address.0), count.0) }
+        .to_vec()
+        .into()
 }
 
 /// Leaves a value for the handler of `Status::Report` or `Status::Throw`.

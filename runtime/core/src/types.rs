@@ -109,9 +109,11 @@ impl Types {
     pub const AGENTSET: Self = Self::TURTLE_SET.or(Self::PATCH_SET).or(Self::LINK_SET);
     pub const CLOSURE: Self = Self::COMMAND.or(Self::REPORTER);
     pub const REPORTER_BLOCK: Self = Self::BOOLEAN_BLOCK.or(Self::NUMBER_BLOCK).or(Self::OTHER_BLOCK);
-    pub const READABLE: Self = Self::NUMBER.or(Self::BOOLEAN).or(Self::STRING).or(Self::LIST).or(Self::NOBODY);
+    pub const READABLE: Self =
+        Self::NUMBER.or(Self::BOOLEAN).or(Self::STRING).or(Self::LIST).or(Self::NOBODY);
     /// The types whose values may carry a reference count.
-    pub const COUNTED: Self = Self::STRING.or(Self::LIST).or(Self::AGENTSET).or(Self::CLOSURE).or(Self::OBJECT);
+    pub const COUNTED: Self =
+        Self::STRING.or(Self::LIST).or(Self::AGENTSET).or(Self::CLOSURE).or(Self::OBJECT);
     /// Anything that a user's program can hold.
     pub const ANY: Self = Self::READABLE.or(Self::AGENT).or(Self::COUNTED);
     /// Anything that a `Value` can be.

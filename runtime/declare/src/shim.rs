@@ -39,7 +39,9 @@ impl Signature {
         if let Some(inner) = donated(written) {
             self.raw.push(quote!(#raw: u64, #extra: u64));
             self.arguments.push(quote!(#abi::Donor::from_raw(&#raw, #extra)));
-            self.parameters.push(quote!(#abi::Parameter::input(#abi::Passing::Donor, <#inner as #abi::Borrowed>::TYPES)));
+            self.parameters.push(
+                quote!(#abi::Parameter::input(#abi::Passing::Donor, <#inner as #abi::Borrowed>::TYPES)),
+            );
             return;
         }
         let Type::Reference(reference) = written else {
