@@ -1,6 +1,7 @@
 //! Numbers as text, digit for digit as Java 17 and NetLogo write them.
 
 mod digits;
+pub mod printf;
 
 use crate::maths::LARGEST_EXACT_INTEGER;
 use digits::Digits;
