@@ -1,6 +1,7 @@
 //! Bytes to trees: model files, lexers, grammars and diagnostics.
 
 mod diagnostic;
+pub mod hoc;
 pub mod limits;
 mod sources;
 
