@@ -5,6 +5,7 @@ mod literal;
 pub mod model;
 pub mod paths;
 mod span;
+pub mod spelling;
 pub mod text;
 
 pub use literal::Literal;

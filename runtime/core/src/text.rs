@@ -7,7 +7,10 @@ use crate::{Donor, Object, Shared, Types, Value};
 pub struct Text(Shared<Characters>);
 crate::handle!(Text, Types::STRING);
 
-struct Characters(String);
+struct Characters {
+    text: String,
+    is_ascii: bool,
+}
 
 impl Object for Characters {
     fn types(&self) -> Types {
@@ -18,12 +21,19 @@ impl Object for Characters {
 impl Text {
     #[inline]
     pub fn new(text: impl Into<String>) -> Text {
-        Text(Shared::new(Characters(text.into())))
+        let text = text.into();
+        Text(Shared::new(Characters { is_ascii: text.is_ascii(), text }))
+    }
+
+    /// Whether every character is one byte, known without looking.
+    #[inline(always)]
+    pub fn is_ascii(&self) -> bool {
+        self.0.is_ascii
     }
 
     #[inline(always)]
     pub fn as_str(&self) -> &str {
-        &self.0.0
+        &self.0.text
     }
 }
 
@@ -34,7 +44,9 @@ impl Donor<'_, Text> {
             return Text::new([self.as_str(), more].concat());
         }
         // SAFETY: nobody will read the old text, and `more` is no part of it.
-        unsafe { (*self.0.body()).0.push_str(more) };
+        let characters = unsafe { &mut *self.0.body() };
+        characters.text.push_str(more);
+        characters.is_ascii &= more.is_ascii();
         Text::clone(&self)
     }
 }
