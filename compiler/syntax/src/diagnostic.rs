@@ -6,6 +6,7 @@ use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use logoc_formats::Span;
 
 use crate::Sources;
+use crate::limits::NESTING;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Severity {
@@ -35,6 +36,11 @@ impl Diagnostic {
 
     pub fn warning(message: impl Into<String>) -> Diagnostic {
         Diagnostic::new(Severity::Warning, message)
+    }
+
+    /// The error for code that goes past [`NESTING`].
+    pub fn too_deep() -> Diagnostic {
+        Diagnostic::error(format!("this is nested more than {NESTING} levels deep"))
     }
 
     pub fn at(self, span: Span) -> Diagnostic {
