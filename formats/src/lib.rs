@@ -1,7 +1,7 @@
 //! Plain data and file conventions that the compiler and the runtime share.
 
 pub mod limits;
-pub mod literal;
+mod literal;
 pub mod model;
 pub mod paths;
 mod span;

@@ -59,7 +59,9 @@ pub fn number(word: &str) -> Result<f64, String> {
             Ok(number) if number.is_infinite() => return Err("Number too large".to_owned()),
             Ok(number) if is_real || number == 0.0 => return Ok(number),
             Ok(_) => {
-                return Err(format!("{word} is too large to be represented exactly as an integer in NetLogo"));
+                return Err(format!(
+                    "{word} is too large to be represented exactly as an integer in NetLogo"
+                ));
             }
             Err(_) => {}
         }

@@ -1,1 +1,3 @@
 //! Trees to IR: names, arities, agent kinds and scope.
+
+pub mod netlogo;

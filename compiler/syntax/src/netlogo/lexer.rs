@@ -1,6 +1,7 @@
 //! NetLogo's tokens.
 
-use logoc_formats::literal::{is_word_character, quoted_text};
+use logoc_formats::model::canonical_name;
+use logoc_formats::spelling::{self, is_name_character};
 use logoc_formats::{FileId, Literal, Span};
 use logos::Logos;
 
@@ -99,28 +100,37 @@ impl<'a> Lexer<'a> {
             Lexeme::OpenParenthesis => Token::OpenParenthesis,
             Lexeme::CloseParenthesis => Token::CloseParenthesis,
             Lexeme::Stray => Token::Stray,
-            Lexeme::Quote => {
-                let (text, length) = quoted_text(self.lexemes.remainder());
-                self.lexemes.bump(length);
-                return Some(text.map(Token::Text).map_err(Diagnostic::error));
-            }
+            Lexeme::Quote => match spelling::string(&self.lexemes.source()[self.lexemes.span().start..]) {
+                Ok((text, length)) => {
+                    self.lexemes.bump(length - 1);
+                    Token::Text(text)
+                }
+                Err(complaint) => {
+                    advance(&mut self.lexemes, |next| next != '\n');
+                    return Some(Err(Diagnostic::error(complaint)));
+                }
+            },
             Lexeme::Other => {
                 let first = self.lexemes.slice().chars().next()?;
-                return if is_word_character(first) { Some(self.word()) } else { foreign(first).map(Err) };
+                return if is_name_character(first) { Some(self.word()) } else { foreign(first).map(Err) };
             }
         }))
     }
 
     fn word(&mut self) -> Result<Token, Diagnostic> {
-        advance(&mut self.lexemes, is_word_character);
+        advance(&mut self.lexemes, is_name_character);
         let word = self.lexemes.slice();
-        if let Some(value) = Literal::from_word(word) {
-            return value.map(Token::Constant).map_err(Diagnostic::error);
+        if spelling::starts_as_number(word) {
+            return Ok(Token::Constant(Literal::Number(spelling::number(word).map_err(Diagnostic::error)?)));
         }
-        if word.as_bytes().last_chunk::<4>().is_some_and(|ending| ending.eq_ignore_ascii_case(b"-own")) {
+        let word = canonical_name(word);
+        if let Some(value) = spelling::constant(&word) {
+            return Ok(Token::Constant(value));
+        }
+        if word.ends_with("-own") {
             return Ok(Token::Variables);
         }
-        let keyword = KEYWORDS.iter().find(|(keyword, _)| keyword.eq_ignore_ascii_case(word));
+        let keyword = KEYWORDS.iter().find(|(keyword, _)| *keyword == word);
         let token = keyword.map_or(Token::Word, |(_, token)| token.clone());
         if token == Token::End {
             self.open_brackets = 0;

@@ -64,6 +64,10 @@ fn unexpected(
 }
 
 fn explain(error: Diagnostic, found: &str) -> Diagnostic {
-    let is_named_constant = logoc_formats::Literal::NAMED.iter().any(|(name, _)| name.eq_ignore_ascii_case(found));
-    if is_named_constant { error.note(format!("`{found}` is a constant, so nothing else can be called that")) } else { error }
+    let is_named_constant = logoc_formats::spelling::constant(&found.to_lowercase()).is_some();
+    if is_named_constant {
+        error.note(format!("`{found}` is a constant, so nothing else can be called that"))
+    } else {
+        error
+    }
 }

@@ -14,8 +14,18 @@ pub enum DeclarationKind {
     Extensions(Vec<Span>),
     /// `globals`, or any keyword that ends in `-own`.
     Variables(Vec<Span>),
-    Breed { kind: BreedKind, plural: Span, singular: Option<Span> },
-    Procedure { reporter: bool, name: Span, inputs: Vec<Span>, body: Vec<Item>, end: Span },
+    Breed {
+        kind: BreedKind,
+        plural: Span,
+        singular: Option<Span>,
+    },
+    Procedure {
+        reporter: bool,
+        name: Span,
+        inputs: Vec<Span>,
+        body: Vec<Item>,
+        end: Span,
+    },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -40,7 +40,8 @@ pub fn read(lines: &[Line]) -> Result<Option<Diagram>, Fault> {
     let Some(first) = lines.next() else { return Ok(None) };
     let mut diagram = Diagram { time_step: first.read()?, ..Diagram::default() };
     let objects: Vec<Vec<Line>> = lines.map(|line| line.quoted_words()).collect();
-    let formula = |name: &Line, reporter: &Line| Formula { name: name.unescaped(), reporter: reporter.unescaped() };
+    let formula =
+        |name: &Line, reporter: &Line| Formula { name: name.unescaped(), reporter: reporter.unescaped() };
     for (place, words) in objects.iter().enumerate() {
         let class = words[0].text.rsplit('.').next().unwrap_or_default();
         match (class.strip_prefix("Wrapped").unwrap_or(class), &words[1..]) {
@@ -92,12 +93,17 @@ impl Diagram {
     }
 
     fn write(&self, code: &mut String) -> std::fmt::Result {
-        let mut stocks: Vec<&Stock> = self.stocks.iter().filter(|stock| !stock.start.name.is_empty()).collect();
+        let mut stocks: Vec<&Stock> =
+            self.stocks.iter().filter(|stock| !stock.start.name.is_empty()).collect();
         stocks.sort_by_cached_key(|stock| (!stock.start.is_literal(), stock.start.name.to_uppercase()));
         let flows: Vec<&Flow> = self.flows.iter().filter(|flow| flow.rate.is_complete()).collect();
-        let (constants, variables): (Vec<_>, Vec<_>) =
-            self.variables.iter().filter(|variable| variable.is_complete()).partition(|variable| variable.is_literal());
-        let globals: Vec<&Formula> = constants.into_iter().chain(stocks.iter().map(|stock| &stock.start)).collect();
+        let (constants, variables): (Vec<_>, Vec<_>) = self
+            .variables
+            .iter()
+            .filter(|variable| variable.is_complete())
+            .partition(|variable| variable.is_literal());
+        let globals: Vec<&Formula> =
+            constants.into_iter().chain(stocks.iter().map(|stock| &stock.start)).collect();
 
         let names: Vec<&str> = globals.iter().map(|global| global.name.as_str()).collect();
         writeln!(code, "globals [ {} dt ]", names.join(" "))?;

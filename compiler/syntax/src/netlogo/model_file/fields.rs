@@ -1,7 +1,5 @@
 //! Values as both model formats spell them, and the numbered lines of the older format.
 
-use logoc_formats::literal::unescape;
-
 use super::Fault;
 
 pub trait Field: Sized {
@@ -87,8 +85,12 @@ impl<'a> Line<'a> {
         let mut text = String::with_capacity(self.text.len());
         let mut characters = self.text.chars().peekable();
         while let Some(character) = characters.next() {
-            let escaped = characters.peek().and_then(|&next| unescape(next)).filter(|_| character == '\\');
-            text.push(escaped.inspect(|_| _ = characters.next()).unwrap_or(character));
+            text.push(match characters.next_if(|&next| character == '\\' && "nrt\\\"".contains(next)) {
+                Some('n') => '\n',
+                Some('r') => '\r',
+                Some('t') => '\t',
+                escaped => escaped.unwrap_or(character),
+            });
         }
         text
     }
@@ -96,5 +98,7 @@ impl<'a> Line<'a> {
 
 /// The runs of lines between blank ones.
 pub fn paragraphs<'a, 'b>(lines: &'b [Line<'a>]) -> impl Iterator<Item = &'b [Line<'a>]> {
-    lines.split(|line| line.text.is_empty()).filter(|lines| lines.iter().any(|line| !line.text.trim().is_empty()))
+    lines
+        .split(|line| line.text.is_empty())
+        .filter(|lines| lines.iter().any(|line| !line.text.trim().is_empty()))
 }

@@ -39,14 +39,20 @@ fn shape(lines: &[Line]) -> Result<Shape, Fault> {
         return Err(lines[0].fault("this shape is incomplete"));
     };
     let elements = elements.iter().filter(|line| !line.text.trim().is_empty()).map(|&line| element(line));
-    Ok(Shape { name: name.to_owned(), rotatable: rotatable.read()?, elements: elements.collect::<Result<_, _>>()? })
+    Ok(Shape {
+        name: name.to_owned(),
+        rotatable: rotatable.read()?,
+        elements: elements.collect::<Result<_, _>>()?,
+    })
 }
 
 fn element(line: Line) -> Result<Element, Fault> {
     let fault = || line.fault("a part of a shape was expected here");
     let words = line.words();
     let (kind, color, filled, recolored, numbers) = match &words[..] {
-        [kind, color, recolored, numbers @ ..] if kind.text == "Line" => (kind, color, false, recolored, numbers),
+        [kind, color, recolored, numbers @ ..] if kind.text == "Line" => {
+            (kind, color, false, recolored, numbers)
+        }
         [kind, color, filled, recolored, numbers @ ..] => (kind, color, filled.read()?, recolored, numbers),
         _ => return Err(fault()),
     };
@@ -72,7 +78,8 @@ fn link_shape(lines: &[Line]) -> Result<LinkShape, Fault> {
         };
         if visible.read()? {
             let dashes = dashes.iter().map(|dash| Ok(dash.read::<f64>()? as f32));
-            visible_lines.push(LinkLine { offset: offset.read()?, dashes: dashes.collect::<Result<_, _>>()? });
+            visible_lines
+                .push(LinkLine { offset: offset.read()?, dashes: dashes.collect::<Result<_, _>>()? });
         }
     }
     Ok(LinkShape {

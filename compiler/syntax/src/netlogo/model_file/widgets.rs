@@ -2,8 +2,8 @@
 
 use logoc_formats::Literal;
 use logoc_formats::model::{
-    Bounds, Button, ButtonAgent, Chooser, Code, Dimensions, InputBox, InputKind, Model, Monitor, Note, NoteColor,
-    Pen, PenMode, Plot, Slider, Switch, View, Widget, WidgetKind,
+    Bounds, Button, ButtonAgent, Chooser, Code, Dimensions, InputBox, InputKind, Model, Monitor, Note,
+    NoteColor, Pen, PenMode, Plot, Slider, Switch, View, Widget, WidgetKind,
 };
 
 use super::fields::{Field, Line, paragraphs};
@@ -28,7 +28,9 @@ pub fn read(lines: &[Line], model: &mut Model, start: u32) -> Result<(), Fault> 
             "CC-WINDOW" => continue,
             "BUTTON" => WidgetKind::Button(record.button()?),
             "SLIDER" => WidgetKind::Slider(record.slider()?),
-            "SWITCH" => WidgetKind::Switch(Switch { variable: record.name(6)?, on: !record.read::<bool>(7)? }),
+            "SWITCH" => {
+                WidgetKind::Switch(Switch { variable: record.name(6)?, on: !record.read::<bool>(7)? })
+            }
             "CHOOSER" | "CHOICE" => WidgetKind::Chooser(record.chooser()?),
             "INPUTBOX" => WidgetKind::InputBox(record.input_box()?),
             "MONITOR" => WidgetKind::Monitor(Monitor {
@@ -77,7 +79,10 @@ struct Record<'a>(&'a [Line<'a>]);
 impl Record<'_> {
     fn field(&self, index: usize) -> Result<Line<'_>, Fault> {
         let first = self.0[0];
-        self.0.get(index).copied().ok_or_else(|| first.fault(format!("this {} is incomplete", first.text.trim())))
+        self.0
+            .get(index)
+            .copied()
+            .ok_or_else(|| first.fault(format!("this {} is incomplete", first.text.trim())))
     }
 
     fn read<T: Field>(&self, index: usize) -> Result<T, Fault> {
@@ -99,7 +104,10 @@ impl Record<'_> {
 
     fn code(&self, index: usize) -> Result<Code, Fault> {
         let line = self.field(index)?;
-        Ok(Code { text: if line.text == "NIL" { String::new() } else { line.unescaped() }, line: line.number })
+        Ok(Code {
+            text: if line.text == "NIL" { String::new() } else { line.unescaped() },
+            line: line.number,
+        })
     }
 
     fn bounds(&self) -> Result<Bounds, Fault> {

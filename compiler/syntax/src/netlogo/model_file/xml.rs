@@ -2,8 +2,8 @@
 
 use logoc_formats::Literal;
 use logoc_formats::model::{
-    Bounds, Button, ButtonAgent, Code, Dimensions, Element, Figure, InputBox, InputKind, LinkLine, LinkShape, Model,
-    Monitor, Note, NoteColor, Pen, Plot, Point, Shape, Slider, Switch, View, Widget, WidgetKind,
+    Bounds, Button, ButtonAgent, Code, Dimensions, Element, Figure, InputBox, InputKind, LinkLine, LinkShape,
+    Model, Monitor, Note, NoteColor, Pen, Plot, Point, Shape, Slider, Switch, View, Widget, WidgetKind,
 };
 use roxmltree::Node;
 
@@ -172,7 +172,9 @@ impl<'a> Tag<'a> {
             "note" => WidgetKind::Note(Note {
                 text: self.text(),
                 font_size: self.read("fontSize")?,
-                color: self.read("textColorLight").map_or(NoteColor::Number(0.0), |argb: i32| NoteColor::Argb(argb as u32)),
+                color: self
+                    .read("textColorLight")
+                    .map_or(NoteColor::Number(0.0), |argb: i32| NoteColor::Argb(argb as u32)),
                 transparent: self.read("backgroundLight").unwrap_or(0) == 0,
             }),
             "output" => WidgetKind::Output { font_size: self.read("fontSize")? },
@@ -205,9 +207,9 @@ impl<'a> Tag<'a> {
             _ => return Err(self.fault("an <input> must be a number, color, string, reporter or command")),
         };
         let value = match kind {
-            InputKind::Number | InputKind::Color => {
-                Literal::Number(f64::read(&self.text()).ok_or_else(|| self.fault("this <input> must hold a number"))?)
-            }
+            InputKind::Number | InputKind::Color => Literal::Number(
+                f64::read(&self.text()).ok_or_else(|| self.fault("this <input> must hold a number"))?,
+            ),
             _ => Literal::Text(self.text()),
         };
         Ok(InputBox { variable, kind, value, multiline: self.read("multiline").unwrap_or(false) })
@@ -251,9 +253,9 @@ impl<'a> Tag<'a> {
                 "circle" => Figure::Circle { corner: tag.point("x", "y")?, diameter: tag.read("diameter")? },
                 "line" => ends().map(|(from, to)| Figure::Line { from, to })?,
                 "rectangle" => ends().map(|(from, to)| Figure::Rectangle { from, to })?,
-                "polygon" => {
-                    Figure::Polygon(tag.all("point").map(|point| point.point("x", "y")).collect::<Result<_, _>>()?)
-                }
+                "polygon" => Figure::Polygon(
+                    tag.all("point").map(|point| point.point("x", "y")).collect::<Result<_, _>>()?,
+                ),
                 _ => continue,
             };
             // Here alone the opacity comes last.
