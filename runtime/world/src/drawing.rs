@@ -21,15 +21,45 @@ pub struct Trail {
     pub erases: bool,
 }
 
+/// How a turtle looks at one moment.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct TurtleLook {
+    pub at: [f64; 2],
+    pub heading: f64,
+    pub size: f64,
+    /// Of the lines in its shape, in patches; 0 for one pixel.
+    pub line_thickness: f64,
+    /// An index into the model's turtle shapes.
+    pub shape: usize,
+    pub color: u32,
+}
+
+/// How a link looks at one moment.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct LinkLook {
+    pub from: [f64; 2],
+    /// The nearest copy of its second end, which may lie outside a world that wraps.
+    pub to: [f64; 2],
+    pub thickness: f64,
+    /// For a directed link, the size of the turtle that it leads to.
+    pub target_size: Option<f64>,
+    /// An index into the model's link shapes.
+    pub shape: usize,
+    pub color: u32,
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub enum Mark {
     Trail(Trail),
+    TurtleStamp { look: Box<TurtleLook>, erases: bool },
+    LinkStamp { look: Box<LinkLook>, erases: bool },
 }
 
 #[derive(Default)]
 pub struct Drawing {
     marks: Vec<Mark>,
     drawn: bool,
+    clearings: u64,
     keeper: Option<fn(&mut World)>,
 }
 
@@ -47,6 +77,26 @@ impl Drawing {
     pub fn clear(&mut self) {
         self.marks.clear();
         self.drawn = false;
+        self.clearings += 1;
+    }
+
+    /// How often it has been cleared, which tells its keeper when to forget the marks it has taken.
+    pub fn clearings(&self) -> u64 {
+        self.clearings
+    }
+
+    pub fn is_kept(&self) -> bool {
+        self.keeper.is_some()
+    }
+
+    pub fn marks(&self) -> &[Mark] {
+        &self.marks
+    }
+
+    /// Empties the log. The keeper now holds what is drawn.
+    pub fn hand_over(&mut self) {
+        self.marks.clear();
+        self.drawn = true;
     }
 
     /// To be called when the patch size has changed. NetLogo then counts the drawing as blank until the next mark.
