@@ -20,6 +20,8 @@ mod photo;
 mod scene;
 mod svg;
 mod symbol;
+#[cfg(test)]
+mod tests;
 mod text;
 
 pub use canvas::Canvas;
