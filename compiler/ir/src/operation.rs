@@ -1,0 +1,251 @@
+//! What an instruction can do. The comments give the inputs in order.
+
+use crate::{ConstantId, FunctionId, Label, LocalId, VariableId};
+use logoc_core::{Routine, Status, Types};
+
+/// The statuses that an error can have, as a mask.
+pub const ERRORS: u8 = Status::Error as u8 | Status::Fatal as u8;
+
+#[derive(Clone, Copy, Debug)]
+pub enum Operation {
+    Number(f64),
+    /// A raw word.
+    Integer(i64),
+    /// The bits of a value that is neither a number nor on the heap.
+    Immediate(u64),
+    Constant(ConstantId),
+
+    Unary(Unary),
+    /// Two numbers, two integers or two booleans. Nothing is checked.
+    Binary(Binary),
+    /// Two integers, signed; or two values as numbers, where anything else is NaN.
+    Compare(Comparison),
+    /// Whether two values have the same bits.
+    Same,
+    /// A condition, and two values of which neither is counted.
+    Select,
+
+    /// Whether the value has one of these types.
+    Is(Types),
+    /// The value, which the frontend knows to have one of these types here.
+    Narrow(Types),
+    /// The value if it has one of these types. If not, `complaint(&Value, Integer, &Value)` is given the value, the
+    /// types and the constant, and must fail.
+    Check {
+        types: Types,
+        complaint: &'static Routine,
+        name: ConstantId,
+    },
+    /// Takes the result of arithmetic on finite numbers. Unless it is finite, the routine is given it and must fail.
+    Finite(&'static Routine),
+
+    /// The place's base, if it has one.
+    Load(Place),
+    /// The place's base, if it has one, then the value.
+    Store(Place),
+    /// Releases what a local holds. It must be stored again before it is loaded.
+    Forget(LocalId),
+    /// Does nothing but keep its inputs alive until here, for code that holds raw addresses into them.
+    Keep,
+    /// A list, and an integer that is in range.
+    Item,
+
+    Call(FunctionId),
+    /// Leaves a `Convention::Tail` function for another. It must not be inside a `Try`.
+    TailCall(FunctionId),
+    Routine(&'static Routine),
+    /// What it prints as, then the captures. The function has `Convention::Uniform`.
+    MakeClosure {
+        function: FunctionId,
+        kind: Types,
+        inputs: usize,
+    },
+    /// The closure, then its arguments. A closure with no result gives unset.
+    CallClosure,
+    /// In a uniform function: the capture at this position.
+    Capture(usize),
+    /// In a uniform function: the list of its arguments from this position on.
+    Arguments(usize),
+
+    /// A condition, and two regions. `likely` is the condition's usual value, if the other is rare.
+    If {
+        likely: Option<bool>,
+    },
+    /// Runs its region once; `Break` leaves it early.
+    Block(Label),
+    /// Runs its region over and over, until a `Break`.
+    Loop(Label),
+    /// Leaves a block or loop, with a value if that has a result.
+    Break(Label),
+    Continue(Label),
+    Return,
+    /// Runs the first region, and the second if that unwinds with a status in this mask.
+    Try(u8),
+    /// Unwinds with a status that is not an error.
+    Unwind(Status),
+    /// Goes on unwinding with the status that a handler was given.
+    Resume,
+    Unreachable,
+    /// Fails if the run's alarm has gone off. Every loop that can be long has one.
+    Poll,
+
+    /// Names the agent to blame for errors in the rest of this region.
+    Running,
+    /// Whether the value is anything but nobody or a dead agent.
+    Exists,
+    /// The generator's next number in [0, 1).
+    DrawFraction,
+    /// The generator's `long_below`, as an integer. The input is a positive integer.
+    DrawBelow,
+    /// Runs its region for each member of a source.
+    Each(Each),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Unary {
+    Negate,
+    Absolute,
+    SquareRoot,
+    Floor,
+    Ceiling,
+    Truncate,
+    Not,
+    /// From a signed integer, or a boolean, to a number.
+    ToNumber,
+    /// From a number, toward zero and saturating, or from a boolean, to an integer.
+    ToInteger,
+    /// A value's bits, as an integer.
+    Bits,
+    /// The value of these types, not counted ones, whose bits an integer holds.
+    FromBits(Types),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Binary {
+    Add,
+    Subtract,
+    Multiply,
+    /// Integers divide unsigned, and never by zero.
+    Divide,
+    /// Of integers only, likewise.
+    Remainder,
+    And,
+    Or,
+    Xor,
+    ShiftLeft,
+    ShiftRight,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Comparison {
+    Equal,
+    NotEqual,
+    Less,
+    LessOrEqual,
+    Greater,
+    GreaterOrEqual,
+    /// Of integers only: less, unsigned, which tests an index against both ends at once.
+    Below,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Place {
+    /// It must be stored before it is loaded.
+    Local(LocalId),
+    /// An agent's variable has the agent as its base.
+    Variable(VariableId),
+    Memory {
+        base: Base,
+        offset: i32,
+        content: Content,
+    },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Base {
+    /// The start of the run's `Host`. It takes no input.
+    Context,
+    /// The address in a heap value, to which `logoc_core::layout::BODY` and the like apply.
+    Object,
+    /// An integer.
+    Address,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Content {
+    /// A `Value` of these types, which the place owns. With `Types::NUMBER` it may be a plain `f64`.
+    Value(Types),
+    /// An unsigned integer of 1, 4 or 8 bytes.
+    Integer(u8),
+}
+
+impl Place {
+    pub const fn context(offset: usize, content: Content) -> Place {
+        Place::Memory { base: Base::Context, offset: offset as i32, content }
+    }
+
+    pub const fn object(offset: usize, content: Content) -> Place {
+        Place::Memory { base: Base::Object, offset: offset as i32, content }
+    }
+
+    pub const fn address(offset: usize, content: Content) -> Place {
+        Place::Memory { base: Base::Address, offset: offset as i32, content }
+    }
+}
+
+impl Content {
+    pub const WORD: Content = Content::Integer(8);
+    pub const NUMBER: Content = Content::Value(Types::NUMBER);
+}
+
+/// A loop over agents. Passes fuse and reorder these before they are expanded into plain loops.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Each {
+    pub source: Source,
+    pub order: Order,
+    pub sink: Sink,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Source {
+    /// The input is an agentset.
+    Set,
+    /// Every patch; the input is that set.
+    Patches,
+    /// The input is a patch, and this is 4 or 8.
+    Neighbors(u8),
+    /// The inputs are a patch and a breed.
+    Here,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Order {
+    Stored,
+    /// Each position is drawn when the one before it is reached.
+    Shuffled,
+    /// Shuffled, for a body that neither draws nor kills: all positions are drawn first.
+    Predrawn,
+    /// Shuffled, for bodies that commute: they run in stored order, and the generator skips the shuffle's draws.
+    Commuting,
+}
+
+/// What becomes of the values that the region yields.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Sink {
+    /// It yields none.
+    Discard,
+    /// The agentset of members for which it yields true.
+    Keep,
+    /// How many of those there are.
+    Count,
+    /// Whether there is one; the loop ends there.
+    Any,
+    /// The first of them, or nobody; the loop ends there.
+    First,
+    /// The list of values.
+    Collect,
+    /// A list of member, value, member, value.
+    Pairs,
+    /// The sum of numbers, from zero.
+    Sum,
+}

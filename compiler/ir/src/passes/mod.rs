@@ -1,0 +1,59 @@
+//! The passes, and the order in which they run. None changes what a program prints or leaves in its world.
+
+mod effects;
+mod infer;
+mod inline;
+mod prune;
+mod simplify;
+
+use crate::Module;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Level {
+    /// No optimisation pass at all.
+    None,
+    #[default]
+    Full,
+}
+
+type Pass = (&'static str, fn(&mut Module));
+
+const OPTIMISATIONS: &[Pass] = &[
+    ("infer", infer::run),
+    ("simplify", simplify::run),
+    ("inline", inline::run),
+    ("infer", infer::run),
+    ("simplify", simplify::run),
+];
+
+fn run_all(module: &mut Module, passes: &[Pass]) {
+    for (name, pass) in passes {
+        pass(module);
+        check(module, name);
+    }
+}
+
+/// Debug builds, and so all tests, verify the module after every pass.
+fn check(module: &Module, stage: &str) {
+    if cfg!(debug_assertions)
+        && let Err(fault) = crate::verify(module)
+    {
+        panic!("the IR is malformed after {stage}: {fault}");
+    }
+}
+
+/// Optimises a frontend's module, whose loops over agents remain as operations.
+pub fn optimise(module: &mut Module, level: Level) {
+    check(module, "the frontend");
+    run_all(module, &[("prune", prune::run)]);
+    if level == Level::Full {
+        run_all(module, OPTIMISATIONS);
+    }
+}
+
+/// Leaves only operations that the back end knows.
+pub fn finish(module: &mut Module, level: Level) {
+    if level == Level::Full {
+        effects::Summaries::of(module).record(module);
+    }
+}
