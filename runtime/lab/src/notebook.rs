@@ -1,0 +1,177 @@
+//! What the threads of a sweep share: the journal, the next run to start, and the streamed outputs.
+
+use std::collections::BTreeSet;
+use std::io::{self, Write};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
+
+use crate::journal::{Batch, Journal, Tag};
+use crate::outputs::Sink;
+use crate::records::{Queue, Record};
+use crate::writers::table;
+use crate::{Ending, Error, Result, Study, Summary, limits};
+
+/// Told of each run when its turn comes.
+pub type Listener = Box<dyn FnMut(u64, &Ending) + Send>;
+
+pub struct Notebook {
+    pages: Mutex<Pages>,
+    /// Signalled when the earliest unfinished run changes.
+    has_room: Condvar,
+    stopped: AtomicBool,
+}
+
+pub struct Pages {
+    pub journal: Journal,
+    pub queue: Queue,
+    pub streams: Streams,
+    /// The next run to start, and the later ones that an earlier attempt finished.
+    next: u64,
+    finished_before: BTreeSet<u64>,
+    pub listener: Option<Listener>,
+    /// The first failure to write.
+    pub fault: Option<Error>,
+}
+
+/// The outputs that grow as runs end.
+pub struct Streams {
+    pub study: Arc<Study>,
+    pub sinks: Vec<Sink<'static>>,
+    pub summary: Summary,
+}
+
+impl Streams {
+    pub fn write(&mut self, record: &Record) -> Result {
+        self.sinks.iter_mut().try_for_each(|sink| table::write_run(sink, &self.study, record))?;
+        self.summary.add(&record.ending);
+        Ok(())
+    }
+
+    pub fn flush(&mut self) -> Result {
+        self.sinks.iter_mut().try_for_each(Sink::flush)
+    }
+}
+
+impl Notebook {
+    pub fn new(journal: Journal, queue: Queue, streams: Streams) -> Notebook {
+        let (next, finished_before) = (queue.next(), queue.ended().collect());
+        let pages = Pages { journal, queue, streams, next, finished_before, listener: None, fault: None };
+        Notebook { pages: Mutex::new(pages), has_room: Condvar::new(), stopped: AtomicBool::new(false) }
+    }
+
+    pub fn pages(&self) -> MutexGuard<'_, Pages> {
+        self.pages.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// The number of a run to do. Waits while an early run holds too many others back.
+    pub fn take_run(&self) -> Option<u64> {
+        let is_crowded = |pages: &mut Pages| {
+            pages.next.saturating_sub(pages.queue.next()) >= limits::RUNS_AHEAD && !self.has_stopped()
+        };
+        let mut pages =
+            self.has_room.wait_while(self.pages(), is_crowded).unwrap_or_else(PoisonError::into_inner);
+        let mut run = pages.next;
+        while pages.finished_before.remove(&run) {
+            run += 1;
+        }
+        pages.next = run + 1;
+        (run <= *pages.streams.study.runs().end() && !self.has_stopped()).then_some(run)
+    }
+
+    pub fn has_stopped(&self) -> bool {
+        self.stopped.load(Ordering::Relaxed)
+    }
+
+    pub fn stop(&self) {
+        // Holding the lock keeps a thread from missing the signal between its test and its wait.
+        let _pages = self.pages();
+        self.stopped.store(true, Ordering::Relaxed);
+        self.has_room.notify_all();
+    }
+
+    /// Adds a run's frames to the journal, and writes out the runs whose turn has come.
+    pub fn record(&self, run: u64, batch: &Batch) {
+        self.attempt(|pages| {
+            let was_crowded = pages.next.saturating_sub(pages.queue.next()) >= limits::RUNS_AHEAD;
+            pages.append(run, batch)?;
+            pages.write_ended()?;
+            if was_crowded {
+                self.has_room.notify_all();
+            }
+            Ok(())
+        });
+    }
+
+    /// Does `work` unless something has failed already, and stops the sweep if it fails. Tells which.
+    fn attempt(&self, work: impl FnOnce(&mut Pages) -> Result) -> bool {
+        let mut pages = self.pages();
+        if pages.fault.is_none() {
+            pages.fault = work(&mut pages).err();
+        }
+        let is_sound = pages.fault.is_none();
+        drop(pages);
+        if !is_sound {
+            self.stop();
+        }
+        is_sound
+    }
+}
+
+impl Pages {
+    fn append(&mut self, run: u64, batch: &Batch) -> Result {
+        self.journal.append(batch)?.for_each(|frame| self.queue.add(run, frame));
+        Ok(())
+    }
+
+    fn write_ended(&mut self) -> Result {
+        while let Some(record) = self.queue.pop(&self.journal)? {
+            record.printed().try_for_each(|bytes| print(&bytes?))?;
+            self.streams.write(&record)?;
+            self.streams.flush()?;
+            if let Some(listener) = &mut self.listener {
+                listener(record.number, &record.ending);
+            }
+        }
+        Ok(())
+    }
+
+    /// The earliest unfinished run prints as it goes. The others' text waits in the journal.
+    fn print(&mut self, run: u64, bytes: &[u8]) -> Result {
+        if run != self.queue.next() {
+            return self.append(run, &Batch::default().with(Tag::Printed, run, bytes));
+        }
+        self.queue.take_printed(run).into_iter().try_for_each(|frame| print(&self.journal.body(frame)?))?;
+        print(bytes)
+    }
+}
+
+fn print(bytes: &[u8]) -> Result {
+    let mut output = io::stdout().lock();
+    output.write_all(bytes).and_then(|()| output.flush()).map_err(Error::StandardOutput)
+}
+
+/// A run's standard output, which comes out in run order.
+pub struct Printer {
+    notebook: Arc<Notebook>,
+    run: u64,
+}
+
+impl Printer {
+    pub(crate) fn new(notebook: &Arc<Notebook>, run: u64) -> Printer {
+        Printer { notebook: Arc::clone(notebook), run }
+    }
+}
+
+impl Write for Printer {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let piece = &bytes[..bytes.len().min(limits::HELD_BYTES)];
+        match self.notebook.attempt(|pages| pages.print(self.run, piece)) {
+            true => Ok(piece.len()),
+            false => Err(io::Error::other("the experiment has stopped")),
+        }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}

@@ -1,0 +1,96 @@
+//! BehaviorSpace's rules for when a run steps, is measured and ends.
+
+use std::sync::Arc;
+
+use crate::journal::{Batch, Tag, encode};
+use crate::notebook::Notebook;
+use crate::records::Row;
+use crate::{Cell, Ending, Measuring, Printer, Run, RunError, Study, limits};
+
+/// Why a run did not reach its end.
+#[derive(Debug)]
+pub enum Halt {
+    /// The run is over, and the others go on.
+    Failed(RunError),
+    /// The run counts as never started, and no other starts.
+    Interrupted,
+}
+
+/// A model, as one thread uses it for one run after another.
+pub trait Trial {
+    /// Makes a world for the run, gives it its seed and values, and runs the setup commands.
+    fn setup(&mut self, run: &Run, printer: Printer) -> Result<(), Halt>;
+    fn exit_condition(&mut self) -> Result<bool, Halt>;
+    /// Runs one step. False if it ended by `stop`, and so does not count.
+    fn go(&mut self) -> Result<bool, Halt>;
+    fn metrics_condition(&mut self) -> Result<bool, Halt>;
+    fn measure(&mut self) -> Result<Vec<Cell>, Halt>;
+    fn post_run(&mut self) -> Result<(), Halt>;
+    /// Always called last. Passes on all that was printed, and gives the seed from which the run started,
+    /// and whether the one that [`Run`] offered played a part.
+    fn end(&mut self, run: &Run) -> (i32, bool);
+}
+
+/// One run in progress.
+struct Recorder<'a> {
+    study: &'a Study,
+    notebook: &'a Notebook,
+    number: u64,
+    steps: u64,
+    rows: Vec<u8>,
+}
+
+pub(crate) fn conduct(trial: &mut dyn Trial, study: &Study, number: u64, notebook: &Arc<Notebook>) {
+    let run = study.run(number);
+    let mut recorder = Recorder { study, notebook, number, steps: 0, rows: Vec::new() };
+    let outcome =
+        trial.setup(&run, Printer::new(notebook, number)).and_then(|()| recorder.step_through(trial));
+    let (seed, used_base_seed) = trial.end(&run);
+    let error = match outcome {
+        Ok(()) => None,
+        Err(Halt::Failed(error)) => Some(error),
+        Err(Halt::Interrupted) => return notebook.stop(),
+    };
+    let ending = encode(&Ending { steps: recorder.steps, seed, used_base_seed, error }, Vec::new());
+    notebook.record(number, &recorder.take_rows().with(Tag::Ending, number, &ending));
+}
+
+impl Recorder<'_> {
+    fn step_through(&mut self, trial: &mut dyn Trial) -> Result<(), Halt> {
+        let study = self.study;
+        loop {
+            let is_due = match study.measuring {
+                Measuring::AtTheEnd => false,
+                Measuring::Every(period) => self.steps.is_multiple_of(period),
+                Measuring::OnCondition => trial.metrics_condition()?,
+            };
+            if is_due && !study.metrics.is_empty() {
+                self.measure(trial)?;
+            }
+            if self.notebook.has_stopped() {
+                return Err(Halt::Interrupted);
+            }
+            if study.step_limit == Some(self.steps) || trial.exit_condition()? || !trial.go()? {
+                break;
+            }
+            self.steps += 1;
+        }
+        if study.measuring == Measuring::AtTheEnd || study.metrics.is_empty() {
+            self.measure(trial)?;
+        }
+        trial.post_run()
+    }
+
+    fn measure(&mut self, trial: &mut dyn Trial) -> Result<(), Halt> {
+        let row = Row { step: self.steps, cells: trial.measure()? };
+        self.rows = encode(&row, std::mem::take(&mut self.rows));
+        if self.rows.len() >= limits::HELD_BYTES {
+            self.notebook.record(self.number, &self.take_rows());
+        }
+        Ok(())
+    }
+
+    fn take_rows(&mut self) -> Batch {
+        Batch::default().with(Tag::Rows, self.number, &std::mem::take(&mut self.rows))
+    }
+}
