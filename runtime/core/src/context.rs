@@ -64,9 +64,10 @@ impl Alarm {
         self.flag.store(true, Ordering::SeqCst);
     }
 
-    pub fn reset(&self) {
+    /// Ends the run as interrupted, whatever reason was given before.
+    pub fn interrupt(&self) {
         *self.reason.lock().unwrap_or_else(PoisonError::into_inner) = None;
-        self.flag.store(false, Ordering::SeqCst);
+        self.flag.store(true, Ordering::SeqCst);
     }
 }
 

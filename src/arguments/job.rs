@@ -1,0 +1,134 @@
+//! The options of compiling and of a run.
+
+use std::num::{NonZeroU64, NonZeroUsize};
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::{Args, ValueEnum};
+
+use super::values::{Assignment, memory_size, positive_number, seconds};
+
+#[derive(Args, Clone, Debug)]
+#[command(next_help_heading = "Compiling")]
+pub struct CompileOptions {
+    /// The source's language, whatever its extension: netlogo, logo or hoc
+    #[arg(long, value_name = "NAME")]
+    pub language: Option<String>,
+    /// For Logo: whose meaning wins where UCBLogo and turtleSpaces differ
+    #[arg(long, value_name = "NAME", value_parser = ["ucb", "turtlespaces"])]
+    pub dialect: Option<String>,
+    /// 0 runs no optimisation pass; results are the same
+    #[arg(long, value_name = "N", default_value_t = 2, value_parser = clap::value_parser!(u8).range(0..=3))]
+    pub opt_level: u8,
+    /// Print the program at this stage of compiling
+    #[arg(long, value_name = "STAGE")]
+    pub emit: Option<Emit>,
+}
+
+impl Default for CompileOptions {
+    fn default() -> Self {
+        Self { language: None, dialect: None, opt_level: 2, emit: None }
+    }
+}
+
+#[derive(ValueEnum, Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Emit {
+    Ir,
+    Clif,
+    Asm,
+}
+
+/// What one run is to do.
+#[derive(Args, Clone, Debug, Default)]
+#[command(next_help_heading = "The run")]
+pub struct Job {
+    /// Give a slider, switch, chooser or input box a value, before anything else
+    #[arg(long = "set", value_name = "NAME=VALUE")]
+    pub settings: Vec<Assignment>,
+    /// Seed the generator before the first step [default: drawn]
+    #[arg(long, value_name = "N", allow_negative_numbers = true)]
+    pub seed: Option<i32>,
+    /// A step: commands for the observer, or a line of Logo or HOC. Steps run in order
+    #[arg(short = 'e', long = "eval", value_name = "CODE", allow_hyphen_values = true)]
+    pub steps: Vec<String>,
+    /// Go on to the next step when one fails or does not compile
+    #[arg(long)]
+    pub keep_going: bool,
+    /// With no -e: run `setup`, then `go` until it stops or has run N times
+    #[arg(long, value_name = "N", conflicts_with = "steps")]
+    pub ticks: Option<u64>,
+    /// Print a value at the end
+    #[arg(long = "report", value_name = "EXPR", allow_hyphen_values = true)]
+    pub reports: Vec<String>,
+    /// Print the reports as a CSV row, and save a frame, every N ticks
+    #[arg(long, value_name = "N")]
+    pub every: Option<NonZeroU64>,
+    /// Where paths in the model's code start from [default: the model's or executable's folder]
+    #[arg(long, value_name = "DIR")]
+    pub directory: Option<PathBuf>,
+    /// Threads to use; output never depends on it [default: the cores this process may use]
+    #[arg(long, value_name = "N")]
+    pub threads: Option<NonZeroUsize>,
+    /// No progress bar and no notes
+    #[arg(long)]
+    pub quiet: bool,
+    #[command(flatten)]
+    pub bounds: Bounds,
+    #[command(flatten)]
+    pub exports: Exports,
+}
+
+/// What a run may use before it is ended with an error.
+#[derive(Args, Clone, Copy, Debug, Default)]
+pub struct Bounds {
+    /// End a run that takes more than this much memory, such as 500M or 2G (a bare number is MiB)
+    #[arg(long, value_name = "SIZE", value_parser = memory_size)]
+    pub max_memory: Option<usize>,
+    /// End a run that takes longer than this, such as 90, 90s, 15m or 2h
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    pub timeout: Option<Duration>,
+}
+
+#[derive(Args, Clone, Debug, Default)]
+#[command(next_help_heading = "Exports")]
+pub struct Exports {
+    /// Save the world as CSV after the last step
+    #[arg(long, value_name = "FILE")]
+    pub export_world: Option<PathBuf>,
+    /// Save the view, a Logo drawing or a HOC graph as PNG after the last step
+    #[arg(long, value_name = "FILE")]
+    pub export_view: Option<PathBuf>,
+    /// Save each plot in this folder, as PNG and CSV
+    #[arg(long, value_name = "DIR")]
+    pub export_plots: Option<PathBuf>,
+    /// Save the whole interface as one PNG
+    #[arg(long, value_name = "FILE")]
+    pub export_interface: Option<PathBuf>,
+    /// Save the view every tick, or every --every N ticks: PNGs in a folder, a .gif or an .apng
+    #[arg(long, value_name = "DIR|FILE")]
+    pub frames: Option<PathBuf>,
+    /// Multiply the size of pictures
+    #[arg(long, value_name = "K", value_parser = positive_number)]
+    pub scale: Option<f64>,
+}
+
+impl Job {
+    /// The first option given that means something only for a NetLogo model.
+    pub fn model_option(&self) -> Option<&'static str> {
+        let given = [
+            (!self.settings.is_empty(), "--set"),
+            (self.ticks.is_some(), "--ticks"),
+            (self.every.is_some(), "--every"),
+            (self.exports.export_world.is_some(), "--export-world"),
+            (self.exports.export_plots.is_some(), "--export-plots"),
+            (self.exports.export_interface.is_some(), "--export-interface"),
+            (self.exports.frames.is_some(), "--frames"),
+        ];
+        given.into_iter().find_map(|(is_given, name)| is_given.then_some(name))
+    }
+
+    /// The steps, each with the label that stands for its file's name in errors.
+    pub fn labelled_steps(&self) -> impl Iterator<Item = (String, &str)> {
+        self.steps.iter().enumerate().map(|(index, code)| (format!("<step {}>", index + 1), code.as_str()))
+    }
+}
