@@ -17,6 +17,7 @@ pub mod generator;
 pub mod heap;
 pub mod late;
 pub mod layout;
+pub mod limits;
 pub mod list;
 pub mod maths;
 pub mod number;

@@ -132,6 +132,65 @@ impl Types {
     const SET_TO_MEMBER: u32 = Self::TURTLE.0.trailing_zeros() - Self::TURTLE_SET.0.trailing_zeros();
 }
 
+/// NetLogo's names for types, in the order in which its messages list them: what must be present for a name to be
+/// used, and what else the name then covers.
+const WORDS: [(&str, Types, Types); 24] = [
+    ("variable", Types::REFERENCE, Types::NONE),
+    ("list or block", Types::LIST.or(Types::COMMAND_BLOCK).or(Types::REPORTER_BLOCK), Types::NONE),
+    ("anything", Types::ANY.without(Types::OBJECT), Types::VALUE),
+    ("agent", Types::AGENT, Types::NOBODY),
+    ("number", Types::NUMBER, Types::NONE),
+    ("TRUE/FALSE", Types::BOOLEAN, Types::NONE),
+    ("string", Types::STRING, Types::NONE),
+    ("list", Types::LIST, Types::NONE),
+    ("agentset", Types::AGENTSET, Types::NONE),
+    ("turtle agentset", Types::TURTLE_SET, Types::NONE),
+    ("patch agentset", Types::PATCH_SET, Types::NONE),
+    ("link agentset", Types::LINK_SET, Types::NONE),
+    ("turtle", Types::TURTLE, Types::NOBODY),
+    ("patch", Types::PATCH, Types::NOBODY),
+    ("link", Types::LINK, Types::NOBODY),
+    ("anonymous reporter", Types::REPORTER, Types::NONE),
+    ("anonymous command", Types::COMMAND, Types::NONE),
+    ("NOBODY", Types::NOBODY, Types::NONE),
+    ("command block", Types::COMMAND_BLOCK, Types::NONE),
+    ("reporter block", Types::REPORTER_BLOCK, Types::NONE),
+    ("different kind of block", Types::OTHER_BLOCK, Types::REPORTER_BLOCK),
+    ("TRUE/FALSE block", Types::BOOLEAN_BLOCK, Types::NONE),
+    ("number block", Types::NUMBER_BLOCK, Types::NONE),
+    ("code block", Types::CODE_BLOCK, Types::NONE),
+];
+
+impl Types {
+    /// As NetLogo's messages put it, such as `string or list`.
+    pub fn in_words(self) -> String {
+        let (mut left, mut words) = (self, Vec::new());
+        let rare = [("variable", Types::SYMBOL, Types::NONE), ("object", Types::OBJECT, Types::NONE)];
+        for (word, needed, covered) in WORDS.into_iter().chain(rare) {
+            if needed.within(left) {
+                words.push(word);
+                left = left.without(needed | covered);
+            }
+        }
+        let words = if words.is_empty() { "(none)".to_owned() } else { words.join(" or ") };
+        if self.meets(Types::OPTIONAL) { words + " (optional)" } else { words }
+    }
+
+    /// Such as `a string or list`.
+    pub fn with_article(self) -> String {
+        with_article(&self.in_words())
+    }
+}
+
+/// The name of a type after `a` or `an`, if it takes one.
+pub fn with_article(name: &str) -> String {
+    match name {
+        "NOBODY" | "anything" => name.to_owned(),
+        _ if name.starts_with(['a', 'e', 'i', 'o', 'u']) => format!("an {name}"),
+        _ => format!("a {name}"),
+    }
+}
+
 impl std::fmt::Display for Types {
     fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
         match *self {
