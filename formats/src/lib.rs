@@ -2,6 +2,7 @@
 
 pub mod limits;
 mod literal;
+pub mod logo;
 pub mod model;
 pub mod paths;
 mod span;

@@ -3,6 +3,7 @@
 mod diagnostic;
 pub mod hoc;
 pub mod limits;
+pub mod logo;
 pub mod netlogo;
 mod sources;
 
