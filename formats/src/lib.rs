@@ -1,5 +1,6 @@
 //! Plain data and file conventions that the compiler and the runtime share.
 
+pub mod experiments;
 pub mod limits;
 mod literal;
 pub mod logo;
