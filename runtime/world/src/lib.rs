@@ -1,3 +1,34 @@
 //! Patches, turtles, links, agentsets and plots.
 
+mod agentset;
 pub mod color;
+pub mod drawing;
+pub mod geometry;
+pub mod layout;
+pub mod limits;
+mod links;
+mod motion;
+mod names;
+mod patches;
+pub mod plots;
+mod pool;
+mod population;
+mod print;
+mod roster;
+mod shapes;
+mod shuffle;
+mod stencil;
+mod ties;
+mod turtles;
+mod variables;
+mod world;
+
+pub use agentset::{AgentSet, Form, Snapshot};
+pub use geometry::Point;
+pub use links::{Attachment, LinkRow};
+pub use motion::Blocked;
+pub use pool::Draft;
+pub use shapes::Shapes;
+pub use shuffle::sample;
+pub use turtles::TurtleRow;
+pub use world::{Perspective, TickObserver, World};

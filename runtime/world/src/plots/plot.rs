@@ -167,7 +167,9 @@ impl Plot {
 
     /// How many bars of the current pen's interval fit the x range.
     pub fn bar_count(&self) -> f64 {
-        self.pens.get(self.current_pen).map_or(0.0, |pen| maths::floor((self.x.max - self.x.min) / pen.interval))
+        self.pens
+            .get(self.current_pen)
+            .map_or(0.0, |pen| maths::floor((self.x.max - self.x.min) / pen.interval))
     }
 
     /// Replaces the current pen's points with a count for each of the `bar_count` bars that is not empty.

@@ -1,0 +1,283 @@
+//! Patches: a column for each variable, and tables of each patch's neighbours and turtles.
+
+use std::cell::OnceCell;
+
+use logoc_core::agent::LAST_GENERATION;
+use logoc_core::vector::Width;
+use logoc_core::{Agent, Exposed, Outcome, Patch, Types, Value, fail};
+use logoc_formats::model::PatchVariable;
+
+use crate::agentset::Snapshot;
+use crate::geometry::{Grid, Point, STEPS};
+use crate::stencil::Field;
+use crate::{World, color, limits};
+
+/// Every array is as long as the largest world so far, and only the first `count` entries are in use.
+pub(crate) struct Patches {
+    pub first: Patch,
+    pub count: usize,
+    pub columns: Exposed<Exposed<Value>>,
+    pub occupants: Exposed<Occupants>,
+    pub neighbors: Exposed<Neighbors>,
+    /// Empty until a kernel needs it. It holds only numbers.
+    pub scratch: Exposed<Value>,
+    all: OnceCell<Snapshot>,
+}
+
+/// The ends of the list of turtles on a patch, as slots. 0 is nobody.
+#[derive(Clone, Copy, Default)]
+#[repr(C)]
+pub(crate) struct Occupants {
+    pub first: u32,
+    pub last: u32,
+    pub count: u32,
+}
+
+#[derive(Clone, Copy, Default)]
+#[repr(C)]
+pub struct Neighbors {
+    pub(crate) indices: [u32; 8],
+    pub(crate) count: u16,
+    /// `neighbors4` are the first of `neighbors`.
+    pub(crate) side_count: u16,
+}
+
+impl Neighbors {
+    #[inline(always)]
+    pub fn indices(&self, corners: bool) -> &[u32] {
+        &self.indices[..usize::from(if corners { self.count } else { self.side_count })]
+    }
+
+    fn on_border(grid: &Grid, column: i32, row: i32) -> Neighbors {
+        let mut neighbors = Neighbors::default();
+        for (direction, (right, down)) in STEPS.into_iter().enumerate() {
+            if let Some(index) = grid.step(column, row, right, down).map(|index| index as u32)
+                && index as i32 != row * grid.x.count + column
+                && !neighbors.indices(true).contains(&index)
+            {
+                neighbors.indices[usize::from(neighbors.count)] = index;
+                neighbors.count += 1;
+                neighbors.side_count += u16::from(direction < 4);
+            }
+        }
+        neighbors
+    }
+}
+
+/// Lengthens an array if it is shorter, and says whether there was the memory.
+fn lengthen<T: Clone + Default>(items: &mut Exposed<T>, length: usize) -> bool {
+    items.edit(|items| {
+        let more = length.saturating_sub(items.len());
+        items.try_reserve_exact(more).map(|()| items.resize(items.len() + more, T::default())).is_ok()
+    })
+}
+
+impl Patches {
+    pub fn new(variables: usize) -> Patches {
+        Patches {
+            first: Patch::new(0, 0),
+            count: 0,
+            columns: vec![Exposed::default(); variables].into(),
+            occupants: Exposed::default(),
+            neighbors: Exposed::default(),
+            scratch: Exposed::default(),
+            all: OnceCell::new(),
+        }
+    }
+
+    pub fn make_room(&mut self, width: usize, height: usize) -> Outcome {
+        let Some(count) = width.checked_mul(height).filter(|&count| count <= limits::AGENTS) else {
+            fail!(
+                "A world of {width} by {height} patches is too large: the limit is {} patches.",
+                limits::AGENTS
+            );
+        };
+        let columns = self.columns.iter_mut().all(|column| lengthen(column, count));
+        if !(columns && lengthen(&mut self.occupants, count) && lengthen(&mut self.neighbors, count)) {
+            fail!("There is not enough memory for a world of {width} by {height} patches.");
+        }
+        Ok(())
+    }
+
+    pub fn find_neighbors(&mut self, grid: &Grid) {
+        let (width, height) = (grid.x.count, grid.y.count);
+        for row in 0..height {
+            for column in 0..width {
+                let index = row * width + column;
+                let inside = row > 0 && row < height - 1 && column > 0 && column < width - 1;
+                self.neighbors[index as usize] = if inside {
+                    let indices = STEPS.map(|(right, down)| (index + down * width + right) as u32);
+                    Neighbors { indices, count: 8, side_count: 4 }
+                } else {
+                    Neighbors::on_border(grid, column, row)
+                };
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn patch(&self, index: usize) -> Patch {
+        debug_assert!(index < self.count);
+        // SAFETY: the first patch has slot 0, and there are fewer patches than slots.
+        unsafe { Patch::from_bits(self.first.bits() + index as u64) }
+    }
+
+    pub fn all(&self) -> &Snapshot {
+        let handles = (0..self.count).map(|index| Agent::from(self.patch(index)));
+        self.all.get_or_init(|| Snapshot::new(Types::PATCH_SET, handles.collect()))
+    }
+
+    /// A column as a kernel's input, and the scratch column as its output.
+    fn with_scratch<'a>(
+        &'a mut self,
+        grid: &'a Grid,
+        variable: usize,
+    ) -> (Field<'a>, &'a mut [f64], &'a [Neighbors]) {
+        let column = &self.columns[variable];
+        self.scratch.edit(|scratch| scratch.resize(column.len(), Value::ZERO));
+        // SAFETY: the scratch column holds no references. A kernel may leave NaNs that look like them, which
+        // `run_kernel` wipes before anything reads the column as values.
+        let target = unsafe { std::slice::from_raw_parts_mut(self.scratch.as_mut_ptr().cast(), self.count) };
+        (
+            Field { grid, numbers: as_numbers(&column[..self.count]), vectors: Width::best() },
+            target,
+            &self.neighbors,
+        )
+    }
+}
+
+/// Values as numbers, in which anything else reads as NaN.
+#[inline(always)]
+fn as_numbers(values: &[Value]) -> &[f64] {
+    // SAFETY: a value is 64 bits, and any 64 bits are a float.
+    unsafe { std::slice::from_raw_parts(values.as_ptr().cast(), values.len()) }
+}
+
+impl World {
+    /// Gives the patches of a new grid their first values. Old handles die if the bounds have changed.
+    pub(crate) fn lay_patches(&mut self, bounds_changed: bool) {
+        let (old_count, count) = (self.patches.count, self.grid.patch_count());
+        if bounds_changed {
+            self.patches.first = Patch::new(0, (self.patches.first.generation() + 1) & LAST_GENERATION);
+            self.note_death(Types::PATCH_SET);
+        }
+        for column in self.patches.columns.iter_mut() {
+            column[count.min(old_count)..old_count].fill(Value::ZERO);
+        }
+        self.patches.count = count;
+        self.patches.all.take();
+        let Grid { x, y } = self.grid;
+        for pycor in y.first..=y.last {
+            for pxcor in x.first..=x.last {
+                let index = self.grid.index(pxcor, pycor);
+                self.patches.columns[PatchVariable::Pxcor.index()][index] = f64::from(pxcor).into();
+                self.patches.columns[PatchVariable::Pycor.index()][index] = f64::from(pycor).into();
+            }
+        }
+        self.patches.find_neighbors(&self.grid);
+        self.clear_patches();
+    }
+
+    pub fn clear_patches(&mut self) {
+        let count = self.patches.count;
+        for (variable, column) in self.patches.columns.iter_mut().enumerate() {
+            column[..count].fill(match PatchVariable::from_index(variable) {
+                Some(PatchVariable::Pxcor | PatchVariable::Pycor) => continue,
+                Some(PatchVariable::Plabel) => self.texts.empty.clone().into(),
+                Some(PatchVariable::PlabelColor) => color::WHITE.into(),
+                Some(PatchVariable::Pcolor) | None => Value::ZERO,
+            });
+        }
+    }
+
+    #[inline(always)]
+    pub fn patch_count(&self) -> usize {
+        self.patches.count
+    }
+
+    /// The patch with this index, which is also its slot.
+    #[inline(always)]
+    pub fn patch(&self, index: usize) -> Patch {
+        self.patches.patch(index)
+    }
+
+    pub fn all_patches(&self) -> impl ExactSizeIterator<Item = Patch> {
+        (0..self.patches.count).map(|index| self.patch(index))
+    }
+
+    /// False for a patch from before the world was resized.
+    #[inline(always)]
+    pub fn patch_is_alive(&self, patch: Patch) -> bool {
+        patch.bits().wrapping_sub(self.patches.first.bits()) < self.patches.count as u64
+    }
+
+    /// A variable's value in every patch, by index.
+    #[inline(always)]
+    pub fn column(&self, variable: usize) -> &[Value] {
+        &self.patches.columns[variable][..self.patches.count]
+    }
+
+    #[inline(always)]
+    pub fn patch_center(&self, patch: Patch) -> Point {
+        let coordinate =
+            |variable: PatchVariable| as_numbers(&self.patches.columns[variable.index()])[patch.slot()];
+        Point { x: coordinate(PatchVariable::Pxcor), y: coordinate(PatchVariable::Pycor) }
+    }
+
+    /// The patch under a point, wrapping where the world does.
+    #[inline(always)]
+    pub fn patch_at(&self, point: Point) -> Option<Patch> {
+        Some(self.patch(self.grid.index_under(self.grid.confine(point)?)))
+    }
+
+    /// The patch some columns to the right of another, and some rows below it.
+    #[inline(always)]
+    pub fn patch_beside(&self, patch: Patch, right: i32, down: i32) -> Option<Patch> {
+        let (index, width) = (patch.slot() as u32, self.grid.x.count as u32);
+        self.grid
+            .step((index % width) as i32, (index / width) as i32, right, down)
+            .map(|index| self.patch(index))
+    }
+
+    #[inline(always)]
+    pub fn neighbors(&self, patch: Patch, corners: bool) -> impl ExactSizeIterator<Item = Patch> {
+        self.patches.neighbors[patch.slot()].indices(corners).iter().map(|&index| self.patch(index as usize))
+    }
+
+    /// Fills the scratch column with each patch's sum of a variable over its neighbours, and says whether all
+    /// are finite numbers. If not, the column is left zero.
+    pub fn sum_neighbors(&mut self, variable: usize, corners: bool) -> bool {
+        self.run_kernel(variable, |field, target, table| field.sum_neighbors(table, corners, target))
+    }
+
+    fn run_kernel(
+        &mut self,
+        variable: usize,
+        kernel: impl FnOnce(Field, &mut [f64], &[Neighbors]) -> bool,
+    ) -> bool {
+        let (field, target, table) = self.patches.with_scratch(&self.grid, variable);
+        let finite = kernel(field, target, table);
+        if !finite {
+            target.fill(0.0);
+        }
+        finite
+    }
+
+    pub fn diffuse(&mut self, variable: usize, rate: f64, corners: bool) -> Outcome {
+        if !self.run_kernel(variable, |field, target, _| field.diffuse(rate, corners, target)) {
+            return Err(self.cannot_diffuse(variable));
+        }
+        if variable >= PatchVariable::COUNT {
+            // Every old value was a number, or its own result would have been NaN.
+            std::mem::swap(&mut self.patches.columns[variable], &mut self.patches.scratch);
+            return Ok(());
+        }
+        for index in 0..self.patches.count {
+            let new = self.patches.scratch[index].clone();
+            if new.bits() != self.column(variable)[index].bits() {
+                self.set_patch_variable(self.patch(index), variable, new)?;
+            }
+        }
+        Ok(())
+    }
+}

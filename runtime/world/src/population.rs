@@ -1,0 +1,212 @@
+//! What turtles and links have in common: rows of words in reusable slots, and breeds.
+
+use std::cell::RefCell;
+use std::marker::PhantomData;
+
+use logoc_core::agent::{LAST_GENERATION, SLOT_MASK};
+use logoc_core::layout::WORD;
+use logoc_core::{Agent, Exposed, LiveSet, Outcome, Text, Value, fail};
+use logoc_formats::model::Breed;
+
+use crate::limits;
+use crate::roster::Roster;
+use crate::shapes::Shapes;
+
+/// The built-in part of a row. The variables that a model declares follow it.
+///
+/// # Safety
+/// The type must be `repr(C)`, and each of its words must be a valid `Value` whatever is stored in it.
+pub(crate) unsafe trait Row {
+    type Handle: Copy + Into<Agent>;
+    /// Orders the members of live sets.
+    type Key: Copy + Ord + Default;
+    const ALL: LiveSet;
+    const PLURAL: &str;
+
+    fn handle(slot: usize, generation: u32) -> Self::Handle;
+    /// The row's handle word, which is 0 while the slot is vacant.
+    fn occupant(&mut self) -> &mut u64;
+    fn breed_and_shape(&mut self) -> (&mut LiveSet, &mut Text);
+}
+
+pub(crate) struct Population<R: Row> {
+    /// Slot 0 is nobody's, so that lists through the rows can end in 0 and write there harmlessly.
+    pub words: Exposed<Value>,
+    /// Of each live set, as are the rosters.
+    pub counts: Exposed<usize>,
+    /// In words.
+    stride: usize,
+    /// Slots, each with its next generation.
+    vacant: Vec<(u32, u32)>,
+    pub rosters: Vec<RefCell<Roster<R::Key>>>,
+    /// For each live set, which of the breed variables its members have.
+    owned: Vec<Vec<bool>>,
+    pub shapes: Shapes,
+    row: PhantomData<R>,
+}
+
+impl<R: Row> Population<R> {
+    const BUILT_IN: usize = size_of::<R>() / WORD;
+
+    pub fn new(stride: usize, breeds: &[Breed], breed_variables: &[&str], shapes: Shapes) -> Self {
+        let owned_by = |own: &[String]| {
+            let own: rustc_hash::FxHashSet<_> = own.iter().map(String::as_str).collect();
+            breed_variables.iter().map(|name| own.contains(name)).collect()
+        };
+        Population {
+            words: vec![Value::ZERO; stride / WORD].into(),
+            counts: vec![0; breeds.len() + 1].into(),
+            stride: stride / WORD,
+            vacant: Vec::new(),
+            rosters: (0..=breeds.len()).map(|_| RefCell::new(Roster::new(R::ALL.types()))).collect(),
+            owned: [owned_by(&[])]
+                .into_iter()
+                .chain(breeds.iter().map(|breed| owned_by(&breed.own)))
+                .collect(),
+            shapes,
+            row: PhantomData,
+        }
+    }
+
+    #[inline(always)]
+    pub fn row(&self, slot: usize) -> &R {
+        let start = slot * self.stride;
+        assert!(start < self.words.len());
+        // SAFETY: the words are whole rows, and a row begins with an `R`.
+        unsafe { &*self.words.as_ptr().add(start).cast() }
+    }
+
+    #[inline(always)]
+    pub fn row_mut(&mut self, slot: usize) -> &mut R {
+        let start = slot * self.stride;
+        assert!(start < self.words.len());
+        // SAFETY: as in `row`, and whatever is stored through an `R` leaves valid values.
+        unsafe { &mut *self.words.as_mut_ptr().add(start).cast() }
+    }
+
+    /// The word at an offset from `layout`.
+    #[inline(always)]
+    pub fn word(&self, slot: usize, offset: usize) -> &Value {
+        &self.words[slot * self.stride..][..self.stride][offset / WORD]
+    }
+
+    /// The variables that the model declares: those of all its agents, then those of breeds.
+    #[inline(always)]
+    pub fn declared_mut(&mut self, slot: usize) -> &mut [Value] {
+        &mut self.words[slot * self.stride..][Self::BUILT_IN..self.stride]
+    }
+
+    /// Whether a breed has the declared variable at this place.
+    #[inline]
+    pub fn owns(&self, breed: LiveSet, declared: usize) -> bool {
+        let owned = &self.owned[breed.number()];
+        declared.checked_sub(self.stride - Self::BUILT_IN - owned.len()).is_none_or(|index| owned[index])
+    }
+
+    /// Makes sure that `count` more agents can be added.
+    #[inline]
+    pub fn make_room(&mut self, count: usize) -> Outcome {
+        if count <= self.vacant.len() { Ok(()) } else { self.grow(count) }
+    }
+
+    fn grow(&mut self, count: usize) -> Outcome {
+        let (slots, more) = (self.words.len() / self.stride, count - self.vacant.len());
+        if count > limits::AGENTS - self.counts[0] || slots + more > SLOT_MASK as usize {
+            fail!("A world cannot hold more than {} {}.", limits::AGENTS, R::PLURAL);
+        }
+        if (slots + more) * self.stride > self.words.capacity() {
+            // The slack saves a large new population from being copied as soon as it breeds.
+            let wanted = (more + more / 4).max(slots / 2) * self.stride;
+            if self.words.edit(|words| words.try_reserve_exact(wanted)).is_err() {
+                fail!("There is not enough memory for {} {}.", self.counts[0] + count, R::PLURAL);
+            }
+        }
+        Ok(())
+    }
+
+    /// Takes a slot for which room has been made. Its declared variables are 0, and `fill` gives the rest.
+    #[inline(always)]
+    pub fn occupy(&mut self, fill: impl FnOnce(&Self, R::Handle) -> R) -> R::Handle {
+        let (slot, generation) = self.vacant.pop().unwrap_or_else(|| {
+            let slot = self.words.len() / self.stride;
+            self.words.edit(|words| words.resize((slot + 1) * self.stride, Value::ZERO));
+            (slot as u32, 0)
+        });
+        let handle = R::handle(slot as usize, generation);
+        *self.row_mut(slot as usize) = fill(self, handle);
+        handle
+    }
+
+    #[inline]
+    pub fn copy_declared(&mut self, from: usize, to: usize) {
+        for word in Self::BUILT_IN..self.stride {
+            self.words[to * self.stride + word] = self.words[from * self.stride + word].clone();
+        }
+    }
+
+    /// Frees a slot, which retires if it has had its last generation.
+    #[inline]
+    pub fn vacate(&mut self, slot: usize, generation: u32) {
+        *self.row_mut(slot).occupant() = 0;
+        self.declared_mut(slot).fill(Value::ZERO);
+        if generation < LAST_GENERATION {
+            self.vacant.push((slot as u32, generation + 1));
+        }
+    }
+
+    /// Adds an agent to the set of all its kind, and to its breed.
+    #[inline]
+    pub fn enrol(&mut self, breed: LiveSet, key: R::Key, agent: R::Handle) {
+        self.add_to(0, key, agent);
+        if breed != R::ALL {
+            self.add_to(breed.number(), key, agent);
+        }
+    }
+
+    #[inline]
+    pub fn strike_off(&mut self, breed: LiveSet, key: R::Key) {
+        self.remove_from(0, key);
+        if breed != R::ALL {
+            self.remove_from(breed.number(), key);
+        }
+    }
+
+    #[inline(always)]
+    pub fn add_to(&mut self, set: usize, key: R::Key, agent: R::Handle) {
+        self.counts[set] += 1;
+        self.rosters[set].get_mut().insert(key, agent.into());
+    }
+
+    #[inline(always)]
+    pub fn remove_from(&mut self, set: usize, key: R::Key) {
+        self.counts[set] -= 1;
+        self.rosters[set].get_mut().remove(key);
+    }
+
+    /// Gives a row another breed, with that breed's shape and only its variables.
+    pub fn rebrand(&mut self, slot: usize, breed: LiveSet) {
+        let shape = self.shapes.default_for(breed).clone();
+        let (row_breed, row_shape) = self.row_mut(slot).breed_and_shape();
+        (*row_breed, *row_shape) = (breed, shape);
+        let owned = &self.owned[breed.number()];
+        let end = (slot + 1) * self.stride;
+        for (value, &kept) in self.words[end - owned.len()..end].iter_mut().zip(owned) {
+            if !kept {
+                *value = Value::ZERO;
+            }
+        }
+    }
+
+    /// Kills everyone. Slots will be reused from the lowest up, which keeps rows in the order of their birth.
+    pub fn clear(&mut self) {
+        for slot in 1..self.words.len() / self.stride {
+            let handle = *self.row_mut(slot).occupant();
+            if handle != 0 {
+                self.vacate(slot, (handle >> logoc_core::agent::SLOT_BITS) as u32 & LAST_GENERATION);
+            }
+        }
+        self.vacant.sort_unstable_by(|a, b| b.cmp(a));
+        self.counts.fill(0);
+        self.rosters.iter_mut().for_each(|roster| roster.get_mut().clear());
+    }
+}
