@@ -1,1 +1,3 @@
 //! Every primitive, declared once beside its code.
+
+pub mod netlogo;

@@ -2,6 +2,7 @@
 
 mod agentset;
 pub mod color;
+mod compare;
 pub mod drawing;
 pub mod geometry;
 pub mod layout;
@@ -14,6 +15,7 @@ pub mod plots;
 mod pool;
 mod population;
 mod print;
+mod randomness;
 mod roster;
 mod shapes;
 mod shuffle;
@@ -24,10 +26,12 @@ mod variables;
 mod world;
 
 pub use agentset::{AgentSet, Form, Snapshot};
+pub use compare::{Key, compare_text};
 pub use geometry::Point;
 pub use links::{Attachment, LinkRow};
 pub use motion::Blocked;
 pub use pool::Draft;
+pub use print::{Style, type_name};
 pub use shapes::Shapes;
 pub use shuffle::sample;
 pub use turtles::TurtleRow;

@@ -2,6 +2,7 @@
 
 use std::cell::RefCell;
 use std::sync::Arc;
+use std::time::Instant;
 
 use logoc_core::{Agent, Context, Generator, Host, Outcome, Text, Turtle, Value, fail};
 use logoc_formats::model::{Dimensions, Model, Schema};
@@ -48,6 +49,10 @@ pub struct World {
     /// These two change places with the context's generator while they are in use.
     pub auxiliary_generator: Generator,
     pub plot_generator: Generator,
+    pub(crate) displaced_generators: Vec<Generator>,
+    pub started: Instant,
+    /// When `timer` was zero.
+    pub timer: Instant,
     pub plots: Plots,
     pub output: String,
     pub drawing: Drawing,
@@ -126,6 +131,9 @@ impl World {
             patch_size: model.view.patch_size,
             auxiliary_generator: Generator::new(0),
             plot_generator: Generator::new(0),
+            displaced_generators: Vec::new(),
+            started: Instant::now(),
+            timer: Instant::now(),
             plots: Plots::new(&model.plots),
             output: String::new(),
             drawing: Drawing::default(),

@@ -1,9 +1,13 @@
 //! The model's plots.
 
+mod code;
 mod plot;
+
+use std::rc::Rc;
 
 use logoc_formats::model;
 
+pub use code::{PlotCode, Stage};
 pub use plot::{Pen, Plot, Point, Range};
 
 pub struct Plots {
@@ -13,12 +17,21 @@ pub struct Plots {
     pub current: usize,
     /// Whether `tick` runs update code. Experiments turn this off unless asked not to.
     pub update_on_tick: bool,
+    /// In the order in which it runs, setup code first.
+    code: Rc<[PlotCode]>,
+    is_running_code: bool,
 }
 
 impl Plots {
     pub fn new(widgets: &[model::Plot]) -> Plots {
         let all = widgets.iter().map(Plot::new).collect();
-        Plots { all, current: widgets.len().saturating_sub(1), update_on_tick: true }
+        Plots {
+            all,
+            current: widgets.len().saturating_sub(1),
+            update_on_tick: true,
+            code: Rc::new([]),
+            is_running_code: false,
+        }
     }
 
     /// Stops storing points, for a run that can never export or draw them. Ranges still grow as they would.

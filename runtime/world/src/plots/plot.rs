@@ -150,6 +150,21 @@ impl Plot {
         })
     }
 
+    /// Gives a cleared plot the pens of an imported one, matched by name. Those that it lacks become temporary.
+    pub fn restore_pens(&mut self, pens: Vec<Pen>) {
+        let mut unmatched: Vec<usize> = (0..self.pens.len()).collect();
+        for mut pen in pens {
+            pen.has_plotted = !pen.points.is_empty();
+            match unmatched.iter().position(|&index| super::same_name(&self.pens[index].name, &pen.name)) {
+                Some(found) => {
+                    let old = &mut self.pens[unmatched.remove(found)];
+                    *old = Pen { name: old.name.clone(), in_legend: old.in_legend, saved: old.saved, ..pen };
+                }
+                None => self.pens.push(pen),
+            }
+        }
+    }
+
     /// Adds a point one interval on from the current pen's last. Like the next two, it does nothing without a pen.
     pub fn plot_next(&mut self, y: f64) {
         if let Some(pen) = self.pens.get(self.current_pen) {

@@ -1,0 +1,98 @@
+//! The sections for globals, turtles, patches and links.
+
+use std::io;
+
+use logoc_core::{Agent, LiveSet, Types, Value};
+use logoc_world::{Perspective, World, compare_text};
+
+use super::sheet::Sheet;
+
+const OBSERVER_COLUMNS: [&str; 9] = [
+    "min-pxcor",
+    "max-pxcor",
+    "min-pycor",
+    "max-pycor",
+    "perspective",
+    "subject",
+    "nextIndex",
+    "directed-links",
+    "ticks",
+];
+
+/// All the variables that agents of one kind may have, in the order of their indices.
+pub fn variable_names(world: &World, kind: Types) -> Vec<&str> {
+    let schema = world.schema();
+    match kind {
+        Types::TURTLE => schema.turtle_variables().chain(schema.breed_variables()).collect(),
+        Types::PATCH => schema.patch_variables().collect(),
+        Types::LINK => schema.link_variables().chain(schema.link_breed_variables()).collect(),
+        _ => schema.globals.iter().map(|global| global.name.as_str()).collect(),
+    }
+}
+
+/// The variables that an agent has.
+pub fn variables(world: &World, agent: Agent) -> impl Iterator<Item = (&str, &Value)> {
+    let names = variable_names(world, agent.types()).into_iter().enumerate();
+    names.filter_map(move |(index, name)| Some((name, variable(world, agent, index)?)))
+}
+
+#[inline]
+fn variable(world: &World, agent: Agent, index: usize) -> Option<&Value> {
+    if let Some(turtle) = agent.turtle() {
+        world.turtle_owns(turtle, index).then(|| world.turtle_variable(turtle, index))
+    } else if let Some(link) = agent.link() {
+        world.link_owns(link, index).then(|| world.link_variable(link, index))
+    } else {
+        agent.patch().map(|patch| world.patch_variable(patch, index))
+    }
+}
+
+pub fn write(sheet: &mut Sheet) -> io::Result<()> {
+    let world = sheet.world;
+    globals(sheet)?;
+    for (title, all) in
+        [("TURTLES", LiveSet::TURTLES), ("PATCHES", LiveSet::PATCHES), ("LINKS", LiveSet::LINKS)]
+    {
+        let names = variable_names(world, all.types().members());
+        sheet.names([title])?;
+        sheet.names(&names)?;
+        for &agent in world.members(&all.into()).iter() {
+            for index in 0..names.len() {
+                match variable(world, agent, index) {
+                    Some(value) => sheet.value(value)?,
+                    None => sheet.skip(),
+                }
+            }
+            sheet.end_row()?;
+        }
+        sheet.end_row()?;
+    }
+    Ok(())
+}
+
+fn globals(sheet: &mut Sheet) -> io::Result<()> {
+    let world = sheet.world;
+    let mut globals: Vec<_> =
+        variable_names(world, Types::OBSERVER).into_iter().zip(world.context.globals.iter()).collect();
+    globals.sort_by(|(first, _), (second, _)| compare_text(&first.to_uppercase(), &second.to_uppercase()));
+    sheet.names(["GLOBALS"])?;
+    sheet.names(OBSERVER_COLUMNS.into_iter().chain(globals.iter().map(|&(name, _)| name)))?;
+    let grid = world.grid();
+    [grid.x.min, grid.x.max, grid.y.min, grid.y.max].into_iter().for_each(|bound| sheet.number(bound));
+    sheet.number(match world.perspective() {
+        Perspective::Observe => 0.0,
+        Perspective::Ride(_) => 1.0,
+        Perspective::Follow(_) => 2.0,
+        Perspective::Watch(_) => 3.0,
+    });
+    sheet.value(&world.perspective().subject().into())?;
+    sheet.number(world.next_who() as f64);
+    sheet.value(&Value::from(match world.directedness(LiveSet::LINKS) {
+        Some(true) => "DIRECTED",
+        Some(false) => "UNDIRECTED",
+        None => "NEITHER",
+    }))?;
+    sheet.number(world.ticks);
+    sheet.values(globals.iter().map(|&(_, value)| value))?;
+    sheet.end_row()
+}

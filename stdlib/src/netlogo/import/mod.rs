@@ -1,0 +1,107 @@
+//! Reading an exported world back.
+//!
+//! As in NetLogo, what does not fit the model (an unknown variable, shape or breed) is reported and left out. A file
+//! that is not an exported world is an error, and leaves the world as it was.
+
+mod agents;
+mod plots;
+mod sections;
+
+use logoc_core::{Failure, Outcome, Value, fail, primitive};
+use logoc_world::World;
+use rustc_hash::FxHashSet;
+
+use super::export::OUTPUT_PIECE;
+use super::literal::{Complaint, Reader};
+use super::{file, random};
+use sections::{Rows, Sections, Title};
+
+/// Clears everything, then restores a run from a file that `export-world` wrote.
+#[primitive("import-world", agents = "O---", effects = EVERYTHING | OPENS_PROGRAM)]
+fn import_world(world: &mut World, name: &str) -> Outcome {
+    let text = file::read_text(&world.context, name)?;
+    let sections = Sections::of(&text);
+    for title in [Title::Globals, Title::Turtles, Title::Patches] {
+        if !sections.has(title) {
+            fail!(
+                "cannot import {name}: it has no {} section. Globals, Turtles, and Patches must be in the same import \
+                 file, in that order.",
+                title.name()
+            );
+        }
+    }
+    let mut importer = Importer { world, name, line: 0, warned: FxHashSet::default() };
+    importer.import(&sections).map_err(|complaint| {
+        Failure::error(format!("cannot import {name}, line {}: {complaint}", importer.line))
+    })
+}
+
+struct Importer<'a> {
+    world: &'a mut World,
+    name: &'a str,
+    /// Of the row being read.
+    line: usize,
+    warned: FxHashSet<String>,
+}
+
+impl Importer<'_> {
+    fn import(&mut self, sections: &Sections) -> Result<(), Complaint> {
+        let mut state = sections.rows(Title::RandomState);
+        let generator = self.advance(&mut state).then(|| random::read_state(state.cell(0)));
+        let generator = generator.map(|read| read.ok_or("the random state is damaged")).transpose()?;
+        self.globals(sections.rows(Title::Globals))?;
+        self.agents(sections)?;
+        self.output_area(sections.rows(Title::Output))?;
+        self.plots(sections.rows(Title::Plots))?;
+        if let Some(generator) = generator {
+            *self.world.main_generator_mut() = generator;
+        }
+        if sections.seems_cut_off() {
+            self.warn("the file ends here, before its EXTENSIONS section, and may have been cut off".into());
+        }
+        Ok(())
+    }
+
+    fn advance(&mut self, rows: &mut Rows) -> bool {
+        let found = rows.advance();
+        if found {
+            self.line = rows.line();
+        }
+        found
+    }
+
+    /// Moves to a row that the format requires.
+    fn require(&mut self, rows: &mut Rows, what: &str) -> Result<(), Complaint> {
+        if self.advance(rows) { Ok(()) } else { Err(format!("expected {what} next, but the section ends")) }
+    }
+
+    #[inline]
+    fn read(&mut self, cell: &str) -> Result<Value, Complaint> {
+        Reader::importing(self.world, cell).only_value()
+    }
+
+    /// Says each thing once, however many rows it applies to.
+    fn warn(&mut self, warning: String) {
+        if !self.warned.contains(&warning) {
+            // A failure to flush standard output comes up again at the next print.
+            _ = self
+                .world
+                .context
+                .console
+                .note(&format!("warning: {}, line {}: {warning}", self.name, self.line));
+            self.warned.insert(warning);
+        }
+    }
+
+    fn output_area(&mut self, mut rows: Rows) -> Result<(), Complaint> {
+        while self.advance(&mut rows) {
+            let row = self.read(rows.cell(0))?;
+            let mut units: Vec<u16> = row.as_str().ok_or("expected a string")?.encode_utf16().collect();
+            if units.get(OUTPUT_PIECE) == Some(&b','.into()) {
+                units.remove(OUTPUT_PIECE);
+            }
+            self.world.output.push_str(&String::from_utf16_lossy(&units));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,91 @@
+//! Finding and removing items by value.
+
+use indexmap::IndexMap;
+use logoc_core::{List, Outcome, Types, Value, primitive};
+use logoc_world::{AgentSet, Key, World};
+use rustc_hash::{FxBuildHasher, FxHashSet};
+
+use super::Sequence;
+use crate::netlogo::complaint::wrong_type;
+
+fn text_input<'a>(world: &World, name: &str, value: &'a Value) -> Outcome<&'a str> {
+    value.as_str().ok_or_else(|| wrong_type(world, name, Types::STRING, value))
+}
+
+#[inline]
+fn index_in(world: &World, wanted: &Value, list: &List) -> Option<usize> {
+    match wanted.as_number() {
+        // Every other value has the bits of a NaN, and so equals no number.
+        Some(number) => list.iter().position(|item| f64::from_bits(item.bits()) == number),
+        None if wanted.as_agent().is_some_and(|agent| world.is_alive(agent)) => {
+            list.iter().position(|item| item.bits() == wanted.bits())
+        }
+        None => list.iter().position(|item| world.equal(wanted, item)),
+    }
+}
+
+/// Whether a list has this item, a string has this text in it, or an agentset has this agent.
+#[primitive("member?", inputs = [ANY, LIST | STRING | AGENTSET], effects = READS_SPACE | READS_STATE)]
+fn is_member(world: &World, wanted: &Value, collection: &Value) -> Outcome<bool> {
+    if let Some(set) = collection.cast::<AgentSet>() {
+        let agent = wanted.as_agent().ok_or_else(|| wrong_type(world, "member?", Types::AGENT, wanted))?;
+        world.require_alive(agent)?;
+        return Ok(world.contains(set, agent));
+    }
+    Ok(match Sequence::of(collection) {
+        Sequence::List(list) => index_in(world, wanted, list).is_some(),
+        Sequence::Text(text) => text.contains(text_input(world, "member?", wanted)?),
+    })
+}
+
+/// Where an item first stands in a list, or some text in a string, counting from 0. False if it is not there.
+#[primitive("position", inputs = [ANY, LIST | STRING], result = NUMBER | BOOLEAN, effects = READS_SPACE | READS_STATE)]
+fn position(world: &World, wanted: &Value, sequence: &Value) -> Outcome<Value> {
+    let index = match Sequence::of(sequence) {
+        Sequence::List(list) => index_in(world, wanted, list),
+        Sequence::Text(text) => {
+            let start = text.find(text_input(world, "position", wanted)?);
+            start.map(|start| if text.is_ascii() { start } else { text[..start].encode_utf16().count() })
+        }
+    };
+    Ok(index.map_or(Value::FALSE, |index| Value::number(index as f64)))
+}
+
+/// A list without any copy of an item, or a string without any copy of some text.
+#[primitive(
+    "remove",
+    inputs = [ANY, LIST | STRING],
+    result = LIST | STRING,
+    relation = SameAs(1),
+    effects = READS_SPACE | READS_STATE
+)]
+fn remove(world: &World, unwanted: &Value, sequence: &Value) -> Outcome<Value> {
+    Ok(match Sequence::of(sequence) {
+        Sequence::List(list) => {
+            let Some(first) = index_in(world, unwanted, list) else { return Ok(sequence.clone()) };
+            let mut kept = Vec::with_capacity(list.len() - 1);
+            kept.extend_from_slice(&list[..first]);
+            kept.extend(list[first + 1..].iter().filter(|item| !world.equal(unwanted, item)).cloned());
+            kept.into()
+        }
+        Sequence::Text(text) => text.replace(text_input(world, "remove", unwanted)?, "").into(),
+    })
+}
+
+/// A list with only the first copy of each item.
+#[primitive("remove-duplicates", effects = READS_SPACE | READS_STATE)]
+fn remove_duplicates(world: &World, list: &List) -> List {
+    let mut seen = FxHashSet::with_capacity_and_hasher(list.len().min(1024), FxBuildHasher);
+    list.iter().filter(|value| seen.insert(Key { world, value })).cloned().collect()
+}
+
+/// The items that occur most often in a list, in order of first appearance.
+#[primitive("modes", effects = READS_SPACE | READS_STATE)]
+fn modes(world: &World, list: &List) -> List {
+    let mut counts = IndexMap::<Key, usize, FxBuildHasher>::default();
+    for value in list.iter() {
+        *counts.entry(Key { world, value }).or_default() += 1;
+    }
+    let most = counts.values().max();
+    counts.iter().filter(|&(_, count)| Some(count) == most).map(|(key, _)| key.value.clone()).collect()
+}
