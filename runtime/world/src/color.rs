@@ -2,7 +2,7 @@
 //!
 //! A packed colour is a `u32` laid out as alpha, red, green, blue from the top byte down.
 
-use logoc_core::maths;
+use logoc_core::{Outcome, Value, fail, maths};
 use rustc_hash::FxHashMap;
 use std::sync::LazyLock;
 
@@ -64,6 +64,28 @@ pub fn darkest_shade(color: f64) -> f64 {
 #[inline]
 pub fn to_argb(color: f64) -> u32 {
     PALETTE[((wrap(color) * 10.0) as usize).min(PALETTE.len() - 1)]
+}
+
+/// Fails unless a list is fit for a colour variable.
+pub fn check_list(list: &[Value]) -> Outcome {
+    const MISSHAPEN: &str = "An rgb list must contain 3 or 4 numbers 0-255";
+    if !(3..=4).contains(&list.len()) {
+        fail!("{MISSHAPEN}");
+    }
+    list.iter().try_for_each(|channel| match channel.as_number() {
+        Some(channel) if (0..=255).contains(&(channel as i32)) => Ok(()),
+        Some(_) => fail!("RGB values must be 0-255"),
+        None => fail!("{MISSHAPEN}"),
+    })
+}
+
+/// What a colour variable holds, a number or a list, as a packed colour.
+#[inline]
+pub fn of_variable(color: &Value) -> u32 {
+    let Some(list) = color.as_list() else { return to_argb(color.as_number().unwrap_or(BLACK)) };
+    u32::from_be_bytes(
+        [3, 0, 1, 2].map(|at| list.get(at).and_then(Value::as_number).map_or(255, |part| part as u8)),
+    )
 }
 
 /// The colour number nearest to a packed colour.

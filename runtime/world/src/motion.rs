@@ -106,7 +106,7 @@ impl World {
                 from: [from.x, from.y],
                 to: [to.x, to.y],
                 width: (row.pen_size.max(1.0) / world.patch_size) as f32,
-                color: color::to_argb(row.color.as_number().unwrap_or_default()),
+                color: color::of_variable(&row.color),
                 erases: &*row.pen_mode == "erase",
             })
         });

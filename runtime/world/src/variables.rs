@@ -49,7 +49,7 @@ impl Assignment<'_> {
         if let Some(number) = self.value.as_number() {
             return Ok(color::wrap(number).into());
         }
-        self.value.as_list().ok_or_else(|| self.mismatch("number"))?;
+        color::check_list(self.value.as_list().ok_or_else(|| self.mismatch("number"))?)?;
         Ok(self.value)
     }
 

@@ -100,7 +100,7 @@ fn inspect(world: &mut World, agent: Agent) -> Outcome {
     world.require_alive(agent)?;
     let mut text = world.display(&agent.into());
     for (name, value) in super::export::variables(world, agent) {
-        text += &format!("\n  {name}: {}", world.readable(&value));
+        text += &format!("\n  {name}: {}", world.readable(value));
     }
     world.context.console.note(&text)
 }

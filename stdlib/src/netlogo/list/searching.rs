@@ -75,6 +75,7 @@ fn remove(world: &World, unwanted: &Value, sequence: &Value) -> Outcome<Value> {
 /// A list with only the first copy of each item.
 #[primitive("remove-duplicates", effects = READS_SPACE | READS_STATE)]
 fn remove_duplicates(world: &World, list: &List) -> List {
+    #[allow(clippy::mutable_key_type, reason = "the world cannot change while it is borrowed")]
     let mut seen = FxHashSet::with_capacity_and_hasher(list.len().min(1024), FxBuildHasher);
     list.iter().filter(|value| seen.insert(Key { world, value })).cloned().collect()
 }
