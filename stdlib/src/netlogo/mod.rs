@@ -1,0 +1,19 @@
+//! NetLogo's dictionary, a module a category.
+
+pub mod color;
+pub mod comparison;
+pub mod complaint;
+pub mod export;
+pub mod file;
+mod hubnet;
+mod import;
+mod interface;
+mod io;
+mod list;
+pub mod literal;
+mod math;
+mod plotting;
+mod predicate;
+mod random;
+mod string;
+pub mod system;
