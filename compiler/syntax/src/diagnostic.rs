@@ -1,9 +1,11 @@
 //! Errors and warnings of all three languages, at compile time and at run time.
 
 use std::fmt::{self, Write};
+use std::path::Path;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use logoc_formats::Span;
+use logoc_formats::text::TextError;
 
 use crate::Sources;
 use crate::limits::NESTING;
@@ -43,6 +45,10 @@ impl Diagnostic {
         Diagnostic::error(format!("this is nested more than {NESTING} levels deep"))
     }
 
+    pub fn unreadable(path: &Path, cause: &TextError) -> Diagnostic {
+        Diagnostic::error(format!("cannot read {}: {cause}", path.display()))
+    }
+
     pub fn at(self, span: Span) -> Diagnostic {
         Diagnostic { span: Some(span), ..self }
     }
@@ -65,6 +71,10 @@ impl Diagnostic {
             Some(candidate) => self.help(format!("did you mean `{}`?", candidate.as_ref())),
             None => self,
         }
+    }
+
+    pub fn into_warning(self) -> Diagnostic {
+        Diagnostic { severity: Severity::Warning, ..self }
     }
 
     pub fn is_error(&self) -> bool {

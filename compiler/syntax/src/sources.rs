@@ -59,7 +59,7 @@ impl Sources {
     pub fn read(&mut self, path: &Path) -> Result<FileId, Diagnostic> {
         match text::read_source(path) {
             Ok(text) => Ok(self.add(path.to_string_lossy(), text)),
-            Err(cause) => Err(Diagnostic::error(format!("cannot read {}: {cause}", path.display()))),
+            Err(cause) => Err(Diagnostic::unreadable(path, &cause)),
         }
     }
 

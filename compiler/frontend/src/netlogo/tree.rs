@@ -1,6 +1,6 @@
 //! The checked tree: every name resolved, and every arity, type and agent kind that NetLogo checks agreed.
 //!
-//! Parentheses leave no trace but in spans. No tree is deeper than `logoc_syntax::limits::NESTING`.
+//! Parentheses leave no trace. Depth is bounded in proportion to `logoc_syntax::limits::NESTING`.
 
 use logoc_core::AgentKinds;
 use logoc_core::declaration::Primitive;

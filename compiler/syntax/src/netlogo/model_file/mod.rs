@@ -24,7 +24,7 @@ pub struct ModelFile {
 }
 
 /// The NetLogo that saved a file. The default is the one whose rules the compiler follows.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, serde::Serialize, serde::Deserialize)]
 pub struct Release(pub u32, pub u32);
 
 impl Default for Release {

@@ -1,0 +1,182 @@
+//! What each word means throughout a model.
+
+use std::borrow::Cow;
+
+use logoc_core::Types;
+use logoc_core::declaration::{Language, Primitive};
+use logoc_formats::model::{LinkVariable, PatchVariable, TurtleVariable, canonical_name};
+use logoc_syntax::netlogo::model_file::Release;
+use rustc_hash::FxHashMap;
+
+use super::releases;
+use super::syntax::Syntax;
+use crate::netlogo::tree::{BreedId, Variable};
+
+#[derive(Clone, Copy, Debug)]
+pub enum Meaning {
+    Primitive(&'static Primitive, Option<BreedId>),
+    Procedure(usize),
+    Foreign(usize),
+    Breed(BreedId),
+    Variable(Variable),
+    Let,
+    Set,
+    /// NetLogo 5's `task`, which reports its input.
+    Task,
+    /// A command of an old release that has nothing to do now.
+    Obsolete,
+}
+
+/// Who may declare a name that is in use.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Claim {
+    Nobody,
+    /// NetLogo lets a local be declared with the name, which goes on meaning what it did.
+    IneffectiveLocal,
+    /// Anyone, since the primitive is newer than the model.
+    Anyone,
+}
+
+#[derive(Clone, Debug)]
+pub struct Word {
+    pub meaning: Meaning,
+    pub syntax: Syntax,
+    /// What goes after "There is already a".
+    pub description: Cow<'static, str>,
+    pub claim: Claim,
+}
+
+impl Word {
+    pub fn new(meaning: Meaning, syntax: Syntax, description: impl Into<Cow<'static, str>>) -> Word {
+        Word { meaning, syntax, description: description.into(), claim: Claim::Nobody }
+    }
+
+    pub fn primitive(meaning: Meaning, syntax: Syntax) -> Word {
+        let description = if syntax.is_command() { "primitive command" } else { "primitive reporter" };
+        Word::new(meaning, syntax, description)
+    }
+
+    pub fn variable(variable: Variable, types: Types, description: impl Into<Cow<'static, str>>) -> Word {
+        Word::new(
+            Meaning::Variable(variable),
+            Syntax::prefix(Vec::new(), types | Types::REFERENCE),
+            description,
+        )
+    }
+
+    pub fn already_there(&self, name: &str) -> String {
+        format!("There is already a {} called {}", self.description, name.to_uppercase())
+    }
+}
+
+pub struct Names {
+    table: FxHashMap<Cow<'static, str>, Word>,
+    pub release: Release,
+}
+
+impl Names {
+    /// The words of the language itself, without extensions and breed forms.
+    pub fn built_in(release: Release) -> Names {
+        let mut names = Names { table: FxHashMap::default(), release };
+        names.table.reserve(1024);
+        for primitive in Primitive::of(Language::NetLogo).filter(|primitive| primitive.extension().is_none())
+        {
+            for &name in primitive.names.iter().filter(|name| !is_breed_form(name)) {
+                names.insert(
+                    name,
+                    Word::primitive(Meaning::Primitive(primitive, None), Syntax::of(primitive)),
+                );
+            }
+        }
+        for (name, meaning) in [("let", Meaning::Let), ("__let", Meaning::Let), ("set", Meaning::Set)] {
+            names.insert(name, Word::primitive(meaning, Syntax::procedure(2, false)));
+        }
+        names.add_built_in_variables();
+        releases::adapt(&mut names);
+        names
+    }
+
+    fn add_built_in_variables(&mut self) {
+        for variable in LinkVariable::ALL {
+            let word =
+                Word::variable(Variable::Link(variable.index()), type_of(variable.name()), "link variable");
+            self.insert(variable.name(), word);
+        }
+        for variable in TurtleVariable::ALL {
+            let (name, turtle) = (variable.name(), variable.index());
+            let shared = LinkVariable::from_name(name)
+                .map(|link| Variable::TurtleOrLink { turtle, link: link.index() });
+            self.insert(
+                name,
+                Word::variable(shared.unwrap_or(Variable::Turtle(turtle)), type_of(name), "turtle variable"),
+            );
+        }
+        for variable in PatchVariable::ALL {
+            let word =
+                Word::variable(Variable::Patch(variable.index()), type_of(variable.name()), "patch variable");
+            self.insert(variable.name(), word);
+        }
+    }
+
+    /// Whether there is such an extension.
+    pub fn add_extension(&mut self, extension: &str) -> bool {
+        let mut exists = false;
+        for primitive in
+            Primitive::of(Language::NetLogo).filter(|primitive| primitive.extension() == Some(extension))
+        {
+            let word =
+                Word::new(Meaning::Primitive(primitive, None), Syntax::of(primitive), "extension primitive");
+            for &name in primitive.names {
+                self.insert(name, Word { claim: Claim::IneffectiveLocal, ..word.clone() });
+            }
+            exists = true;
+        }
+        exists
+    }
+
+    pub fn insert(&mut self, name: impl Into<Cow<'static, str>>, word: Word) {
+        self.table.insert(name.into(), word);
+    }
+
+    /// `name` is in canonical form, here and in the next two.
+    pub fn get(&self, name: &str) -> Option<&Word> {
+        self.table.get(name)
+    }
+
+    pub fn get_mut(&mut self, name: &str) -> Option<&mut Word> {
+        self.table.get_mut(name)
+    }
+
+    /// The word that a declaration of this name would clash with.
+    pub fn taken(&self, name: &str) -> Option<&Word> {
+        self.get(name).filter(|word| word.claim != Claim::Anyone)
+    }
+
+    pub fn procedure(&self, name: &str) -> Option<usize> {
+        match self.get(&canonical_name(name))?.meaning {
+            Meaning::Procedure(index) => Some(index),
+            _ => None,
+        }
+    }
+
+    pub fn words(&self) -> impl Iterator<Item = &str> {
+        self.table.keys().map(AsRef::as_ref)
+    }
+}
+
+pub fn is_breed_form(name: &str) -> bool {
+    name.contains("<breed") || name.contains("<link-breed")
+}
+
+/// What the checker knows of a built-in variable.
+fn type_of(name: &str) -> Types {
+    match name {
+        "color" | "label-color" | "pcolor" | "plabel-color" => Types::NUMBER | Types::LIST,
+        "shape" | "pen-mode" | "tie-mode" => Types::STRING,
+        "label" | "plabel" => Types::ANY,
+        "breed" => Types::AGENTSET,
+        "hidden?" => Types::BOOLEAN,
+        "end1" | "end2" => Types::TURTLE,
+        _ => Types::NUMBER,
+    }
+}
