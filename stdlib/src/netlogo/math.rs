@@ -6,25 +6,25 @@ use super::complaint::{finite, grouped, whole};
 
 /// The distance of a number from zero.
 #[primitive("abs")]
-fn abs(number: f64) -> f64 {
+pub fn abs(number: f64) -> f64 {
     if number < 0.0 { -number } else { number }
 }
 
 /// The angle, from 0 to 180, that has this cosine.
 #[primitive("acos")]
-fn acos(cosine: f64) -> Outcome<f64> {
+pub fn acos(cosine: f64) -> Outcome<f64> {
     finite(maths::to_degrees(maths::acos(cosine)))
 }
 
 /// The angle, from -90 to 90, that has this sine.
 #[primitive("asin")]
-fn asin(sine: f64) -> Outcome<f64> {
+pub fn asin(sine: f64) -> Outcome<f64> {
     finite(maths::to_degrees(maths::asin(sine)))
 }
 
 /// The heading, from 0 up to 360, of an offset x to the east and y to the north.
 #[primitive("atan")]
-fn atan(x: f64, y: f64) -> Outcome<f64> {
+pub fn atan(x: f64, y: f64) -> Outcome<f64> {
     Ok(match (x == 0.0, y == 0.0) {
         (true, true) => fail!("atan is undefined when both inputs are zero."),
         (true, false) => {
@@ -47,37 +47,37 @@ fn atan(x: f64, y: f64) -> Outcome<f64> {
 
 /// The least whole number that is not below the input.
 #[primitive("ceiling")]
-fn ceiling(number: f64) -> f64 {
+pub fn ceiling(number: f64) -> f64 {
     maths::ceil(number)
 }
 
 /// The cosine of an angle in degrees.
 #[primitive("cos")]
-fn cos(degrees: f64) -> f64 {
+pub fn cos(degrees: f64) -> f64 {
     maths::cos(maths::to_radians(degrees))
 }
 
 /// The constant e raised to a power.
 #[primitive("exp")]
-fn exp(exponent: f64) -> Outcome<f64> {
+pub fn exp(exponent: f64) -> Outcome<f64> {
     finite(maths::exp(exponent))
 }
 
 /// The greatest whole number that is not above the input.
 #[primitive("floor")]
-fn floor(number: f64) -> f64 {
+pub fn floor(number: f64) -> f64 {
     maths::floor(number)
 }
 
 /// A number with its fraction cut off.
 #[primitive("int")]
-fn int(number: f64) -> Outcome<f64> {
+pub fn int(number: f64) -> Outcome<f64> {
     Ok(whole(number)? as f64)
 }
 
 /// The natural logarithm.
 #[primitive("ln")]
-fn ln(number: f64) -> Outcome<f64> {
+pub fn ln(number: f64) -> Outcome<f64> {
     if number <= 0.0 {
         fail!("Can't take logarithm of {}.", grouped(number));
     }
@@ -86,7 +86,7 @@ fn ln(number: f64) -> Outcome<f64> {
 
 /// The logarithm of the first input, with the second as the base.
 #[primitive("log")]
-fn log(number: f64, base: f64) -> Outcome<f64> {
+pub fn log(number: f64, base: f64) -> Outcome<f64> {
     let natural = ln(number)?;
     if base <= 0.0 {
         fail!("{} isn't a valid base for a logarithm.", grouped(base));
@@ -96,18 +96,18 @@ fn log(number: f64, base: f64) -> Outcome<f64> {
 
 /// What is left of the first number after division by the second, with the sign of the second.
 #[primitive("mod", infix = 8)]
-fn modulo(dividend: f64, divisor: f64) -> Outcome<f64> {
+pub fn modulo(dividend: f64, divisor: f64) -> Outcome<f64> {
     finite(maths::modulo(dividend, non_zero(divisor)?))
 }
 
 /// What is left of the first number after division by the second, with the sign of the first.
 #[primitive("remainder")]
-fn remainder(dividend: f64, divisor: f64) -> Outcome<f64> {
+pub fn remainder(dividend: f64, divisor: f64) -> Outcome<f64> {
     finite(maths::remainder(dividend, non_zero(divisor)?))
 }
 
 #[inline]
-fn non_zero(divisor: f64) -> Outcome<f64> {
+pub fn non_zero(divisor: f64) -> Outcome<f64> {
     if divisor == 0.0 {
         fail!("Division by zero.");
     }
@@ -116,31 +116,31 @@ fn non_zero(divisor: f64) -> Outcome<f64> {
 
 /// The first number raised to the power of the second.
 #[primitive("^", infix = 9)]
-fn power(base: f64, exponent: f64) -> Outcome<f64> {
+pub fn power(base: f64, exponent: f64) -> Outcome<f64> {
     finite(maths::pow(base, exponent))
 }
 
 /// A number rounded to so many decimal places. Negative places round to tens, hundreds and so on.
 #[primitive("precision")]
-fn precision(number: f64, places: f64) -> Outcome<f64> {
+pub fn precision(number: f64, places: f64) -> Outcome<f64> {
     finite(maths::precision(number, places as i32))
 }
 
 /// The nearest whole number. Halves go up.
 #[primitive("round")]
-fn round(number: f64) -> f64 {
+pub fn round(number: f64) -> f64 {
     maths::round(number)
 }
 
 /// The sine of an angle in degrees.
 #[primitive("sin")]
-fn sin(degrees: f64) -> f64 {
+pub fn sin(degrees: f64) -> f64 {
     maths::sin(maths::to_radians(degrees))
 }
 
 /// The square root.
 #[primitive("sqrt")]
-fn sqrt(number: f64) -> Outcome<f64> {
+pub fn sqrt(number: f64) -> Outcome<f64> {
     if number < 0.0 {
         fail!("The square root of {} is an imaginary number.", grouped(number));
     }
@@ -149,7 +149,7 @@ fn sqrt(number: f64) -> Outcome<f64> {
 
 /// The tangent of an angle in degrees.
 #[primitive("tan")]
-fn tan(degrees: f64) -> Outcome<f64> {
+pub fn tan(degrees: f64) -> Outcome<f64> {
     match maths::remainder(degrees, 180.0).abs() {
         0.0 => Ok(0.0),
         90.0 => finite(f64::INFINITY),

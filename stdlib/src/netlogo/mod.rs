@@ -11,7 +11,7 @@ mod interface;
 mod io;
 mod list;
 pub mod literal;
-mod math;
+pub mod math;
 mod plotting;
 mod predicate;
 mod random;

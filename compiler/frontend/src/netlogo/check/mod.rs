@@ -2,6 +2,7 @@
 
 mod agent_kinds;
 mod blocks;
+mod constants;
 mod declarations;
 mod expressions;
 mod names;
@@ -82,6 +83,8 @@ impl Program {
             }
         }
         agent_kinds::infer(&mut procedures, sources, &mut diagnostics);
+        diagnostics
+            .extend(procedures.iter().filter_map(|procedure| Some(*constants::check(procedure).err()?)));
         only_warnings(&mut diagnostics)?;
 
         if project.release.0 > Release::default().0 {
@@ -130,7 +133,9 @@ impl Program {
         let parser = Parser::new(&self.names, text, fragment.reporter, &mut diagnostics);
         let mut code = parser.fragment(fragment, &hidden, &items, Span::new(file, 0, text.len()));
         only_warnings(&mut diagnostics)?;
-        agent_kinds::infer_fragment(&mut code, &self.procedures, sources).map_err(|error| vec![*error])?;
+        agent_kinds::infer_fragment(&mut code, &self.procedures, sources)
+            .and_then(|()| constants::check(&code))
+            .map_err(|error| vec![*error])?;
         Ok(code)
     }
 

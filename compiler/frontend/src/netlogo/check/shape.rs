@@ -35,14 +35,17 @@ impl Shape {
 pub fn hidden_literals<'a>(text: &str, items: &'a [Item]) -> Vec<&'a Item> {
     let mut search = Search { text, ..Search::default() };
     search.level(items, false);
-    let Search { mut found, counts, steps, keeps_text, .. } = search;
+    let Search { mut found, counts, steps, divides, keeps_text, .. } = search;
+    // Dividing a constant by zero is a compile error.
+    let is_zero = |item: &&Item| item.kind == ItemKind::Literal(Literal::Number(0.0));
+    if keeps_text || divides && found.iter().any(is_zero) {
+        return Vec::new();
+    }
     let matters = |number: f64| {
-        // A zero divisor is a compile error, and NetLogo rewrites `count` against a literal, and short steps.
-        number == 0.0 || counts && number.fract() != 0.0 || steps && number.abs() <= 1.0
+        // NetLogo rewrites `count` against a literal, and short steps.
+        counts && (number == 0.0 || number.fract() != 0.0) || steps && number.abs() <= 1.0
     };
-    found.retain(|item| {
-        !keeps_text && !matches!(item.kind, ItemKind::Literal(Literal::Number(number)) if matters(number))
-    });
+    found.retain(|item| !matches!(item.kind, ItemKind::Literal(Literal::Number(number)) if matters(number)));
     found
 }
 
@@ -52,6 +55,7 @@ struct Search<'t, 'a> {
     found: Vec<&'a Item>,
     counts: bool,
     steps: bool,
+    divides: bool,
     /// Some word takes code for its text.
     keeps_text: bool,
 }
@@ -70,6 +74,7 @@ impl<'a> Search<'_, 'a> {
                         "->" => has_arrow = true,
                         "count" => self.counts = true,
                         "fd" | "forward" | "patch-at" => self.steps = true,
+                        "/" | "mod" | "remainder" => self.divides = true,
                         "task" | "__block" => self.keeps_text = true,
                         _ => {}
                     }
