@@ -2,9 +2,7 @@
 
 use crate::closure::{Code, SharedVariable};
 use crate::error::Sites;
-use crate::{
-    Closure, Context, Entry, Failure, Integer, List, Outcome, Shared, Status, Types, Value, routine,
-};
+use crate::{Closure, Context, Entry, Failure, Integer, List, Shared, Status, Types, Value, routine};
 
 /// Frees the object at this address, whose count generated code has just brought to zero.
 #[routine(effects = PURE)]
@@ -21,9 +19,15 @@ fn release_all(address: Integer, count: Integer) {
     unsafe { std::ptr::slice_from_raw_parts_mut(first, count.0).drop_in_place() }
 }
 
-#[routine(effects = PURE)]
-fn has_types(value: &Value, types: Integer) -> bool {
-    value.types().meets(Types(types.0 as u32))
+/// The draws of generated code, at the end of the generator's block or after a refusal.
+#[routine(effects = DRAWS)]
+fn draw_fraction(context: &mut Context) -> f64 {
+    context.generator.double()
+}
+
+#[routine(effects = DRAWS)]
+fn draw_below(context: &mut Context, bound: Integer) -> Integer {
+    Integer(context.generator.long_below(bound.0 as u64) as usize)
 }
 
 /// Adds a site to the trace of the error that is passing through it, if it is an error.
@@ -39,8 +43,8 @@ fn trace(context: &mut Context, sites: Integer, site: Integer, agent: &Value) {
 }
 
 #[routine(effects = PURE)]
-fn answer_alarm(context: &Context) -> Outcome {
-    context.poll()
+fn answer_alarm(context: &Context) -> Failure {
+    context.poll().err().unwrap_or(Failure::Unwind(Status::Interrupted))
 }
 
 #[routine]

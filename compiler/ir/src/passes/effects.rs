@@ -13,8 +13,6 @@ pub struct Summary {
 
 impl Summary {
     const UNKNOWN: Summary = Summary { effects: Effects::EVERYTHING, raises: u8::MAX };
-    /// Looking at the alarm, or at the depth of the stack.
-    const POLLS: u8 = ERRORS | Status::Interrupted as u8;
 
     fn of(effects: Effects) -> Summary {
         Summary { effects, raises: 0 }
@@ -50,7 +48,7 @@ impl Summaries {
             for &id in order.iter().filter(|&&id| module[id].has_body()) {
                 let mut summary = summaries.region(&module[id].body);
                 if module[id].body.any(&mut |instruction| instruction.runs_code()) {
-                    summary.raises |= Summary::POLLS;
+                    summary.raises |= Operation::POLL_RAISES;
                 }
                 changed |= std::mem::replace(&mut summaries.functions[id.index()], summary) != summary;
             }
@@ -105,7 +103,7 @@ impl Summaries {
             Operation::Each(each) if each.order == Order::Stored => Summary::of(Effects::READS_SPACE),
             Operation::Each(_) => Summary::of(Effects::READS_SPACE | Effects::DRAWS),
             Operation::Check { .. } | Operation::Finite(_) => failing(ERRORS),
-            Operation::Poll => failing(Summary::POLLS),
+            Operation::Poll => failing(Operation::POLL_RAISES),
             Operation::Unwind(status) => failing(status as u8),
             Operation::Resume => failing(u8::MAX),
             Operation::Call(callee) | Operation::TailCall(callee) => self.functions[callee.index()],
@@ -122,6 +120,9 @@ impl Summaries {
 }
 
 impl Operation {
+    /// The statuses that come of looking at the alarm, or at the depth of the stack.
+    pub const POLL_RAISES: u8 = ERRORS | Status::Interrupted as u8;
+
     /// The statuses with which a routine may fail. Only one with `Effects::CALLS` may unwind on
     /// behalf of a program's `stop`, `report` or `die`.
     pub fn routine_raises(self) -> u8 {

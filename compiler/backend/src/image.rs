@@ -1,0 +1,166 @@
+//! A code image: machine code as data, and mapping it so that it can run.
+
+use crate::target;
+use logoc_core::Entry;
+use logoc_core::constants::Constants;
+use logoc_core::declaration::ROUTINES;
+use logoc_core::error::Sites;
+use logoc_formats::Literal;
+use logoc_ir::passes::Level;
+use memmap2::{Mmap, MmapMut};
+use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
+use std::io::Write;
+
+/// When this environment variable is set, loading appends to `/tmp/perf-PID.map`, where `perf` looks for names.
+const PERF_MAP: &str = "LOGOC_PERF_MAP";
+
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub struct Image {
+    pub(crate) code: Vec<u8>,
+    pub(crate) functions: Vec<Placed>,
+    pub(crate) imports: Vec<Import>,
+    pub(crate) patches: Vec<Patch>,
+    pub(crate) sites: Sites,
+    /// The processor features that the code may use.
+    pub(crate) features: Vec<String>,
+    /// The text that `Options::listing` asked for.
+    #[serde(skip)]
+    pub listing: String,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct Placed {
+    pub name: String,
+    pub start: usize,
+    pub length: usize,
+}
+
+/// A word that is not known until the image is loaded.
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) enum Import {
+    Routine(String),
+    /// A function of an image that was loaded earlier.
+    Function(String),
+    /// The address of an offset in this image.
+    Code(usize),
+    Constant(Literal),
+    Sites,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct Patch {
+    pub offset: usize,
+    pub import: usize,
+}
+
+#[derive(Debug)]
+pub enum LoadError {
+    /// The image must be compiled again for this processor.
+    LacksFeature(String),
+    Other(String),
+}
+
+impl std::fmt::Display for LoadError {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        match self {
+            LoadError::LacksFeature(feature) => {
+                write!(formatter, "the code uses {feature}, which this processor lacks")
+            }
+            LoadError::Other(reason) => write!(formatter, "cannot load the compiled code: {reason}"),
+        }
+    }
+}
+
+impl From<std::io::Error> for LoadError {
+    fn from(error: std::io::Error) -> LoadError {
+        LoadError::Other(error.to_string())
+    }
+}
+
+/// Code that can run, on any number of threads, for as long as this lives.
+pub struct Loaded {
+    code: Mmap,
+    starts: FxHashMap<String, usize>,
+    /// The code holds the addresses of these.
+    _data: (Box<Sites>, Constants),
+    escapes: bool,
+}
+
+impl Image {
+    /// Maps the code. `earlier` gives the address of each imported function, whose image must outlive this one.
+    pub fn load(&self, earlier: &dyn Fn(&str) -> Option<usize>) -> Result<Loaded, LoadError> {
+        let present = target::features(&*target::this_machine(Level::None).map_err(LoadError::Other)?);
+        if let Some(lacking) = self.features.iter().find(|feature| !present.contains(feature)) {
+            return Err(LoadError::LacksFeature(lacking.clone()));
+        }
+        // Pages are writable here and executable below, never both.
+        let mut code = MmapMut::map_anon(self.code.len().max(1))?;
+        code[..self.code.len()].copy_from_slice(&self.code);
+        let (sites, mut constants) = (Box::new(self.sites.clone()), Constants::default());
+        let missing = |name: &str| LoadError::Other(format!("it needs {name}, which is not here"));
+        let mut resolve = |import: &Import| match import {
+            Import::Routine(symbol) => {
+                let routine = ROUTINES
+                    .iter()
+                    .find(|routine| routine.symbol == symbol)
+                    .ok_or_else(|| missing(symbol))?;
+                Ok((routine.address)().expose_provenance() as u64)
+            }
+            Import::Function(name) => {
+                earlier(name).map(|address| address as u64).ok_or_else(|| missing(name))
+            }
+            Import::Code(start) => Ok((code.as_ptr().expose_provenance() + start) as u64),
+            Import::Constant(literal) => Ok(constants.add(literal)),
+            Import::Sites => Ok(std::ptr::from_ref(&*sites).expose_provenance() as u64),
+        };
+        let words = self.imports.iter().map(&mut resolve).collect::<Result<Vec<_>, _>>()?;
+        for &Patch { offset, import } in &self.patches {
+            code[offset..offset + size_of::<u64>()].copy_from_slice(&words[import].to_le_bytes());
+        }
+        let code = code.make_exec()?;
+        if std::env::var_os(PERF_MAP).is_some() {
+            self.write_perf_map(code.as_ptr().addr())?;
+        }
+        Ok(Loaded {
+            code,
+            starts: self.functions.iter().map(|function| (function.name.clone(), function.start)).collect(),
+            _data: (sites, constants),
+            escapes: self
+                .imports
+                .iter()
+                .any(|import| matches!(import, Import::Code(_) | Import::Constant(_))),
+        })
+    }
+
+    fn write_perf_map(&self, base: usize) -> std::io::Result<()> {
+        let line = |function: &Placed| {
+            format!("{:x} {:x} {}\n", base + function.start, function.length, function.name)
+        };
+        let mut file = std::fs::File::options()
+            .create(true)
+            .append(true)
+            .open(format!("/tmp/perf-{}.map", std::process::id()))?;
+        file.write_all(self.functions.iter().map(line).collect::<String>().as_bytes())
+    }
+}
+
+impl Loaded {
+    /// Where a function starts, for a later image that imports it.
+    pub fn address(&self, name: &str) -> Option<usize> {
+        self.starts.get(name).map(|start| self.code.as_ptr().expose_provenance() + start)
+    }
+
+    /// # Safety
+    /// The function must have `Convention::Uniform`, and the entry be used as `Entry::from_address` says.
+    pub unsafe fn entry(&self, name: &str) -> Option<Entry> {
+        // SAFETY: as the caller promises.
+        self.address(name)
+            .map(|address| unsafe { Entry::from_address(std::ptr::with_exposed_provenance(address)) })
+    }
+
+    /// Whether values can point into this code or its constants after it has returned.
+    pub fn escapes(&self) -> bool {
+        self.escapes
+    }
+}

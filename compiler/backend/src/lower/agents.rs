@@ -1,0 +1,74 @@
+//! Finding an agent's variables, and whether it is alive.
+
+use super::{Lowering, Zone};
+use crate::signature::WORD;
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::{InstBuilder, Value, types};
+use logoc_core::Types;
+use logoc_core::agent::SLOT_MASK;
+use logoc_core::value::tag;
+use logoc_ir::ValueId;
+use logoc_world::layout;
+
+impl Lowering<'_> {
+    fn element(&mut self, array: Value, agent: Value, stride: usize) -> Value {
+        let slot = self.builder.ins().band_imm_u(agent, SLOT_MASK as i64);
+        let offset = self.builder.ins().imul_imm_u(slot, stride as i64);
+        self.builder.ins().iadd(array, offset)
+    }
+
+    pub(super) fn turtle_row(&mut self, turtle: Value) -> Value {
+        let rows = self.table(layout::TURTLE_ROWS);
+        self.element(rows, turtle, self.module.turtle_stride)
+    }
+
+    pub(super) fn link_row(&mut self, link: Value) -> Value {
+        let rows = self.table(layout::LINK_ROWS);
+        self.element(rows, link, self.module.link_stride)
+    }
+
+    pub(super) fn patch_cell(&mut self, patch: Value, column: usize) -> Value {
+        let columns = self.table(layout::PATCH_COLUMNS);
+        let column = self.load(WORD, Zone::Tables, columns, layout::patch_column(column));
+        self.element(column, patch, logoc_core::layout::WORD)
+    }
+
+    fn is_alive(&mut self, agent: Value, kind: Types) -> Value {
+        let (row, handle) = match kind {
+            Types::TURTLE => (self.turtle_row(agent), layout::TURTLE_HANDLE),
+            Types::LINK => (self.link_row(agent), layout::LINK_HANDLE),
+            _ => {
+                let (first, count) = (self.table(layout::FIRST_PATCH), self.table(layout::PATCH_COUNT));
+                let index = self.builder.ins().isub(agent, first);
+                return self.builder.ins().icmp(IntCC::UnsignedLessThan, index, count);
+            }
+        };
+        let current = self.load(WORD, Zone::Tables, row, handle);
+        self.builder.ins().icmp(IntCC::Equal, current, agent)
+    }
+
+    pub(super) fn exists(&mut self, id: ValueId) -> Value {
+        let (known, boxed) = (self.types(id), self.boxed(id));
+        if matches!(known, Types::TURTLE | Types::LINK) || known.within(Types::PATCH | Types::NOBODY) {
+            return self.is_alive(boxed, known);
+        }
+        let done = self.builder.create_block();
+        let result = self.builder.append_block_param(done, types::I8);
+        for (kind, tag) in
+            [(Types::TURTLE, tag::TURTLE), (Types::PATCH, tag::PATCH), (Types::LINK, tag::LINK)]
+        {
+            if known.meets(kind) {
+                let (matches, other) =
+                    (self.compare_tag(IntCC::Equal, boxed, tag), self.builder.create_block());
+                self.continue_if(matches, other);
+                let alive = self.is_alive(boxed, kind);
+                self.jump(done, &[alive]);
+                self.enter(other);
+            }
+        }
+        let is_something = self.compare_with(IntCC::NotEqual, boxed, tag::NOBODY);
+        self.jump(done, &[is_something]);
+        self.enter(done);
+        result
+    }
+}

@@ -1,0 +1,208 @@
+//! One function of the IR to one of Cranelift's.
+
+mod agents;
+mod arithmetic;
+mod calls;
+mod control;
+mod failure;
+mod ownership;
+mod places;
+mod values;
+
+use crate::Lowered;
+use crate::lifetimes::Lifetimes;
+use crate::link::Symbol;
+use crate::signature::{self, WORD};
+use control::{Destination, Target};
+use cranelift_codegen::ir::{self, Block, FuncRef, InstBuilder, StackSlot, Value};
+use cranelift_codegen::isa::{CallConv, TargetIsa};
+use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
+use failure::{Handler, Landing};
+use logoc_core::Types;
+use logoc_core::value::tag;
+use logoc_ir::{Convention, Function, FunctionId, Instruction, Module, Operation, SiteId, ValueId};
+use places::{Home, Zone};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+struct Lowering<'a> {
+    module: &'a Module,
+    function: &'a Function,
+    lifetimes: Lifetimes,
+    builder: FunctionBuilder<'a>,
+    platform: CallConv,
+    symbols: Vec<Symbol>,
+    callees: FxHashMap<(u8, usize), FuncRef>,
+    /// The run's context, then a uniform function's captures, arguments and their number.
+    incoming: Vec<Value>,
+    values: Vec<Option<Value>>,
+    /// The place that a counted value was loaded from.
+    origins: FxHashMap<ValueId, logoc_ir::Place>,
+    locals: Vec<Home>,
+    /// Where the counted locals are, and how many.
+    counted_locals: Option<(StackSlot, usize)>,
+    /// Where the arguments of a variadic or uniform call go.
+    outgoing: Option<StackSlot>,
+    /// The values that hold a reference now, oldest first, and where the current region's begin.
+    owned: Vec<ValueId>,
+    region_start: usize,
+    targets: Vec<Target>,
+    handlers: Vec<Handler>,
+    landings: FxHashMap<Landing, Block>,
+    /// The blocks that something jumps to.
+    reached: FxHashSet<Block>,
+    /// False after a jump, until the next block.
+    is_open: bool,
+    exit: Block,
+    position: usize,
+    site: SiteId,
+    running: Option<ValueId>,
+}
+
+pub fn function(
+    module: &Module,
+    id: FunctionId,
+    machine: &dyn TargetIsa,
+    scratch: &mut FunctionBuilderContext,
+) -> Lowered {
+    let (function, platform) = (&module[id], machine.default_call_conv());
+    let name = ir::UserFuncName::user(0, id.0);
+    let mut output = ir::Function::with_name_signature(name, signature::of_function(function, platform));
+    let mut builder = FunctionBuilder::new(&mut output, scratch);
+    let (entry, exit) = (builder.create_block(), builder.create_block());
+    builder.append_block_params_for_function_params(entry);
+    builder.append_block_params_for_function_returns(exit);
+    builder.switch_to_block(entry);
+    builder.seal_block(entry);
+    let mut lowering = Lowering {
+        module,
+        function,
+        lifetimes: Lifetimes::of(function),
+        incoming: builder.block_params(entry).to_vec(),
+        builder,
+        platform,
+        symbols: Vec::new(),
+        callees: FxHashMap::default(),
+        values: vec![None; function.values.len()],
+        origins: FxHashMap::default(),
+        locals: Vec::new(),
+        counted_locals: None,
+        outgoing: None,
+        owned: Vec::new(),
+        region_start: 0,
+        targets: Vec::new(),
+        handlers: Vec::new(),
+        landings: FxHashMap::default(),
+        reached: FxHashSet::default(),
+        is_open: true,
+        exit,
+        position: 0,
+        site: function.body.instructions.first().map_or(SiteId(0), |first| first.site),
+        running: None,
+    };
+    lowering.body();
+    let Lowering { mut builder, symbols, .. } = lowering;
+    builder.seal_all_blocks();
+    builder.finalize(machine.frontend_config());
+    Lowered { id, function: output, symbols }
+}
+
+impl Lowering<'_> {
+    fn context(&self) -> Value {
+        self.incoming[0]
+    }
+
+    fn types(&self, value: ValueId) -> Types {
+        self.function.types(value)
+    }
+
+    fn body(&mut self) {
+        let function = self.function;
+        self.declare_locals();
+        for (index, &parameter) in function.parameters.iter().enumerate() {
+            let value = match function.convention {
+                Convention::Uniform => {
+                    self.load(WORD, Zone::Memory, self.incoming[2], index * logoc_core::layout::WORD)
+                }
+                Convention::Direct | Convention::Tail => self.incoming[index + 1],
+            };
+            self.define(parameter, value);
+            if function.convention == Convention::Tail {
+                self.own(parameter);
+            }
+        }
+        if function.body.any(&mut |instruction| instruction.runs_code()) {
+            self.check_stack();
+            self.poll();
+        }
+        self.region_from(0, &function.body, Destination::Exit);
+        if self.enter(self.exit) {
+            self.release_locals();
+            let results = self.builder.block_params(self.exit).to_vec();
+            self.builder.ins().return_(&results);
+        }
+    }
+
+    /// Lowers an instruction that has no regions. `next` is the one after it.
+    fn plain(&mut self, instruction: &Instruction, next: Option<&Instruction>) {
+        let inputs = &instruction.inputs[..];
+        let word = size_of::<u64>();
+        let value = match instruction.operation {
+            Operation::Number(number) => self.builder.ins().f64const(number),
+            Operation::Integer(integer) => self.word(integer as u64),
+            Operation::Immediate(bits @ (tag::FALSE | tag::TRUE)) => self.truth(bits == tag::TRUE),
+            Operation::Immediate(bits) => self.word(bits),
+            Operation::Constant(constant) => self.address(Symbol::Constant(constant)),
+            Operation::Unary(unary) => self.unary(unary, inputs[0]),
+            Operation::Binary(binary) => self.binary(binary, inputs[0], inputs[1]),
+            Operation::Compare(comparison) => self.compare(comparison, inputs[0], inputs[1]),
+            Operation::Same => self.same(inputs[0], inputs[1]),
+            Operation::Select => self.select(instruction),
+            Operation::Is(types) => self.is(inputs[0], types),
+            Operation::Narrow(_) => self.narrow(instruction),
+            Operation::Check { types, complaint, name } => {
+                self.check(inputs[0], types, complaint, name);
+                self.narrow(instruction)
+            }
+            Operation::Finite(complaint) => return self.check_finite(inputs[0], complaint),
+            Operation::Load(place) => return self.load_place(place, instruction),
+            Operation::Store(place) => return self.store_place(place, inputs),
+            Operation::Forget(local) => return self.forget(local),
+            Operation::Keep => return,
+            Operation::Item => self.item(inputs[0], inputs[1]),
+            Operation::Call(callee) => return self.call(callee, instruction),
+            Operation::TailCall(callee) => return self.tail_call(callee, inputs),
+            Operation::Routine(routine) => return self.routine(routine, instruction, next),
+            Operation::MakeClosure { function, kind, inputs } => {
+                return self.make_closure(function, kind, inputs, instruction);
+            }
+            Operation::CallClosure => return self.call_closure(instruction),
+            Operation::Capture(index) => self.load(WORD, Zone::Memory, self.incoming[1], index * word),
+            Operation::Arguments(first) => return self.arguments(first, instruction),
+            Operation::Break(label) => return self.leave(label, inputs.first().copied()),
+            Operation::Continue(label) => return self.repeat(label),
+            Operation::Return => return self.deliver(0, inputs.first().copied(), Destination::Exit),
+            Operation::Unwind(status) => {
+                let bits = self.word(status as u64);
+                return self.unwind(bits, status as u8);
+            }
+            Operation::Resume => {
+                let bits = self.boxed(inputs[0]);
+                return self.unwind(bits, u8::MAX);
+            }
+            Operation::Unreachable => return self.trap(),
+            Operation::Poll => return self.poll(),
+            Operation::Running => return self.running = Some(inputs[0]),
+            Operation::Exists => self.exists(inputs[0]),
+            Operation::DrawFraction => self.draw_fraction(),
+            Operation::DrawBelow => self.draw_below(inputs[0]),
+            Operation::If { .. }
+            | Operation::Block(_)
+            | Operation::Loop(_)
+            | Operation::Try(_)
+            | Operation::Each(_) => {
+                unreachable!("{:?} has regions", instruction.operation)
+            }
+        };
+        instruction.result.iter().for_each(|&result| self.define(result, value));
+    }
+}
