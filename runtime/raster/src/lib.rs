@@ -29,7 +29,7 @@ pub use color::Color;
 pub use error::Error;
 pub use geometry::{Outline, Point, Rect, point};
 pub use image::Image;
-pub use photo::Photo;
+pub use photo::{Photo, read_file};
 pub use scene::{Blend, Cap, Paint, Pen, Sampling, Scene};
 pub use symbol::{Fit, Symbol};
 pub use text::{Align, Face, Font, Text};

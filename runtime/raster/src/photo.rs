@@ -1,10 +1,12 @@
 //! Pictures read from files, and scaled with the arithmetic that NetLogo gets from Java.
 
-use std::io::Cursor;
+use std::fs::File;
+use std::io::{self, Cursor, Read};
+use std::path::Path;
 
 use ::image::{ColorType, DynamicImage, ImageDecoder, ImageError, ImageFormat, ImageReader, Limits};
 
-use crate::limits::PICTURE_PIXELS;
+use crate::limits::{PICTURE_FILE_BYTES, PICTURE_PIXELS};
 use crate::{Color, Error, Image};
 
 /// Where a PNG file gives its bits per sample.
@@ -12,6 +14,19 @@ const PNG_DEPTH: usize = 24;
 /// Positions in the source are in fixed point, with this many bits after the point.
 const FRACTION: u32 = 16;
 const ONE: i64 = 1 << FRACTION;
+
+/// The bytes of a picture file. Of a file that does not begin like one, such as an endless device, only the start.
+pub fn read_file(path: &Path) -> io::Result<Vec<u8>> {
+    let (mut file, mut bytes) = (File::open(path)?, Vec::new());
+    file.by_ref().take(64).read_to_end(&mut bytes)?;
+    if ::image::guess_format(&bytes).is_ok() {
+        file.take(PICTURE_FILE_BYTES).read_to_end(&mut bytes)?;
+    }
+    if bytes.len() as u64 > PICTURE_FILE_BYTES {
+        return Err(io::Error::other(format!("it is larger than {PICTURE_FILE_BYTES} bytes")));
+    }
+    Ok(bytes)
+}
 
 /// Pixels in rows from the top. Unlike an [`Image`], it keeps the colours of translucent pixels exactly.
 #[derive(Clone, Debug, PartialEq)]

@@ -8,7 +8,7 @@ const HSB_SCALE: [f32; 3] = [360.0, 100.0, 100.0];
 /// The same before NetLogo 5.2, which converted models still use.
 const OLD_SCALE: f32 = 255.0;
 
-fn list_of(numbers: impl IntoIterator<Item = impl Into<f64>>) -> List {
+pub(super) fn list_of(numbers: impl IntoIterator<Item = impl Into<f64>>) -> List {
     numbers.into_iter().map(|number| Value::number(number.into())).collect()
 }
 

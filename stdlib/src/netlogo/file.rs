@@ -60,7 +60,7 @@ pub fn cannot(verb: &str, path: &Path, error: &io::Error) -> Failure {
     Failure::error(format!("cannot {verb} {}: {}", path.display(), paths::describe(error)))
 }
 
-fn path_for_reading(context: &Context, name: &str) -> Outcome<PathBuf> {
+pub fn path_for_reading(context: &Context, name: &str) -> Outcome<PathBuf> {
     paths::find(&context.directory, name).map_err(|error| cannot("read", name.as_ref(), &error))
 }
 

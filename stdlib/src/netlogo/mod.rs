@@ -12,6 +12,7 @@ mod io;
 mod list;
 pub mod literal;
 pub mod math;
+pub mod picture;
 mod plotting;
 mod predicate;
 mod random;

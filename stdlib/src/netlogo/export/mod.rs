@@ -7,11 +7,11 @@ mod sheet;
 use std::io;
 use std::path::Path;
 
-use logoc_core::{Outcome, Value, fail, primitive};
+use logoc_core::{Outcome, Value, fail, number, primitive};
 use logoc_formats::paths;
 use logoc_world::World;
 
-use super::{file, plotting, random};
+use super::{file, picture, plotting, random};
 pub use agents::{variable_names, variables};
 use sheet::Sheet;
 
@@ -24,10 +24,15 @@ fn export_world(world: &mut World, name: &str) -> Outcome {
     save_world(world, &file::path_for_writing(world, name)?)
 }
 
-/// Writes the points of the plot with this name to a CSV file.
+/// Writes the points of the plot with this name to a CSV file, or draws it if the name ends in .png or .svg.
 #[primitive("export-plot", effects = READS | WRITES_STATE)]
 fn export_plot(world: &mut World, plot: &str, name: &str) -> Outcome {
-    save_plot(world, plotting::find_plot(world, plot)?, &file::path_for_writing(world, name)?)
+    let (plot, path) = (plotting::find_plot(world, plot)?, file::path_for_writing(world, name)?);
+    if picture::is_picture_name(&path) {
+        picture::plot::save(world, plot..plot + 1, &path)
+    } else {
+        save_plot(world, plot, &path)
+    }
 }
 
 /// Writes the points of every plot to one CSV file.
@@ -51,12 +56,17 @@ pub fn save_plot(world: &mut World, plot: usize, path: &Path) -> Outcome {
 }
 
 pub fn save_world(world: &mut World, path: &Path) -> Outcome {
+    let drawing = picture::drawing::to_data_url(world)?;
     save(world, "world", path, |sheet| {
         let world = sheet.world;
         sheet.names(["RANDOM STATE"])?;
         sheet.names([random::write_state(world.main_generator())])?;
         sheet.end_row()?;
         agents::write(sheet)?;
+        if let Some(url) = &drawing {
+            let lines = ["DRAWING", &number::to_java_string(world.patch_size), url];
+            lines.into_iter().try_for_each(|line| sheet.names([line]))?;
+        }
         sheet.end_row()?;
         if world.model.has_output_area() {
             output_area(sheet)?;

@@ -13,7 +13,7 @@ use rustc_hash::FxHashSet;
 
 use super::export::OUTPUT_PIECE;
 use super::literal::{Complaint, Reader};
-use super::{file, random};
+use super::{file, picture, random};
 use sections::{Rows, Sections, Title};
 
 /// Clears everything, then restores a run from a file that `export-world` wrote.
@@ -51,6 +51,7 @@ impl Importer<'_> {
         let generator = generator.map(|read| read.ok_or("the random state is damaged")).transpose()?;
         self.globals(sections.rows(Title::Globals))?;
         self.agents(sections)?;
+        self.drawing(sections.rows(Title::Drawing))?;
         self.output_area(sections.rows(Title::Output))?;
         self.plots(sections.rows(Title::Plots))?;
         if let Some(generator) = generator {
@@ -91,6 +92,23 @@ impl Importer<'_> {
                 .note(&format!("warning: {}, line {}: {warning}", self.name, self.line));
             self.warned.insert(warning);
         }
+    }
+
+    fn drawing(&mut self, mut rows: Rows) -> Result<(), Complaint> {
+        if !self.advance(&mut rows) {
+            return Ok(());
+        }
+        let patch_size = self.read(rows.cell(0))?.as_number().filter(|&size| size > 0.0);
+        self.world.patch_size = patch_size.ok_or("expected the patch size")?;
+        let mut text = String::new();
+        while self.advance(&mut rows) {
+            // A data URL holds a comma, at which it is split if it has lost its quotes.
+            text += &(0..rows.width()).map(|column| rows.cell(column)).collect::<Vec<_>>().join(",");
+        }
+        if let Err(cause) = picture::drawing::restore(self.world, &text) {
+            self.warn(format!("{cause}; it is left out"));
+        }
+        Ok(())
     }
 
     fn output_area(&mut self, mut rows: Rows) -> Result<(), Complaint> {
