@@ -24,6 +24,7 @@ pub fn run(program: &dyn Program, job: &Job, file: &Path, supervisor: &Superviso
         // This fails only when a process does several jobs, and output never depends on the threads.
         let _ = rayon::ThreadPoolBuilder::new().num_threads(threads.get()).build_global();
     }
+    crate::pictures::destinations::check(&job.exports)?;
     let watch = supervisor.watch(job.bounds);
     let mut session = program.start(job, &directory(job.directory.as_deref(), file)?)?;
     watch.attach(session.context());

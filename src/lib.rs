@@ -7,6 +7,7 @@ pub mod exit;
 mod job;
 mod limits;
 mod memory;
+pub mod pictures;
 pub mod program;
 mod supervisor;
 

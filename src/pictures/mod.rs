@@ -1,0 +1,136 @@
+//! The options that ask for pictures of a model: `--export-view`, `--export-plots`, `--export-interface`, `--frames`.
+
+pub mod destinations;
+
+use std::collections::HashSet;
+use std::fs;
+use std::path::Path;
+
+use logoc_core::{Outcome, fail};
+use logoc_raster::Image;
+use logoc_raster::frames::{Frames, Settings};
+use logoc_stdlib::netlogo::picture::{self, Medium, failure, interface, plot, view};
+use logoc_stdlib::netlogo::{export, file};
+use logoc_world::World;
+
+use crate::arguments::{Exports, Job};
+
+/// Kept with the world, where the tick observer can reach it.
+#[derive(Default)]
+struct Animation(Option<(Frames, f64)>);
+
+/// Readies a new world for the job's pictures, and refuses a size that could not be drawn at the end.
+pub fn begin(world: &mut World, job: &Job) -> Outcome {
+    let Exports { export_view, export_interface, frames, scale, .. } = &job.exports;
+    let scale = scale.unwrap_or(1.0);
+    picture::expect_pictures(world, scale);
+    if export_view.is_some() || export_interface.is_some() || frames.is_some() {
+        let dimensions = world.dimensions();
+        let [width, height] = [dimensions.width(), dimensions.height()]
+            .map(|patches| patches as f64 * world.patch_size * scale);
+        Image::checked_size(width, height).map_err(failure)?;
+    }
+    if let Some(path) = frames {
+        let rate = world.model.view.frame_rate;
+        let frames_per_second = if (1.0..=60.0).contains(&rate) { rate } else { 30.0 };
+        let settings =
+            Settings { path: path.clone(), scale, frames_per_second, threads: rayon::current_num_threads() };
+        world.context.state::<Animation>().0 = Some((Frames::new(settings), scale));
+    }
+    Ok(())
+}
+
+/// Adds the view to the animation, if there is one.
+pub fn add_frame(world: &mut World) -> Outcome {
+    let Some((_, scale)) = world.context.state::<Animation>().0 else { return Ok(()) };
+    let scene = view::scene(world, Medium::Pixels(scale)).map_err(fatal)?;
+    let Some((frames, _)) = &mut world.context.state::<Animation>().0 else { return Ok(()) };
+    frames.push(scene).map_err(|error| fatal(failure(error)))
+}
+
+/// The model's `carefully` must not hide a frame that could not be saved.
+fn fatal(mut failure: logoc_core::Failure) -> logoc_core::Failure {
+    if let logoc_core::Failure::Error(error) = &mut failure {
+        error.fatal = true;
+    }
+    failure
+}
+
+/// Waits for the frames still being drawn, and completes the animation.
+pub fn finish(world: &mut World) -> Outcome {
+    world
+        .context
+        .state::<Animation>()
+        .0
+        .take()
+        .map_or(Ok(()), |(mut frames, _)| frames.finish().map_err(failure))
+}
+
+/// Saves the pictures of the run's end. `evaluate` gives the values of monitors.
+pub fn export(world: &mut World, exports: &Exports, evaluate: interface::Evaluate) -> Outcome {
+    if world.context.state::<Animation>().0.as_ref().is_some_and(|(frames, _)| frames.count() == 0) {
+        world
+            .context
+            .console
+            .note("warning: the run had no tick to save, so its only frame shows the end")?;
+        add_frame(world)?;
+    }
+    if let Some(path) = &exports.export_plots {
+        export_plots(world, path)?;
+    }
+    if let Some(path) = &exports.export_view {
+        picture::save(world, path, view::scene)?;
+    }
+    if let Some(path) = &exports.export_interface {
+        picture::save(world, path, |world, medium| interface::scene(world, medium, evaluate))?;
+    }
+    Ok(())
+}
+
+fn export_plots(world: &mut World, path: &Path) -> Outcome {
+    let count = world.plots.all.len();
+    if picture::is_picture_name(path) {
+        if count == 0 {
+            fail!("there are no plots to export");
+        }
+        return plot::save(world, 0..count, path);
+    }
+    fs::create_dir_all(path).map_err(|cause| file::cannot("write", path, &cause))?;
+    if count == 0 {
+        return world.context.console.note("warning: there are no plots to export");
+    }
+    let stems = file_stems(world.plots.all.iter().map(|plot| plot.name.as_str()));
+    for (index, stem) in stems.iter().enumerate() {
+        export::save_plot(world, index, &path.join(format!("{stem}.csv")))?;
+        plot::save(world, index..index + 1, &path.join(format!("{stem}.png")))?;
+    }
+    Ok(())
+}
+
+/// Plots' names as file names that any system takes, and that differ in more than letter case.
+fn file_stems<'a>(names: impl Iterator<Item = &'a str>) -> Vec<String> {
+    const LONGEST: usize = 200;
+    let mut taken = HashSet::new();
+    let stem = |name: &str| {
+        let safe =
+            name.replace(|character: char| character.is_control() || r#"/\:*?"<>|"#.contains(character), "_");
+        let safe = safe[..safe.floor_char_boundary(LONGEST)].trim_matches([' ', '.']);
+        let safe = if safe.is_empty() { "plot" } else { safe };
+        let (mut stem, mut copies) = (safe.to_owned(), 1);
+        while !taken.insert(stem.to_lowercase()) {
+            copies += 1;
+            stem = format!("{safe} {copies}");
+        }
+        stem
+    };
+    names.map(stem).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn plots_get_distinct_files_inside_their_folder() {
+        let names = ["Births / deaths", "../up", "", "a:b", "A*B"];
+        assert_eq!(super::file_stems(names.into_iter()), ["Births _ deaths", "_up", "plot", "a_b", "A_B 2"]);
+    }
+}
