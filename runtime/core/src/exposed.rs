@@ -38,6 +38,16 @@ impl<T> Exposed<T> {
         self.length += 1;
     }
 
+    /// Adds the item if it is wanted, without branching on that.
+    #[inline(always)]
+    pub fn push_if(&mut self, item: T, wanted: bool)
+    where
+        T: Copy,
+    {
+        self.push(item);
+        self.length -= usize::from(!wanted);
+    }
+
     #[inline(never)]
     pub fn reserve(&mut self, more: usize) {
         self.edit(|items| items.reserve(more));

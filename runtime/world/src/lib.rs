@@ -1,6 +1,7 @@
 //! Patches, turtles, links, agentsets and plots.
 
 mod agentset;
+mod arrangement;
 pub mod color;
 mod compare;
 pub mod drawing;
@@ -17,6 +18,7 @@ mod population;
 mod print;
 mod randomness;
 mod roster;
+mod search;
 mod shapes;
 mod shuffle;
 mod stencil;

@@ -178,8 +178,19 @@ impl World {
     /// Those of `links_between` that can be followed from one turtle to the other.
     #[inline]
     pub fn links_to(&self, from: Turtle, to: Turtle, breed: LiveSet) -> impl Iterator<Item = Link> {
-        self.links_between(from, to, breed)
-            .filter(move |&link| self.link(link).end1 == from || !self.is_directed(link))
+        self.links_between(from, to, breed).filter(move |&link| self.leads_from(link, from))
+    }
+
+    /// Whether a link can be followed from one of its ends.
+    #[inline]
+    pub fn leads_from(&self, link: Link, end: Turtle) -> bool {
+        self.link(link).end1 == end || !self.is_directed(link)
+    }
+
+    /// Whether any two turtles are joined by more than one link.
+    #[inline]
+    pub fn has_parallel_links(&self) -> bool {
+        self.network.between.len() < self.links.counts[0]
     }
 
     /// The link with these ends and exactly this breed.

@@ -2,7 +2,7 @@
 
 use std::hint::cold_path;
 
-use logoc_core::{Agent, Patch, Turtle};
+use logoc_core::{Agent, Failure, Patch, Turtle};
 
 use crate::drawing::{Mark, Trail};
 use crate::geometry::{Axis, INFINITESIMAL, Point, normal_heading, snapped, subtract_headings};
@@ -12,6 +12,13 @@ use crate::{World, color};
 /// A move that would have crossed a closed edge, and did not happen.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Blocked;
+
+impl From<Blocked> for Failure {
+    #[cold]
+    fn from(_: Blocked) -> Failure {
+        Failure::error("Cannot move turtle beyond the world's edge.")
+    }
+}
 
 impl World {
     /// Where a turtle stands, a patch's centre, or the origin for anyone else.

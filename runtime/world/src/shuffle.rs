@@ -103,11 +103,17 @@ impl World {
     /// Makes the draws of a whole pass over a set.
     #[inline]
     pub fn skip_shuffle(&mut self, set: &AgentSet) {
-        let places = match set.form() {
+        let places = self.places_in(set);
+        self.context.generator.skip_shuffle(places);
+    }
+
+    /// How many members a set has, counting a snapshot's dead.
+    #[inline(always)]
+    pub fn places_in(&self, set: &AgentSet) -> usize {
+        match set.form() {
             Form::Live(live) => self.count_live(live),
             Form::Snapshot(snapshot) => snapshot.len(),
-        };
-        self.context.generator.skip_shuffle(places);
+        }
     }
 
     #[inline(always)]

@@ -8,7 +8,7 @@ use crate::geometry::Point;
 use crate::layout::STALE_SINE;
 use crate::population::Row;
 use crate::shapes::Shapes;
-use crate::{Perspective, World, color, limits};
+use crate::{Draft, Perspective, World, color, limits};
 
 /// The words that models use least come first, so that the busiest lie next to the model's own variables.
 #[derive(Clone)]
@@ -302,6 +302,14 @@ impl World {
     pub fn turtles_here(&self, patch: Patch, breed: LiveSet) -> impl Iterator<Item = Turtle> {
         let rows = self.rows_from(self.patches.occupants[patch.slot()].first);
         rows.filter(move |row| breed == LiveSet::TURTLES || row.breed == breed).map(TurtleRow::turtle)
+    }
+
+    /// Appends `turtles_here`.
+    #[inline(always)]
+    pub fn add_turtles_here(&self, draft: &mut Draft, patch: Patch, breed: LiveSet) {
+        for row in self.rows_from(self.patches.occupants[patch.slot()].first) {
+            draft.push_if(row.turtle().into(), (breed == LiveSet::TURTLES) | (row.breed == breed));
+        }
     }
 
     /// A turtle's row and those of the turtles that arrived on its patch later.

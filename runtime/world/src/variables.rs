@@ -73,11 +73,6 @@ impl Assignment<'_> {
     }
 }
 
-#[cold]
-fn beyond_edge(_: crate::Blocked) -> Failure {
-    Failure::error("Cannot move turtle beyond the world's edge.")
-}
-
 impl World {
     /// A breed variable reads as 0 in a turtle that lacks it; see `turtle_owns`.
     #[inline]
@@ -132,12 +127,8 @@ impl World {
             TurtleVariable::Who => fail!("You can't change a turtle's ID number."),
             TurtleVariable::Color => self.turtle_mut(turtle).color = new.color()?,
             TurtleVariable::Heading => self.set_heading(turtle, new.number()?),
-            TurtleVariable::Xcor => {
-                self.set_position(turtle, Point { x: new.number()?, ..here }).map_err(beyond_edge)?
-            }
-            TurtleVariable::Ycor => {
-                self.set_position(turtle, Point { y: new.number()?, ..here }).map_err(beyond_edge)?
-            }
+            TurtleVariable::Xcor => self.set_position(turtle, Point { x: new.number()?, ..here })?,
+            TurtleVariable::Ycor => self.set_position(turtle, Point { y: new.number()?, ..here })?,
             TurtleVariable::Shape => self.turtle_mut(turtle).shape = new.shape(&self.turtles.shapes)?,
             TurtleVariable::Label => self.turtle_mut(turtle).label = new.value,
             TurtleVariable::LabelColor => self.turtle_mut(turtle).label_color = new.color()?,

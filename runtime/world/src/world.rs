@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::sync::Arc;
 use std::time::Instant;
 
-use logoc_core::{Agent, Context, Generator, Host, Outcome, Text, Turtle, Value, fail};
+use logoc_core::{Agent, Context, Exposed, Generator, Host, Outcome, Text, Turtle, Value, fail};
 use logoc_formats::model::{Dimensions, Model, Schema};
 use rustc_hash::FxHashMap;
 
@@ -39,7 +39,7 @@ pub struct World {
     pub(crate) texts: Texts,
     pub(crate) pool: RefCell<Pool>,
     /// Working space for searches by distance.
-    pub(crate) found: RefCell<Vec<u32>>,
+    pub(crate) found: RefCell<Exposed<u32>>,
     pub(crate) compass: Compass,
     pub(crate) line_thicknesses: FxHashMap<Turtle, f64>,
     pub(crate) perspective: Perspective,

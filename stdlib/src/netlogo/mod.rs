@@ -1,5 +1,6 @@
 //! NetLogo's dictionary, a module a category.
 
+pub mod agentset;
 pub mod color;
 pub mod comparison;
 pub mod complaint;
@@ -9,12 +10,19 @@ mod hubnet;
 mod import;
 mod interface;
 mod io;
+mod layout;
+pub mod link;
 mod list;
 pub mod literal;
 pub mod math;
+pub mod patch;
+mod perspective;
 pub mod picture;
 mod plotting;
 mod predicate;
 mod random;
 mod string;
 pub mod system;
+pub mod turtle;
+pub mod variables;
+pub mod world;

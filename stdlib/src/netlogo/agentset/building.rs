@@ -1,0 +1,129 @@
+//! Agentsets made from agents, sets and lists.
+
+use logoc_core::{Agent, List, Outcome, Types, Value, fail, primitive};
+use logoc_world::{AgentSet, Draft, Snapshot, World};
+use rustc_hash::FxHashSet;
+
+use crate::netlogo::complaint::wrong_type;
+
+/// A set of no more members than this is searched for repeats without an index.
+const SHORT: usize = 32;
+
+struct Union<'a> {
+    world: &'a World,
+    types: Types,
+    /// `turtle`, `patch` or `link`.
+    kind: &'static str,
+    members: Draft,
+    index: FxHashSet<Agent>,
+    any_dead: bool,
+}
+
+impl Union<'_> {
+    #[inline]
+    fn add(&mut self, agent: Agent) {
+        if self.members.len() == SHORT && self.index.is_empty() {
+            self.index.extend(self.members.iter());
+        }
+        let new = if self.members.len() < SHORT {
+            !self.members.contains(&agent)
+        } else {
+            self.index.insert(agent)
+        };
+        self.members.push_if(agent, new);
+    }
+
+    /// Adds an input or an item of a list. False if it is of the wrong type.
+    fn add_value(&mut self, value: &Value) -> Outcome<bool> {
+        let world = self.world;
+        if let Some(agent) = value.as_agent().filter(|agent| agent.types() == self.types.members()) {
+            // A dead agent keeps a place, which a shuffle counts.
+            self.any_dead |= !world.is_alive(agent);
+            self.add(agent);
+        } else if let Some(set) = value.cast::<AgentSet>().filter(|set| set.types() == self.types) {
+            world.living(&world.members(set)).for_each(|agent| self.add(agent));
+        } else if let Some(list) = value.as_list() {
+            self.add_list(list)?;
+        } else {
+            return Ok(value.is_nobody());
+        }
+        Ok(true)
+    }
+
+    fn add_list(&mut self, list: &List) -> Outcome {
+        if self.world.context.stack_is_low() {
+            fail!("stack overflow (recursion too deep)");
+        }
+        self.world.context.poll()?;
+        for item in list.iter() {
+            if !self.add_value(item)? {
+                let (kind, shown) = (self.kind, self.world.readable(item));
+                let fault = match item.cast::<AgentSet>() {
+                    Some(_) => format!("a different type agentset: {shown}"),
+                    None => format!("{shown} which is NOT a {kind} or {kind} agentset"),
+                };
+                fail!(
+                    "List inputs to {}-SET must only contain {kind}, {kind} agentset, or list elements.  \
+                     The list {} contained {fault}.",
+                    kind.to_uppercase(),
+                    self.world.readable(list.as_ref()),
+                );
+            }
+        }
+        Ok(())
+    }
+}
+
+fn union(world: &World, types: Types, kind: &'static str, inputs: &[Value]) -> Outcome<Snapshot> {
+    let members = world.open_draft(types);
+    let mut union = Union { world, types, kind, members, index: FxHashSet::default(), any_dead: false };
+    for input in inputs {
+        if !union.add_value(input)? {
+            return Err(wrong_type(world, &format!("{kind}-set"), types | types.members(), input));
+        }
+    }
+    Ok(if union.any_dead {
+        Snapshot::new(types, union.members.to_vec())
+    } else {
+        world.finish(union.members)
+    })
+}
+
+/// Reports the set of all the turtles in the inputs, which may be turtles, sets of them, nobody, or lists of these.
+#[primitive("turtle-set", inputs = [TURTLE | TURTLE_SET | NOBODY | LIST | REPEATABLE], default_inputs = 1,
+    minimum_inputs = 0, result = TURTLE_SET, effects = READS_SPACE)]
+fn turtle_set(world: &World, inputs: &[Value]) -> Outcome<Snapshot> {
+    union(world, Types::TURTLE_SET, "turtle", inputs)
+}
+
+/// Reports the set of all the patches in the inputs, which may be patches, sets of them, nobody, or lists of these.
+#[primitive("patch-set", inputs = [PATCH | PATCH_SET | NOBODY | LIST | REPEATABLE], default_inputs = 1,
+    minimum_inputs = 0, result = PATCH_SET, effects = READS_SPACE)]
+fn patch_set(world: &World, inputs: &[Value]) -> Outcome<Snapshot> {
+    union(world, Types::PATCH_SET, "patch", inputs)
+}
+
+/// Reports the set of all the links in the inputs, which may be links, sets of them, nobody, or lists of these.
+#[primitive("link-set", inputs = [LINK | LINK_SET | NOBODY | LIST | REPEATABLE], default_inputs = 1,
+    minimum_inputs = 0, result = LINK_SET, effects = READS_SPACE)]
+fn link_set(world: &World, inputs: &[Value]) -> Outcome<Snapshot> {
+    union(world, Types::LINK_SET, "link", inputs)
+}
+
+/// Reports an empty set of turtles.
+#[primitive("no-turtles", result = TURTLE_SET, effects = READS_SPACE)]
+fn no_turtles(world: &World) -> Snapshot {
+    world.finish(world.draft(Types::TURTLE_SET, 0))
+}
+
+/// Reports an empty set of patches.
+#[primitive("no-patches", result = PATCH_SET, effects = READS_SPACE)]
+fn no_patches(world: &World) -> Snapshot {
+    world.finish(world.draft(Types::PATCH_SET, 0))
+}
+
+/// Reports an empty set of links.
+#[primitive("no-links", result = LINK_SET, effects = READS_SPACE)]
+fn no_links(world: &World) -> Snapshot {
+    world.finish(world.draft(Types::LINK_SET, 0))
+}

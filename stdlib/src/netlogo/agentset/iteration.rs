@@ -1,0 +1,61 @@
+//! What generated code calls to go through a set, and to build one. `logoc_world::layout` has the offsets.
+
+use logoc_core::{Agent, routine};
+use logoc_world::{AgentSet, Snapshot, World};
+
+/// A snapshot of the members in stored order. It may list dead ones, unless the set is live.
+#[routine(relation = SameAs(0), effects = READS_SPACE)]
+fn stored_members(world: &World, set: &AgentSet) -> Snapshot {
+    world.members(set)
+}
+
+/// A snapshot of the living members in stored order.
+#[routine(relation = SameAs(0), effects = READS_SPACE)]
+fn living_members(world: &World, set: &AgentSet) -> Snapshot {
+    let members = world.members(set);
+    let count = world.count(members.as_set());
+    if count == members.len() { members } else { world.collect(set.types(), count, world.living(&members)) }
+}
+
+/// A snapshot of the living members in shuffled order, for a body that neither draws nor kills.
+#[routine(relation = SameAs(0), effects = READS_SPACE | DRAWS)]
+fn shuffled_members(world: &mut World, set: &AgentSet) -> Snapshot {
+    world.shuffled_members(set)
+}
+
+/// A cursor for `next_shuffled`.
+#[routine(relation = SameAs(0), effects = READS_SPACE | DRAWS)]
+fn begin_shuffle(world: &mut World, set: &AgentSet) -> Snapshot {
+    world.begin_shuffle(set)
+}
+
+/// The next living agent, or nobody at the end.
+#[routine(relation = MemberOf(0), effects = READS_SPACE | DRAWS)]
+fn next_shuffled(world: &mut World, cursor: &Snapshot) -> Option<Agent> {
+    world.next_shuffled(cursor)
+}
+
+/// Advances the generator as a whole pass over the set would.
+#[routine(effects = READS_SPACE | DRAWS)]
+fn skip_shuffle(world: &mut World, set: &AgentSet) {
+    world.skip_shuffle(set);
+}
+
+/// A new empty snapshot with room for all of a set's members. Generated code appends living agents in place,
+/// and then passes it to `trimmed` if the model may keep it.
+#[routine(relation = SameAs(0), effects = READS_SPACE)]
+fn empty_like(world: &World, set: &AgentSet) -> Snapshot {
+    world.draft(set.types(), world.places_in(set)).into_snapshot()
+}
+
+/// The same members, without much spare room.
+#[routine(relation = SameAs(0), effects = READS_SPACE)]
+fn trimmed(world: &World, snapshot: &Snapshot) -> Snapshot {
+    world.trimmed(snapshot.clone())
+}
+
+/// `one-of` a set.
+#[routine(relation = MemberOf(0), effects = READS_SPACE | DRAWS)]
+fn one_of_set(world: &mut World, set: &AgentSet) -> Option<Agent> {
+    world.one_of(set)
+}
