@@ -7,8 +7,10 @@ pub mod exit;
 mod job;
 mod limits;
 mod memory;
+pub mod netlogo;
 pub mod pictures;
 pub mod program;
+mod progress;
 mod supervisor;
 
 use std::ffi::OsString;

@@ -10,3 +10,9 @@ pub const COMPILER_STACK_BYTES: usize = 16 << 20;
 
 /// How long a run may ignore an interrupt or its timeout, while it waits for input say, before the process ends.
 pub const GRACE: Duration = Duration::from_secs(3);
+
+/// Shards of one Slurm job. The merge takes all their names on one command line.
+pub const SLURM_SHARDS: u64 = 10_000;
+
+/// Threads of one experiment, each of which reserves a stack.
+pub const THREADS: usize = 1024;

@@ -115,15 +115,25 @@ pub fn report_refusals() {
 
 /// What all runs together may hold: a safe share of the machine, the control group or the address space.
 pub fn ceiling() -> usize {
-    let mut address_space = libc::rlimit { rlim_cur: libc::RLIM_INFINITY, rlim_max: 0 };
-    // SAFETY: these calls only read settings, into a structure that is ours.
-    let physical = unsafe {
-        libc::getrlimit(libc::RLIMIT_AS, &mut address_space);
-        (libc::sysconf(libc::_SC_PHYS_PAGES) as usize)
-            .saturating_mul(libc::sysconf(libc::_SC_PAGESIZE) as usize)
-    };
+    // SAFETY: these calls only read settings.
+    let [pages, page_size] =
+        unsafe { [libc::sysconf(libc::_SC_PHYS_PAGES), libc::sysconf(libc::_SC_PAGESIZE)] };
+    let physical = (pages as usize).saturating_mul(page_size as usize);
     // Stacks and the allocator's reserves take address space too, and a growing vector needs its size twice.
-    (physical.min(control_group_limit()) / 4 * 3).min(address_space.rlim_cur as usize / 3)
+    (physical.min(control_group_limit()) / 4 * 3).min(address_space() / 3)
+}
+
+/// How many stacks of this size can be afforded; at least one.
+pub fn room_for(stack: usize) -> usize {
+    (address_space() / 3 / stack).max(1)
+}
+
+/// As `ulimit -v` sets it.
+fn address_space() -> usize {
+    let mut limit = libc::rlimit { rlim_cur: libc::RLIM_INFINITY, rlim_max: 0 };
+    // SAFETY: the call only fills in a structure that is ours.
+    unsafe { libc::getrlimit(libc::RLIMIT_AS, &mut limit) };
+    limit.rlim_cur as usize
 }
 
 /// The tightest limit of this process's control group and its ancestors, in either version's layout.

@@ -9,7 +9,7 @@ use crate::arguments::{CompileOptions, Job};
 use crate::exit::{Exit, Result};
 
 /// Every language, by name.
-pub const LANGUAGES: &[&Language] = &[];
+pub const LANGUAGES: &[&Language] = &[&crate::netlogo::LANGUAGE];
 
 /// A language's entry points.
 pub struct Language {
@@ -53,6 +53,16 @@ pub trait Program {
     /// The procedures that the source defines, each with its inputs, for `logoc info`.
     fn procedures(&self) -> Vec<Procedure>;
 
+    /// The names of its variables, for completion at the prompt.
+    fn variables(&self) -> Vec<String> {
+        Vec::new()
+    }
+
+    /// Only a model has parameters and experiments.
+    fn as_model(&mut self) -> Option<&mut crate::netlogo::Runnable> {
+        None
+    }
+
     /// Makes a loaded program ready for a job that was not known when it was compiled.
     fn prepare(&mut self, _job: &Job) -> Result {
         Ok(())
@@ -71,8 +81,13 @@ pub trait Session {
     /// What the source does by itself, before any `-e`: its top level, or a model's default job.
     fn run_main(&mut self) -> Result;
 
-    /// Runs one `-e`, or an entry typed at the prompt. `label` stands for the file's name in errors.
+    /// Runs one `-e`. `label` stands for the file's name in errors.
     fn run_step(&mut self, label: &str, code: &str) -> Result;
+
+    /// Runs what was typed at the prompt.
+    fn run_entry(&mut self, label: &str, code: &str) -> Result {
+        self.run_step(label, code)
+    }
 
     /// The value of a `--report` expression, as the language prints it.
     fn report(&mut self, code: &str) -> Result<String>;

@@ -3,7 +3,7 @@
 use crate::Literal;
 
 /// The central shades, from 5 in steps of 10.
-const HUES: [&str; 14] = [
+pub const HUES: [&str; 14] = [
     "gray",
     "red",
     "orange",

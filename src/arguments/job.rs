@@ -89,7 +89,7 @@ pub struct Bounds {
     pub timeout: Option<Duration>,
 }
 
-#[derive(Args, Clone, Debug, Default)]
+#[derive(Args, Clone, Debug, Default, PartialEq)]
 #[command(next_help_heading = "Exports")]
 pub struct Exports {
     /// Save the world as CSV after the last step

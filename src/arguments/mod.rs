@@ -1,12 +1,14 @@
 //! The command line.
 
+mod experiment;
 mod job;
 mod values;
 
 use std::path::PathBuf;
 
-use clap::{Parser, Subcommand};
+use clap::{Args, Parser, Subcommand};
 
+pub use experiment::{Experiment, Merge, Outputs, Sweep, normalise};
 pub use job::{Bounds, CompileOptions, Emit, Exports, Job};
 pub use values::Assignment;
 
@@ -22,7 +24,6 @@ pub struct Compiler {
 }
 
 #[derive(Subcommand)]
-#[expect(clippy::large_enum_variant, reason = "a process has only one")]
 pub enum Command {
     /// Compile a source to one native executable
     #[command(
@@ -57,12 +58,82 @@ pub enum Command {
         #[command(flatten)]
         options: CompileOptions,
     },
+    /// Run a BehaviorSpace experiment or a sweep, with the flags of netlogo-headless.sh and more
+    Experiment(Experiment),
+    /// Join the shards of an experiment
+    Merge(Merge),
+    /// List a source's parameters, procedures, plots and experiments
+    #[command(after_help = "Example:\n  logoc info fire.nlogo --json")]
+    Info {
+        source: PathBuf,
+        /// Print it as JSON
+        #[arg(long)]
+        json: bool,
+        #[command(flatten)]
+        options: CompileOptions,
+    },
+    /// Type code at a prompt, in the source's language or else NetLogo
+    #[command(
+        after_help = "Examples:\n  logoc repl fire.nlogo --set density=60\n  logoc repl --language logo"
+    )]
+    Repl(Prompt),
+    /// List the primitives, or describe one
+    #[command(after_help = "Examples:\n  logoc primitives in-radius\n  logoc primitives --language logo")]
+    Primitives(Primitives),
+    /// Print a shell's completion script
+    #[command(after_help = "Example:\n  source <(logoc completions bash)")]
+    Completions { shell: clap_complete::Shell },
+    /// Write the man pages into a folder
+    #[command(after_help = "Example:\n  logoc man ~/.local/share/man/man1")]
+    Man { folder: PathBuf },
 }
 
-/// The command line of a built executable.
+#[derive(Args)]
+pub struct Prompt {
+    /// A program to load first
+    pub source: Option<PathBuf>,
+    /// Give a slider, switch, chooser or input box a value
+    #[arg(long = "set", value_name = "NAME=VALUE")]
+    pub settings: Vec<Assignment>,
+    /// Seed the generator [default: drawn]
+    #[arg(long, value_name = "N", allow_negative_numbers = true)]
+    pub seed: Option<i32>,
+    /// Where paths in the model's code start from [default: the model's folder]
+    #[arg(long, value_name = "DIR")]
+    pub directory: Option<PathBuf>,
+    #[command(flatten)]
+    pub bounds: Bounds,
+    #[command(flatten)]
+    pub options: CompileOptions,
+}
+
+#[derive(Args)]
+pub struct Primitives {
+    #[arg(allow_hyphen_values = true)]
+    pub name: Option<String>,
+    /// Only those of netlogo, logo or hoc
+    #[arg(long, value_name = "NAME")]
+    pub language: Option<String>,
+    /// Print the reference page
+    #[arg(long, conflicts_with = "name")]
+    pub markdown: bool,
+}
+
+/// A program compiled by logoc
 #[derive(Parser)]
 #[command(version, args_override_self = true, args_conflicts_with_subcommands = true)]
 pub struct Built {
+    #[command(subcommand)]
+    pub command: Option<BuiltCommand>,
     #[command(flatten)]
     pub job: Job,
+}
+
+#[derive(Subcommand)]
+#[expect(clippy::large_enum_variant, reason = "a process has only one")]
+pub enum BuiltCommand {
+    /// Run one of the model's experiments, or a sweep
+    Experiment(Experiment),
+    /// Join the shards of an experiment
+    Merge(Merge),
 }

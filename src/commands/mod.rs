@@ -1,25 +1,55 @@
 //! From a command line to the work that it asks for.
 
+mod built;
+mod info;
+mod primitives;
+mod prompt;
+
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 
-use crate::arguments::{Built, Command, CompileOptions, Compiler, Job};
-use crate::executable::{self, Carried};
+use crate::arguments::{self, Command, CompileOptions, Compiler, Experiment, Job};
 use crate::exit::{Exit, ExitStatus, Result, print, tell};
-use crate::job;
+use crate::netlogo::checked::Checked;
+use crate::netlogo::experiment::{self, Request};
 use crate::program::{Language, Purpose};
 use crate::supervisor::Supervisor;
+use crate::{executable, job, netlogo};
 
-pub fn dispatch(arguments: Vec<OsString>, supervisor: &Supervisor) -> Result {
-    if let Some(carried) = executable::carried()? {
-        return run_carried(carried, arguments, supervisor);
+/// Under these names, `logoc` is `logoc experiment`.
+const NETLOGO_LAUNCHERS: [&str; 2] = ["netlogo-headless.sh", "NetLogo_Console"];
+
+pub fn dispatch(mut arguments: Vec<OsString>, supervisor: &Supervisor) -> Result {
+    let name = arguments.first().and_then(|first| Path::new(first).file_name()).unwrap_or_default();
+    if NETLOGO_LAUNCHERS.iter().any(|launcher| *launcher == name) {
+        arguments.insert(1, "experiment".into());
     }
-    match Compiler::try_parse_from(arguments).map_err(usage)?.command {
+    if arguments.get(1).is_some_and(|first| first == "experiment") {
+        let words = arguments::normalise(arguments.drain(2..));
+        arguments.extend(words);
+    }
+    if let Some(carried) = executable::carried()? {
+        return built::run(carried, &arguments, supervisor);
+    }
+    match Compiler::try_parse_from(&arguments).map_err(usage)?.command {
         Command::Build { source, output, options } => build(&source, output, &options),
         Command::Run { source, job, options } => run(&source, &job, &options, supervisor),
         Command::Check { sources, options } => check(&sources, &options),
+        Command::Experiment(options) => run_experiment(&options, &arguments, supervisor, None),
+        Command::Merge(options) => experiment::merge(options),
+        Command::Info { source, json, options } => describe(&source, json, &options),
+        Command::Repl(options) => prompt::run(options, supervisor),
+        Command::Primitives(options) => primitives::run(&options),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Compiler::command(), "logoc", &mut script);
+            print(&String::from_utf8_lossy(&script))
+        }
+        Command::Man { folder } => std::fs::create_dir_all(&folder)
+            .and_then(|()| clap_mangen::generate_to(Compiler::command(), &folder))
+            .map_err(|cause| Exit::cannot_write(&folder, &cause)),
     }
 }
 
@@ -54,16 +84,46 @@ fn run(source: &Path, job: &Job, options: &CompileOptions, supervisor: &Supervis
     if options.emit.is_some() { Ok(()) } else { job::run(&*program, job, source, supervisor) }
 }
 
-fn run_carried(mut carried: Carried, arguments: Vec<OsString>, supervisor: &Supervisor) -> Result {
-    let Built { job } = Built::try_parse_from(arguments).map_err(usage)?;
-    check_options(carried.language, &job)?;
-    carried.program.prepare(&job)?;
-    job::run(&*carried.program, &job, &carried.path, supervisor)
+/// `own` is the model that this executable carries, and the executable's path.
+fn run_experiment(
+    options: &Experiment,
+    arguments: &[OsString],
+    supervisor: &Supervisor,
+    own: Option<(&mut netlogo::Runnable, &Path)>,
+) -> Result {
+    if let Some(answer) = options.headless.version() {
+        return print(&answer);
+    }
+    if options.headless.three_dimensions {
+        return Err(Exit::refused("--3d: NetLogo 3D is not supported"));
+    }
+    let request = Request { options, words: &arguments[2..], supervisor };
+    match (&options.model, own) {
+        (Some(model), _) => request.run_source(model),
+        (None, Some((model, path))) => request.run_built(&mut model.compiled, path),
+        (None, None) => Err(Exit::refused("You must specify --model.").with_help("try --help")),
+    }
+}
+
+fn describe(source: &Path, as_json: bool, options: &CompileOptions) -> Result {
+    let language = Language::of(source, options)?;
+    let (procedures, model) = if language.name == netlogo::LANGUAGE.name {
+        let checked = Checked::load(source)?;
+        (checked.procedures(), Some(checked.program.model))
+    } else {
+        ((language.compile)(source, options, Purpose::Build)?.procedures(), None)
+    };
+    let model = model.as_ref();
+    print(&if as_json {
+        info::json(language.name, model, &procedures)
+    } else {
+        info::text(model, &procedures)
+    })
 }
 
 fn check_options(language: &Language, job: &Job) -> Result {
     match job.model_option() {
-        Some(option) if language.name != "netlogo" => {
+        Some(option) if language.name != netlogo::LANGUAGE.name => {
             Err(Exit::refused(format!("{option} is for NetLogo models only")))
         }
         _ => Ok(()),

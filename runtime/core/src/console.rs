@@ -23,6 +23,11 @@ impl Console {
         Console { pending: Vec::new(), sink: Some(sink), immediate: false }
     }
 
+    /// For a sink that someone is watching.
+    pub fn watched(sink: Box<dyn Write>) -> Console {
+        Console { pending: Vec::new(), sink: Some(sink), immediate: true }
+    }
+
     /// Keeps what is printed, for a run whose output must wait its turn.
     pub fn captured() -> Console {
         Console { pending: Vec::new(), sink: None, immediate: false }

@@ -28,7 +28,8 @@ pub struct Pages {
     /// The next run to start, and the later ones that an earlier attempt finished.
     next: u64,
     finished_before: BTreeSet<u64>,
-    pub listener: Option<Listener>,
+    pub console: Box<dyn Write + Send>,
+    pub listener: Listener,
     /// The first failure to write.
     pub fault: Option<Error>,
 }
@@ -55,7 +56,8 @@ impl Streams {
 impl Notebook {
     pub fn new(journal: Journal, queue: Queue, streams: Streams) -> Notebook {
         let (next, finished_before) = (queue.next(), queue.ended().collect());
-        let pages = Pages { journal, queue, streams, next, finished_before, listener: None, fault: None };
+        let (console, listener) = (Box::new(io::stdout()), Box::new(|_, _: &Ending| {}));
+        let pages = Pages { journal, queue, streams, next, finished_before, console, listener, fault: None };
         Notebook { pages: Mutex::new(pages), has_room: Condvar::new(), stopped: AtomicBool::new(false) }
     }
 
@@ -125,12 +127,10 @@ impl Pages {
 
     fn write_ended(&mut self) -> Result {
         while let Some(record) = self.queue.pop(&self.journal)? {
-            record.printed().try_for_each(|bytes| print(&bytes?))?;
+            record.printed().try_for_each(|bytes| print(&mut self.console, &bytes?))?;
             self.streams.write(&record)?;
             self.streams.flush()?;
-            if let Some(listener) = &mut self.listener {
-                listener(record.number, &record.ending);
-            }
+            (self.listener)(record.number, &record.ending);
         }
         Ok(())
     }
@@ -140,13 +140,15 @@ impl Pages {
         if run != self.queue.next() {
             return self.append(run, &Batch::default().with(Tag::Printed, run, bytes));
         }
-        self.queue.take_printed(run).into_iter().try_for_each(|frame| print(&self.journal.body(frame)?))?;
-        print(bytes)
+        self.queue
+            .take_printed(run)
+            .into_iter()
+            .try_for_each(|frame| print(&mut self.console, &self.journal.body(frame)?))?;
+        print(&mut self.console, bytes)
     }
 }
 
-fn print(bytes: &[u8]) -> Result {
-    let mut output = io::stdout().lock();
+fn print(output: &mut dyn Write, bytes: &[u8]) -> Result {
     output.write_all(bytes).and_then(|()| output.flush()).map_err(Error::StandardOutput)
 }
 

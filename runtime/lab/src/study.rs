@@ -78,8 +78,13 @@ impl Study {
         self.runs().end() + 1 - self.runs().start()
     }
 
-    pub fn run(&self, number: u64) -> Run {
-        Run { number, seed: run_seed(self.base_seed, number), values: self.plan.values(number) }
+    /// The commands that come before and after all runs have that of run 0.
+    pub fn run_seed(&self, number: u64) -> i32 {
+        run_seed(self.base_seed, number)
+    }
+
+    pub(crate) fn run(&self, number: u64) -> Run {
+        Run { number, seed: self.run_seed(number), values: self.plan.values(number) }
     }
 
     /// The values of a run's variables, as the outputs show them.

@@ -1,7 +1,8 @@
 //! An experiment from opening its outputs to closing them.
 
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::io::Write;
+use std::path::Path;
 use std::sync::Arc;
 
 use crate::journal::{Batch, Journal, Tag};
@@ -46,8 +47,14 @@ fn anchor(outputs: &[Output]) -> Option<&Path> {
 
 impl Sweep {
     /// Empties the outputs and writes their headers. With `resume`, it takes the seed and the finished runs of
-    /// an earlier attempt, if there was one. A refusal leaves every file as it was.
-    pub fn open(mut study: Study, outputs: Vec<Output>, resume: bool) -> Result<Opened> {
+    /// an earlier attempt, if there was one. If each run `builds_on_the_last`, only the seed can be taken.
+    /// A refusal leaves every file as it was.
+    pub fn open(
+        mut study: Study,
+        outputs: Vec<Output>,
+        resume: bool,
+        builds_on_the_last: bool,
+    ) -> Result<Opened> {
         let anchor = anchor(&outputs);
         if resume {
             let message = "--resume needs an output file, beside which the finished runs are kept";
@@ -68,6 +75,9 @@ impl Sweep {
             Some(earlier) => {
                 Manifest::new(&earlier).check_same_as(&study)?;
                 study = Study { started: earlier.started, base_seed: earlier.base_seed, ..study };
+                if builds_on_the_last {
+                    journal.begin(&study)?;
+                }
             }
             None => journal.begin(&study)?,
         }
@@ -101,34 +111,39 @@ impl Sweep {
     }
 
     /// With the seed of the attempt that is being resumed.
-    pub fn study(&self) -> &Study {
-        &self.study
+    pub fn study(&self) -> Arc<Study> {
+        Arc::clone(&self.study)
     }
 
     pub fn summary(&self) -> Summary {
         self.notebook.pages().streams.summary
     }
 
-    pub fn manifest_path(&self) -> Option<PathBuf> {
-        anchor(&self.outputs).map(Manifest::path_beside)
+    /// Whether any run has finished, in this attempt or an earlier one.
+    pub fn has_begun(&self) -> bool {
+        self.summary().finished > 0 || self.notebook.pages().queue.ended().next().is_some()
     }
 
-    /// Does the runs on the threads of `pool`, each of which makes its own trial. `listener` hears of the
-    /// runs in order.
-    pub fn run<T: Trial>(
-        &self,
-        pool: &rayon::ThreadPool,
-        new_trial: impl Fn() -> T + Sync,
+    /// Sends what runs print to `console`, and tells `listener` of each run. Both happen in run order.
+    pub fn listen(
+        &mut self,
+        console: Box<dyn Write + Send>,
         listener: impl FnMut(u64, &Ending) + Send + 'static,
-    ) -> Result {
-        self.notebook.pages().listener = Some(Box::new(listener));
-        pool.broadcast(|_| {
-            let _stopper = StopOnPanic(&self.notebook);
-            let mut trial = new_trial();
-            while let Some(run) = self.notebook.take_run() {
-                trial::conduct(&mut trial, &self.study, run, &self.notebook);
-            }
-        });
+    ) {
+        let mut pages = self.notebook.pages();
+        (pages.console, pages.listener) = (console, Box::new(listener));
+    }
+
+    /// Does runs until none is left. Any number of threads may do this at once, each with its own trial.
+    pub fn work(&self, trial: &mut dyn Trial) {
+        let _stopper = StopOnPanic(&self.notebook);
+        while let Some(run) = self.notebook.take_run() {
+            trial::conduct(trial, &self.study, run, &self.notebook);
+        }
+    }
+
+    /// Gives the failure to write that ended the work, if one did.
+    pub fn check(&self) -> Result {
         self.notebook.pages().fault.take().map_or(Ok(()), Err)
     }
 

@@ -28,7 +28,7 @@ pub trait Trial {
     fn post_run(&mut self) -> Result<(), Halt>;
     /// Always called last. Passes on all that was printed, and gives the seed from which the run started,
     /// and whether the one that [`Run`] offered played a part.
-    fn end(&mut self, run: &Run) -> (i32, bool);
+    fn end(&mut self) -> (i32, bool);
 }
 
 /// One run in progress.
@@ -45,7 +45,7 @@ pub(crate) fn conduct(trial: &mut dyn Trial, study: &Study, number: u64, noteboo
     let mut recorder = Recorder { study, notebook, number, steps: 0, rows: Vec::new() };
     let outcome =
         trial.setup(&run, Printer::new(notebook, number)).and_then(|()| recorder.step_through(trial));
-    let (seed, used_base_seed) = trial.end(&run);
+    let (seed, used_base_seed) = trial.end();
     let error = match outcome {
         Ok(()) => None,
         Err(Halt::Failed(error)) => Some(error),

@@ -14,6 +14,8 @@ pub enum Style {
     Readable,
     /// As an exported world holds it, with agents and agentsets in braces.
     Export,
+    /// As an experiment's outputs hold it: agents as exported, and strings bare.
+    Measured,
 }
 
 /// Why a value was left unfinished.
@@ -90,7 +92,7 @@ impl Printer for Writer<'_> {
         match value.view() {
             View::Number(value) => number::write(self.out, value),
             View::Boolean(truth) => self.text(if truth { "true" } else { "false" }),
-            View::Text(text) if self.style == Style::Plain => self.text(text),
+            View::Text(text) if matches!(self.style, Style::Plain | Style::Measured) => self.text(text),
             View::Text(text) => spelling::write_string(self.out, text),
             View::Nobody | View::Unset => self.text("nobody"),
             View::Observer => self.text("observer"),
@@ -106,7 +108,7 @@ impl Printer for Writer<'_> {
     }
 
     fn exporting(&self) -> bool {
-        self.style == Style::Export
+        matches!(self.style, Style::Export | Style::Measured)
     }
 }
 

@@ -50,6 +50,8 @@ pub struct World {
     pub auxiliary_generator: Generator,
     pub plot_generator: Generator,
     pub(crate) displaced_generators: Vec<Generator>,
+    /// The last seed that the model itself gave to `random-seed`.
+    pub chosen_seed: Option<i32>,
     pub started: Instant,
     /// When `timer` was zero.
     pub timer: Instant,
@@ -132,6 +134,7 @@ impl World {
             auxiliary_generator: Generator::new(0),
             plot_generator: Generator::new(0),
             displaced_generators: Vec::new(),
+            chosen_seed: None,
             started: Instant::now(),
             timer: Instant::now(),
             plots: Plots::new(&model.plots),

@@ -99,6 +99,7 @@ fn random_seed(
         let seed = number::to_string(seed);
         fail!("{seed} is not in the allowable range for random seeds (-2147483648 to 2147483647)");
     };
+    world.chosen_seed = Some(seed);
     if caller == Agent::OBSERVER && asker.is_none() {
         world.seed(seed);
     } else {

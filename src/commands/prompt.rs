@@ -1,0 +1,181 @@
+//! `logoc repl`: a prompt with line editing, history and completion.
+
+use std::io::IsTerminal;
+use std::path::{Path, PathBuf};
+
+use rustyline::completion::Completer;
+use rustyline::error::ReadlineError;
+use rustyline::history::FileHistory;
+use rustyline::{CompletionType, Config, Editor};
+
+use super::primitives;
+use crate::arguments::{self, Job};
+use crate::exit::{Exit, ExitStatus, Result, tell};
+use crate::job;
+use crate::program::{Language, Purpose, Session};
+use crate::supervisor::Supervisor;
+
+pub fn run(request: arguments::Prompt, supervisor: &Supervisor) -> Result {
+    let arguments::Prompt { source, settings, seed, directory, bounds, options } = request;
+    let (source, options) = (source.as_deref(), &options);
+    let job = &Job { settings, seed, directory, bounds, ..Job::default() };
+    let language = match source {
+        Some(source) => Language::of(source, options)?,
+        None => Language::named(options.language.as_deref().unwrap_or("netlogo"))?,
+    };
+    super::check_options(language, job)?;
+    let source = source.unwrap_or(Path::new(""));
+    let program = (language.compile)(source, options, Purpose::Prompt(job))?;
+    tell(&program.warnings());
+    let mut session = program.start(job, &job::directory(job.directory.as_deref(), source)?)?;
+
+    let entries = primitives::entries().into_iter();
+    let own = entries.filter(|entry| format!("{:?}", entry.language).eq_ignore_ascii_case(language.name));
+    let mut names: Vec<String> =
+        own.flat_map(|entry| entry.names).filter(|name| !name.contains("<breed")).collect();
+    names.extend(program.procedures().into_iter().map(|procedure| procedure.name).chain(program.variables()));
+    names.sort();
+    names.dedup();
+
+    let _hold = supervisor.hold();
+    let mut prompt = Prompt::new(language, names)?;
+    let mut conversation =
+        Conversation { session: &mut *session, job, supervisor, status: ExitStatus::Finished };
+    let mut talk = || {
+        conversation.attempt(|session| session.run_main())?;
+        let mut count = 0;
+        while let Some(entry) = prompt.read() {
+            count += 1;
+            conversation.attempt(|session| session.run_entry(&format!("<entry {count}>"), &entry))?;
+        }
+        Ok(())
+    };
+    let talked = talk();
+    // At a terminal, errors have been seen and dealt with. A script wants to hear of them.
+    let status = if prompt.editor.is_some() { ExitStatus::Finished } else { conversation.status };
+    talked.and(session.finish()).and(job::flush(&mut *session)).and(Err(Exit::quiet(status)))
+}
+
+struct Conversation<'a> {
+    session: &'a mut dyn Session,
+    job: &'a Job,
+    supervisor: &'a Supervisor,
+    status: ExitStatus,
+}
+
+impl Conversation<'_> {
+    /// Gives an error only if the conversation is over.
+    fn attempt(&mut self, entry: impl FnOnce(&mut dyn Session) -> Result) -> Result {
+        let is_watched = std::io::stdin().is_terminal();
+        if is_watched {
+            self.supervisor.forget_interrupt();
+        }
+        let watch = self.supervisor.watch(self.job.bounds);
+        watch.attach(self.session.context());
+        let result = entry(self.session);
+        job::flush(self.session)?;
+        match result {
+            Err(exit) if exit.status == ExitStatus::Finished => Err(exit),
+            Err(exit) if exit.status == ExitStatus::Interrupted && !is_watched => Err(exit),
+            Err(exit) => {
+                exit.show();
+                self.status = exit.status;
+                Ok(())
+            }
+            Ok(()) => Ok(()),
+        }
+    }
+}
+
+struct Prompt {
+    language: &'static Language,
+    /// Absent when the entries come from a pipe or a file.
+    editor: Option<Editor<Names, FileHistory>>,
+    history: Option<PathBuf>,
+}
+
+impl Prompt {
+    fn new(language: &'static Language, names: Vec<String>) -> Result<Prompt> {
+        if !std::io::stdin().is_terminal() {
+            return Ok(Prompt { language, editor: None, history: None });
+        }
+        let config = Config::builder().completion_type(CompletionType::List).build();
+        let mut editor = Editor::with_config(config)
+            .map_err(|cause| Exit::failed(format!("cannot use the terminal: {cause}")))?;
+        editor.set_helper(Some(Names(names)));
+        let state = std::env::var_os("XDG_STATE_HOME").filter(|path| !path.is_empty()).map(PathBuf::from);
+        let folder =
+            state.or_else(|| Some(std::env::home_dir()?.join(".local/state"))).map(|path| path.join("logoc"));
+        // A prompt without a history still works, so failures to keep one pass in silence.
+        let folder = folder.filter(|folder| std::fs::create_dir_all(folder).is_ok());
+        let history = folder.map(|folder| folder.join(format!("{}-history", language.name)));
+        let _ = history.as_ref().map(|path| editor.load_history(path));
+        Ok(Prompt { language, editor: Some(editor), history })
+    }
+
+    /// One entry, of as many lines as it needs. `None` at the end of input.
+    fn read(&mut self) -> Option<String> {
+        let mut entry = String::new();
+        loop {
+            let name = if entry.is_empty() {
+                self.language.name.to_owned()
+            } else {
+                ".".repeat(self.language.name.len())
+            };
+            let line = match &mut self.editor {
+                Some(editor) => editor.readline(&format!("{name}> ")),
+                None => read_line(),
+            };
+            match line {
+                Ok(line) if entry.is_empty() && line.trim().is_empty() => continue,
+                Ok(line) => entry += &(line + "\n"),
+                Err(ReadlineError::Interrupted) => entry.clear(),
+                Err(_) => return (!entry.is_empty()).then_some(entry),
+            }
+            if !entry.is_empty() && !(self.language.is_unfinished)(&entry) {
+                break;
+            }
+        }
+        if let Some(editor) = &mut self.editor {
+            let _ = editor.add_history_entry(entry.trim_end());
+            let _ = self.history.as_ref().map(|path| editor.append_history(path));
+        }
+        Some(entry)
+    }
+}
+
+fn read_line() -> rustyline::Result<String> {
+    let mut bytes = Vec::new();
+    match std::io::BufRead::read_until(&mut std::io::stdin().lock(), b'\n', &mut bytes)? {
+        0 => Err(ReadlineError::Eof),
+        _ => Ok(String::from_utf8_lossy(&bytes).trim_end_matches(['\r', '\n']).to_owned()),
+    }
+}
+
+/// The names that Tab completes, sorted.
+struct Names(Vec<String>);
+
+impl Completer for Names {
+    type Candidate = String;
+
+    fn complete(
+        &self,
+        line: &str,
+        position: usize,
+        _: &rustyline::Context,
+    ) -> rustyline::Result<(usize, Vec<String>)> {
+        let is_boundary = |character: char| character.is_whitespace() || "[](){}\",;".contains(character);
+        let word = line[..position].rsplit(is_boundary).next().unwrap_or_default();
+        let start = word.to_lowercase();
+        let matches = self.0.iter().filter(|name| name.to_lowercase().starts_with(&start));
+        Ok((position - word.len(), matches.cloned().collect()))
+    }
+}
+
+impl rustyline::hint::Hinter for Names {
+    type Hint = String;
+}
+
+impl rustyline::highlight::Highlighter for Names {}
+impl rustyline::validate::Validator for Names {}
+impl rustyline::Helper for Names {}

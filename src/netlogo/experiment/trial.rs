@@ -1,0 +1,241 @@
+//! A model as the laboratory drives it.
+
+use std::path::PathBuf;
+
+use logoc_core::console::Console;
+use logoc_core::{Entry, Failure, Generator, Outcome, Status, fail};
+use logoc_formats::Literal;
+use logoc_formats::model::Dimensions;
+use logoc_lab::{Cell, Halt, Printer, Run, RunError, Study, Trial};
+use logoc_stdlib::netlogo::{file, picture, system::ExperimentRun};
+use logoc_world::{Style, World};
+
+use super::definition::Parts;
+use super::variables::{Variable, bounds};
+use crate::arguments::Experiment;
+use crate::exit::Exit;
+use crate::job::unplaced;
+use crate::netlogo::compile::Compiled;
+use crate::netlogo::session::{call, cell, explain, peek};
+use crate::netlogo::settings::Settings;
+use crate::supervisor::{Supervisor, Watch};
+
+/// What every run of an experiment starts from.
+pub struct Bench<'a> {
+    pub compiled: &'a Compiled,
+    pub options: &'a Experiment,
+    pub study: &'a Study,
+    pub supervisor: &'a Supervisor,
+    pub code: Parts<Entry>,
+    pub variables: Vec<Variable>,
+    pub settings: Settings,
+    pub directory: PathBuf,
+    /// Whether any code could export the plots or the drawing.
+    pub may_export: bool,
+}
+
+pub struct ModelTrial<'a> {
+    bench: &'a Bench<'a>,
+    /// Before the watch, so that it is freed while its memory is still counted.
+    world: Option<Box<World>>,
+    watch: Option<Watch<'a>>,
+    seed: i32,
+    used_base_seed: bool,
+}
+
+impl<'a> Bench<'a> {
+    pub fn trial(&'a self) -> ModelTrial<'a> {
+        ModelTrial { bench: self, world: None, watch: None, seed: 0, used_base_seed: false }
+    }
+
+    pub fn new_world(&self) -> Outcome<Box<World>> {
+        let mut world = self.compiled.new_world()?;
+        world.context.directory.clone_from(&self.directory);
+        world.context.state::<ExperimentRun>().experiment.clone_from(&self.study.name);
+        world.plots.update_on_tick = self.options.update_plots;
+        if self.may_export {
+            picture::expect_pictures(&mut world, 1.0)
+        } else {
+            world.plots.discard_points()
+        }
+        resize(&mut world, self.study.world)?;
+        self.settings.iter().try_for_each(|(index, value)| world.set_global(*index, value.into()))?;
+        Ok(world)
+    }
+}
+
+fn resize(world: &mut World, wanted: [i32; 4]) -> Outcome {
+    let ([min_pxcor, max_pxcor, min_pycor, max_pycor], current) = (wanted, world.dimensions());
+    if wanted == bounds(&current) {
+        return Ok(());
+    }
+    world.resize(Dimensions { min_pxcor, max_pxcor, min_pycor, max_pycor, ..current })
+}
+
+impl ModelTrial<'_> {
+    /// Runs the commands that come before or after all the runs.
+    pub fn run_alone(&mut self, entry: Option<Entry>, console: Console) -> Result<(), Exit> {
+        let Some(entry) = entry else { return Ok(()) };
+        let seed = self.bench.study.run_seed(0);
+        let ran = self.begin(seed, console).and_then(|world| {
+            let ran = call(world, entry).map(drop);
+            ran.and(world.context.console.flush())
+        });
+        let mut ran = ran.map_err(|failure| self.explain(failure));
+        if !self.bench.options.reuse_world {
+            ran = ran.and(self.close_files());
+        }
+        self.release();
+        ran
+    }
+
+    pub fn close_files(&mut self) -> Result<(), Exit> {
+        self.world.as_mut().map_or(Ok(()), |world| file::close_all(&mut world.context)).map_err(unplaced)
+    }
+
+    fn begin(&mut self, seed: i32, console: Console) -> Outcome<&mut World> {
+        let watch = self.watch.insert(self.bench.supervisor.watch(self.bench.options.bounds));
+        self.seed = seed;
+        let world = self.world.take().map_or_else(|| self.bench.new_world(), Ok)?;
+        let world = self.world.insert(world);
+        watch.attach(&mut world.context);
+        world.context.console = console;
+        world.seed(seed);
+        world.chosen_seed = None;
+        Ok(world)
+    }
+
+    fn release(&mut self) {
+        match &mut self.world {
+            Some(world) if self.bench.options.reuse_world => world.context.console = Console::captured(),
+            _ => self.world = None,
+        }
+        self.watch = None;
+    }
+
+    /// Gives the run its seed and size, then its other values.
+    fn prepare(&mut self, run: &Run, printer: Printer) -> Outcome {
+        let bench = self.bench;
+        let world = self.begin(run.seed, Console::to(Box::new(printer)))?;
+        world.context.state::<ExperimentRun>().number = run.number;
+        let (mut size, mut own_seed) = (bounds(&world.dimensions()), None);
+        for ((&variable, value), name) in
+            bench.variables.iter().zip(&run.values).zip(bench.study.plan.variables())
+        {
+            let &Literal::Number(number) = value else { continue };
+            if variable == Variable::Seed {
+                // Only the low 32 bits of a seed count.
+                own_seed = Some(number as i64 as i32);
+            } else if !variable.resize(&mut size, number as i32) {
+                fail!("You cannot set {name} to {}", number as i32);
+            }
+        }
+        if let Some(seed) = own_seed {
+            world.context.generator = Generator::new(seed);
+            world.chosen_seed = own_seed;
+        }
+        resize(world, size)?;
+        for (variable, value) in bench.variables.iter().zip(&run.values) {
+            if let &Variable::Global(index) = variable {
+                world.set_global(index, value.into())?;
+            }
+        }
+        self.seed = own_seed.unwrap_or(run.seed);
+        Ok(())
+    }
+
+    fn explain(&self, failure: Failure) -> Exit {
+        match &self.world {
+            Some(world) => explain(failure, world, self.bench.compiled.sources(), self.seed),
+            None => unplaced(failure),
+        }
+    }
+
+    fn halt(&self, failure: Failure) -> Halt {
+        let message = match &failure {
+            Failure::Error(error) => error.message.clone(),
+            Failure::Unwind(Status::Interrupted) => return Halt::Interrupted,
+            Failure::Unwind(_) => "the run ended early".to_owned(),
+        };
+        Halt::Failed(RunError { message, report: self.explain(failure).text })
+    }
+
+    fn attempt<T>(&mut self, work: impl FnOnce(&mut World) -> Outcome<T>) -> Result<T, Halt> {
+        let world = self.world.as_mut().expect("setup has made a world");
+        // Code with no loop never looks at the alarm.
+        work(world)
+            .and_then(|value| world.context.poll().map(|()| value))
+            .map_err(|failure| self.halt(failure))
+    }
+
+    /// Whether the commands ended by `stop`.
+    fn commands(&mut self, entry: Option<Entry>) -> Result<bool, Halt> {
+        self.attempt(|world| {
+            entry.map_or(Ok(false), |entry| Ok(call(world, entry)?.as_boolean() == Some(true)))
+        })
+    }
+
+    fn condition(&mut self, entry: Option<Entry>, name: &str) -> Result<bool, Halt> {
+        let Some(entry) = entry else { return Ok(false) };
+        self.attempt(|world| {
+            let value = peek(world, entry)?;
+            let Some(holds) = value.as_boolean() else {
+                fail!(
+                    "{name} condition should report true or false, but instead reported {}",
+                    world.describe(&value)
+                )
+            };
+            Ok(holds)
+        })
+    }
+}
+
+impl Trial for ModelTrial<'_> {
+    fn setup(&mut self, run: &Run, printer: Printer) -> Result<(), Halt> {
+        if self.bench.supervisor.is_interrupted() {
+            return Err(Halt::Interrupted);
+        }
+        self.used_base_seed = true;
+        self.prepare(run, printer).map_err(|failure| self.halt(failure))?;
+        self.commands(self.bench.code.setup)?;
+        self.used_base_seed = self.world.as_ref().is_none_or(|world| world.chosen_seed.is_none());
+        Ok(())
+    }
+
+    fn exit_condition(&mut self) -> Result<bool, Halt> {
+        self.condition(self.bench.code.exit_condition, "Stopping")
+    }
+
+    fn go(&mut self) -> Result<bool, Halt> {
+        self.commands(self.bench.code.go).map(|has_stopped| !has_stopped)
+    }
+
+    fn metrics_condition(&mut self) -> Result<bool, Halt> {
+        self.condition(self.bench.code.metrics_condition, "Metrics")
+    }
+
+    fn measure(&mut self) -> Result<Vec<Cell>, Halt> {
+        let metrics = &self.bench.code.metrics;
+        self.attempt(|world| {
+            metrics
+                .iter()
+                .map(|&entry| peek(world, entry).and_then(|value| cell(world, &value, Style::Measured)))
+                .collect()
+        })
+    }
+
+    fn post_run(&mut self) -> Result<(), Halt> {
+        self.commands(self.bench.code.post_run)?;
+        // As in NetLogo, a world that is reused keeps its files open.
+        if self.bench.options.reuse_world {
+            Ok(())
+        } else {
+            self.attempt(|world| file::close_all(&mut world.context))
+        }
+    }
+
+    fn end(&mut self) -> (i32, bool) {
+        self.release();
+        (self.seed, self.used_base_seed)
+    }
+}
