@@ -13,8 +13,16 @@ pub enum Blend {
     Over,
     /// Makes pixels transparent, the background included. Use [`Scene::layer`] to keep what lies beneath.
     Erase,
+    /// Erases whole pixels only, those that are at least half covered.
+    Cut,
     /// Leaves the difference from what was there, so that drawing in white twice changes nothing.
     Reverse,
+}
+
+impl Blend {
+    pub(crate) fn erases(self) -> bool {
+        matches!(self, Self::Erase | Self::Cut)
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

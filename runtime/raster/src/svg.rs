@@ -48,7 +48,7 @@ fn erases(item: &Item) -> bool {
         | Item::Stroke(_, _, paint)
         | Item::Fill(_, paint)
         | Item::Rectangle(_, paint)
-        | Item::Symbol(Symbol { paint, .. }) => paint.blend == Blend::Erase,
+        | Item::Symbol(Symbol { paint, .. }) => paint.blend.erases(),
         _ => false,
     }
 }
@@ -281,7 +281,7 @@ impl Display for Ink {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         let Self(property, Paint { color, blend }) = *self;
         // Erasing is drawn in a mask, where black hides.
-        let color = if blend == Blend::Erase { Color::BLACK } else { color };
+        let color = if blend.erases() { Color::BLACK } else { color };
         write!(out, "{property}=\"#{:06x}\"", color.argb() & 0xff_ffff)?;
         if color.alpha < 255 {
             write!(out, " {property}-opacity=\"{}\"", Number(f64::from(color.alpha) / 255.0))?;

@@ -70,7 +70,9 @@ impl Canvas {
             Item::Flood(at, color) => drop(self.flood(*at, *color)),
             Item::Text(text) => self.stencils.text(image, text, scale)?,
             Item::Symbol(symbol) => match symbol.fit {
-                Fit::Sprite { side } if scale == 1.0 => self.stencils.sprite(image, symbol, side)?,
+                Fit::Sprite { side } if scale == 1.0 && symbol.paint.blend == Blend::Over => {
+                    self.stencils.sprite(image, symbol, side)?
+                }
                 _ => self.draw(&symbol.parts())?,
             },
             Item::Image(source, area, sampling) => blocks::stretch(image, source, scaled(area), *sampling),
@@ -112,7 +114,8 @@ impl Brush {
                     [0, 1, 2].map(|channel| pixel[channel].abs_diff(self.color[channel]));
                 *pixel = [red, green, blue, 255];
             }
-            Blend::Reverse => {}
+            Blend::Cut if coverage >= 128 => *pixel = [0; 4],
+            Blend::Reverse | Blend::Cut => {}
         }
     }
 }

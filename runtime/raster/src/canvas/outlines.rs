@@ -31,16 +31,12 @@ fn path(outline: &Outline, scale: f64) -> Option<Path> {
 }
 
 fn fill_path(image: &mut Image, path: &Path, rule: FillRule, Paint { color, blend }: Paint) {
-    let mut paint = tiny_skia::Paint { anti_alias: blend != Blend::Reverse, ..Default::default() };
-    paint.set_color_rgba8(
-        color.red,
-        color.green,
-        color.blue,
-        if blend == Blend::Erase { 255 } else { color.alpha },
-    );
+    let mut paint =
+        tiny_skia::Paint { anti_alias: matches!(blend, Blend::Over | Blend::Erase), ..Default::default() };
+    paint.set_color_rgba8(color.red, color.green, color.blue, if blend.erases() { 255 } else { color.alpha });
     paint.blend_mode = match blend {
         Blend::Over => BlendMode::SourceOver,
-        Blend::Erase => BlendMode::DestinationOut,
+        Blend::Erase | Blend::Cut => BlendMode::DestinationOut,
         Blend::Reverse => BlendMode::Difference,
     };
     image.pixmap.fill_path(path, &paint, rule, Transform::identity(), None);

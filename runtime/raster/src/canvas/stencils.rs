@@ -9,7 +9,7 @@ use tiny_skia::FillRule;
 
 use super::{Brush, blocks, outlines};
 use crate::geometry::Step;
-use crate::{Blend, Color, Error, Face, Font, Image, Outline, Paint, Point, Rect, Symbol, Text, point};
+use crate::{Color, Error, Face, Font, Image, Outline, Paint, Point, Rect, Symbol, Text, point};
 
 /// Everything is forgotten when the stencils hold more pixels than this.
 const PIXELS_KEPT: usize = 2 << 20;
@@ -72,8 +72,7 @@ impl Stencils {
         let sprite = match self.sprites.entry(key) {
             Entry::Occupied(entry) => entry.into_mut(),
             Entry::Vacant(entry) => {
-                let mut scene =
-                    Symbol { center: half, paint: symbol.paint.color.into(), ..symbol.clone() }.parts();
+                let mut scene = Symbol { center: half, ..symbol.clone() }.parts();
                 (scene.width, scene.height) = (side.into(), side.into());
                 let image = scene.render(1.0)?;
                 self.pixels += image.pixels().len() + 32;
@@ -82,15 +81,7 @@ impl Stencils {
         };
         let corner = symbol.center - half;
         let [left, top] = [corner.x, corner.y].map(|edge| (edge - 0.5).ceil() as i64);
-        let (pixels, width) = (sprite.image.pixels(), sprite.image.width() as usize);
-        if symbol.paint.blend == Blend::Over {
-            blocks::copy(target, pixels, width, left, top);
-        } else {
-            let brush = Brush::new(symbol.paint);
-            blocks::overlay(target, pixels, width, left, top, |row, sprite| {
-                row.iter_mut().zip(sprite).for_each(|(pixel, sprite)| brush.touch(pixel, sprite[3]));
-            });
-        }
+        blocks::copy(target, sprite.image.pixels(), sprite.image.width() as usize, left, top);
         Ok(())
     }
 

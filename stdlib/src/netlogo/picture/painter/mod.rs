@@ -147,22 +147,29 @@ impl Painter {
     /// `fit` is how the shape meets NetLogo's pixels if it is not one of those that NetLogo copies from a cache.
     fn shape(&mut self, look: &TurtleLook, paint: Paint, fit: Fit) {
         let Some(shape) = self.shapes.turtles.get(look.shape).filter(|_| look.size > 0.0) else { return };
-        let cached = self.on_grid()
-            && self.patch_size.fract() == 0.0
+        let cached = self.patch_size.fract() == 0.0
             && self.patch_size <= 1000.0
             && [1.0, 1.5, 2.0].contains(&look.size)
             && look.line_thickness == 0.0
             && !matches!(&shape.elements[..], [only] if !matches!(only.figure, Figure::Polygon(_)));
-        let (angle, fit) = if cached {
+        let (center, size) = (self.place(look.at), look.size * self.patch_size);
+        let side = self.patch_size * look.size.ceil();
+        if cached && paint == Paint::ERASE {
+            // NetLogo erases the whole square of a cached image.
+            let [left, top] = [center.x, center.y].map(|middle| (middle - size / 2.0 - 0.5).ceil());
+            for shift in self.copies(Rect::square(center, size)) {
+                self.scene.rectangle(Rect::new(left + shift.x, top + shift.y, side, side), paint);
+            }
+            return;
+        }
+        let (angle, fit) = if cached && self.on_grid() {
             let step = (30.0 / self.patch_size).floor().max(1.0);
-            let side = (self.patch_size * look.size.ceil()) as u16;
-            ((look.heading / step).round_ties_even() * step, Fit::Sprite { side })
+            ((look.heading / step).round_ties_even() * step, Fit::Sprite { side: side as u16 })
         } else if self.on_grid() {
             (look.heading.trunc(), fit)
         } else {
             (look.heading, Fit::Exact)
         };
-        let (center, size) = (self.place(look.at), look.size * self.patch_size);
         let line_width = self.line_width(look.line_thickness);
         for shift in self.copies(Rect::square(center, size)) {
             self.scene.symbol(Symbol {

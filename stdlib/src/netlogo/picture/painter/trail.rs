@@ -1,6 +1,6 @@
 //! Pen trails.
 
-use logoc_raster::{Cap, Point, Rect, point};
+use logoc_raster::{Blend, Cap, Point, Rect, point};
 use logoc_world::drawing::Trail;
 
 use super::{Painter, paint};
@@ -35,11 +35,18 @@ impl Painter {
         }
     }
 
-    fn stroke(&mut self, from: Point, to: Point, trail: &Trail) {
+    fn stroke(&mut self, mut from: Point, mut to: Point, trail: &Trail) {
         let width = f64::from(trail.width) * self.patch_size;
-        let [from, to] =
-            [from, to].map(|end| if self.on_grid() { (end - point(0.5, 0.5)).pixel_center() } else { end });
-        let paint = paint(trail.color, trail.erases);
+        let mut paint = paint(trail.color, trail.erases);
+        if self.on_grid() && trail.erases {
+            // NetLogo erases without smoothing, for which Java rounds differently.
+            let within = if width < 1.001 { 0.5 } else { 0.25 };
+            [from, to] =
+                [from, to].map(|end| point((end.x - 0.25).floor() + within, (end.y - 0.25).floor() + within));
+            paint.blend = Blend::Cut;
+        } else if self.on_grid() {
+            [from, to] = [from, to].map(|end| (end - point(0.5, 0.5)).pixel_center());
+        }
         if width < 1.001 {
             return self.scene.line(from, to, width, Cap::Round, paint);
         }
