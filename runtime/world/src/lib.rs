@@ -22,6 +22,8 @@ mod search;
 mod shapes;
 mod shuffle;
 mod stencil;
+#[cfg(test)]
+mod tests;
 mod ties;
 mod turtles;
 mod variables;
