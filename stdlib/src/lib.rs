@@ -1,3 +1,4 @@
 //! Every primitive, declared once beside its code.
 
+pub mod extensions;
 pub mod netlogo;

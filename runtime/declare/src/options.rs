@@ -57,7 +57,7 @@ impl Options {
     pub fn primitive(&self, attributes: &[Attribute], function: Option<&ItemFn>) -> TokenStream {
         let Options { names, fields, .. } = self;
         let help = help(attributes);
-        if names.is_empty() || help.is_empty() {
+        if names.is_empty() || help.is_none() {
             return quote!(compile_error!("a primitive needs a name, and a doc comment as its help"););
         }
         let routine = function.map(shim::static_name).into_iter();
@@ -80,15 +80,18 @@ impl Options {
     }
 }
 
-/// The first paragraph of the doc comment.
-fn help(attributes: &[Attribute]) -> String {
-    let line = |attribute: &Attribute| match &attribute.meta.require_name_value().ok()?.value {
-        Expr::Lit(ExprLit { lit: Lit::Str(text), .. }) if attribute.path().is_ident("doc") => {
-            Some(text.value().trim().to_owned())
+/// The first paragraph of the doc comment, or the macro call that makes it.
+fn help(attributes: &[Attribute]) -> Option<TokenStream> {
+    let docs = attributes.iter().filter(|attribute| attribute.path().is_ident("doc"));
+    let mut lines = Vec::new();
+    for doc in docs {
+        match &doc.meta.require_name_value().ok()?.value {
+            Expr::Lit(ExprLit { lit: Lit::Str(text), .. }) => lines.push(text.value().trim().to_owned()),
+            computed => return Some(quote!(#computed)),
         }
-        _ => None,
-    };
-    attributes.iter().filter_map(line).take_while(|line| !line.is_empty()).collect::<Vec<_>>().join(" ")
+    }
+    let paragraph = lines.split(String::is_empty).next()?.join(" ");
+    (!paragraph.is_empty()).then(|| quote!(#paragraph))
 }
 
 impl Parse for Options {

@@ -226,15 +226,26 @@ impl World {
         if from == to {
             fail!("A turtle cannot link to itself.");
         }
-        if !self.turtle_is_alive(from)
-            || !self.turtle_is_alive(to)
-            || self.find_link(from, to, breed).is_some()
+        let swapped = self.directedness(breed) != Some(true) && self.turtle(from).who > self.turtle(to).who;
+        let (end1, end2) = if swapped { (to, from) } else { (from, to) };
+        self.create_link_as_given(end1, end2, breed)
+    }
+
+    /// As `nw` makes links: an undirected one may have the higher who number first, and both ends may be one turtle.
+    #[inline]
+    pub fn create_link_as_given(
+        &mut self,
+        end1: Turtle,
+        end2: Turtle,
+        breed: LiveSet,
+    ) -> Outcome<Option<Link>> {
+        if !self.turtle_is_alive(end1)
+            || !self.turtle_is_alive(end2)
+            || self.find_link(end1, end2, breed).is_some()
         {
             return Ok(None);
         }
         self.links.make_room(1)?;
-        let swapped = self.directedness(breed) != Some(true) && self.turtle(from).who > self.turtle(to).who;
-        let (end1, end2) = if swapped { (to, from) } else { (from, to) };
         let link = self.links.occupy(|links, link| LinkRow {
             tie_mode: self.texts.none.clone(),
             shape: links.shapes.default_for(breed).clone(),

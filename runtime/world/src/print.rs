@@ -103,7 +103,13 @@ impl Printer for Writer<'_> {
             View::Closure(closure) => self.text(closure.source.as_str().unwrap_or_default()),
             View::List(_) | View::Object(_) if self.must_stop() => {}
             View::List(items) => self.list(items),
-            View::Object(object) => object.print(self),
+            View::Object(object) => {
+                // Strings inside an object are always in quotes.
+                let inner = if self.style == Style::Plain { Style::Readable } else { self.style };
+                let outer = std::mem::replace(&mut self.style, inner);
+                object.print(self);
+                self.style = outer;
+            }
         }
     }
 

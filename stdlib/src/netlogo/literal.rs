@@ -71,6 +71,7 @@ impl<'a> Reader<'a> {
                 let value = self.next_value()?;
                 self.expect(')', "Expected a closing parenthesis.").map(|()| value)
             }
+            Some('{') if self.creates && self.rest.starts_with("{{") => self.extension_object(),
             Some('{') => {
                 self.rest = &self.rest[1..];
                 self.agent_or_agentset()
@@ -114,6 +115,19 @@ impl<'a> Reader<'a> {
             items.push(self.next_value()?);
         }
         self.expect(closer, complaint).map(|()| items)
+    }
+
+    /// `{{extension: number}}`, or `{{extension: number: contents}}`.
+    fn extension_object(&mut self) -> Result<Value, Complaint> {
+        const MALFORMED: &str = "Expected an extension's object, such as {{table: 0}}.";
+        let (extension, rest) = self.rest[2..].split_once(": ").ok_or(MALFORMED)?;
+        let (number, rest) = rest.split_at(rest.find([':', '}']).ok_or(MALFORMED)?);
+        let number = number.parse().map_err(|_| MALFORMED)?;
+        self.rest = rest.strip_prefix(':').unwrap_or(rest);
+        let contents = self.items_until('}', MALFORMED)?;
+        self.expect('}', MALFORMED)?;
+        let contents = rest.starts_with(':').then_some(contents.as_slice());
+        crate::extensions::stored::read(self.world, extension, number, contents).map_err(message_of)
     }
 
     fn agent_or_agentset(&mut self) -> Result<Value, Complaint> {
@@ -209,5 +223,5 @@ pub fn find_or_create_link(
     breed: LiveSet,
 ) -> Outcome<Option<Link>> {
     world.prepare_links(breed, world.directedness(breed) == Some(true))?;
-    Ok(world.create_link(from, to, breed)?.or_else(|| world.find_link(from, to, breed)))
+    Ok(world.create_link_as_given(from, to, breed)?.or_else(|| world.find_link(from, to, breed)))
 }

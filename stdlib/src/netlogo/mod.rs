@@ -12,7 +12,7 @@ mod interface;
 mod io;
 mod layout;
 pub mod link;
-mod list;
+pub(crate) mod list;
 pub mod literal;
 pub mod math;
 pub mod patch;

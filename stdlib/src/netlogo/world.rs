@@ -12,12 +12,13 @@ const CLEARING: Effects = Effects::READS.or(Effects::WRITES);
 #[primitive("clear-all", "ca", agents = "O---", effects = self::CLEARING)]
 fn clear_all(world: &mut World) {
     world.clear_all();
+    crate::extensions::clear(world);
 }
 
 /// Does `clear-all`, then `reset-ticks`.
 #[primitive("__clear-all-and-reset-ticks", agents = "O---")]
 fn clear_all_and_reset_ticks(world: &mut World) -> Outcome {
-    world.clear_all();
+    clear_all(world);
     reset_ticks(world)
 }
 

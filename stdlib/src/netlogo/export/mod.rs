@@ -12,6 +12,7 @@ use logoc_formats::paths;
 use logoc_world::World;
 
 use super::{file, picture, plotting, random};
+use crate::extensions::stored;
 pub use agents::{variable_names, variables};
 use sheet::Sheet;
 
@@ -57,6 +58,7 @@ pub fn save_plot(world: &mut World, plot: usize, path: &Path) -> Outcome {
 
 pub fn save_world(world: &mut World, path: &Path) -> Outcome {
     let drawing = picture::drawing::to_data_url(world)?;
+    let objects = stored::export(world)?;
     save(world, "world", path, |sheet| {
         let world = sheet.world;
         sheet.names(["RANDOM STATE"])?;
@@ -78,7 +80,12 @@ pub fn save_world(world: &mut World, path: &Path) -> Outcome {
             sheet.end_row()?;
         }
         sheet.names(["EXTENSIONS"])?;
-        sheet.end_row()
+        sheet.end_row()?;
+        objects.iter().try_for_each(|(extension, definitions)| {
+            sheet.names([extension])?;
+            definitions.iter().try_for_each(|definition| sheet.names([definition]))?;
+            sheet.end_row()
+        })
     })
 }
 

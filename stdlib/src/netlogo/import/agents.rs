@@ -121,6 +121,7 @@ impl Importer<'_> {
             self.world.resize(dimensions).map_err(message_of)?;
         }
         self.world.clear_all();
+        crate::extensions::clear(self.world);
         let directedness = self.optional(&rows, &columns, "directed-links")?;
         let directedness =
             directedness.as_str().filter(|&sort| sort != "NEITHER").map(|sort| sort == "DIRECTED");

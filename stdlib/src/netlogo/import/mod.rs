@@ -14,6 +14,7 @@ use rustc_hash::FxHashSet;
 use super::export::OUTPUT_PIECE;
 use super::literal::{Complaint, Reader};
 use super::{file, picture, random};
+use crate::extensions::stored;
 use sections::{Rows, Sections, Title};
 
 /// Clears everything, then restores a run from a file that `export-world` wrote.
@@ -54,6 +55,7 @@ impl Importer<'_> {
         self.drawing(sections.rows(Title::Drawing))?;
         self.output_area(sections.rows(Title::Output))?;
         self.plots(sections.rows(Title::Plots))?;
+        self.extensions(sections.rows(Title::Extensions));
         if let Some(generator) = generator {
             *self.world.main_generator_mut() = generator;
         }
@@ -109,6 +111,18 @@ impl Importer<'_> {
             self.warn(format!("{cause}; it is left out"));
         }
         Ok(())
+    }
+
+    /// Reading an object's definition fills it. The other rows only name the extensions.
+    fn extensions(&mut self, mut rows: Rows) {
+        while self.advance(&mut rows) {
+            if rows.cell(0).starts_with("{{")
+                && let Err(complaint) = self.read(rows.cell(0))
+            {
+                self.warn(format!("this object is left empty. {complaint}"));
+            }
+        }
+        stored::finish_import(&mut self.world.context);
     }
 
     fn output_area(&mut self, mut rows: Rows) -> Result<(), Complaint> {

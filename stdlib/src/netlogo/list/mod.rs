@@ -42,7 +42,7 @@ impl<'a> Sequence<'a> {
     }
 }
 
-fn check_length(items: usize) -> Outcome {
+pub(crate) fn check_length(items: usize) -> Outcome {
     if items > limits::LIST_ITEMS {
         fail!("This list would have more than the limit of {} items.", limits::LIST_ITEMS);
     }

@@ -1,0 +1,186 @@
+//! Comma-separated values, read and quoted as NetLogo does.
+
+use super::{error, read_file, refuse, write_file};
+use logoc_core::{List, Outcome, Value, primitive};
+use logoc_formats::{paths, spelling};
+use logoc_world::World;
+
+/// The first character of the optional input.
+fn delimiter(optional: &[Value]) -> Outcome<char> {
+    match optional.first().and_then(Value::as_str).unwrap_or(",").chars().next() {
+        None => refuse!("The delimiter cannot be empty"),
+        Some('\n' | '\r') => refuse!("The delimiter cannot be a line break"),
+        Some('"') => refuse!("The quoteChar character and the delimiter cannot be the same ('\"')"),
+        Some(delimiter) => Ok(delimiter),
+    }
+}
+
+/// The first input, and the delimiter that may follow it.
+fn text_and_delimiter(inputs: &[Value]) -> Outcome<(&str, char)> {
+    Ok((
+        inputs.first().and_then(Value::as_str).unwrap_or_default(),
+        delimiter(inputs.get(1..).unwrap_or_default())?,
+    ))
+}
+
+fn cell_value(cell: &str) -> Value {
+    if spelling::starts_as_number(cell) {
+        // Java forgives spaces after a number only if it is not written as a whole one.
+        let digits = if cell.contains(['.', 'e', 'E']) { cell.trim_ascii_end() } else { cell };
+        return spelling::number(digits).map_or_else(|_| cell.into(), Value::from);
+    }
+    let truth = [false, true]
+        .into_iter()
+        .find(|&truth| cell.eq_ignore_ascii_case(if truth { "true" } else { "false" }));
+    truth.map_or_else(|| cell.into(), Value::from)
+}
+
+/// The rows of a text, without its empty lines.
+struct Rows<'a> {
+    text: &'a str,
+    rest: &'a str,
+    delimiter: char,
+}
+
+impl Rows<'_> {
+    fn new(text: &str, delimiter: char) -> Rows<'_> {
+        Rows { text, rest: text, delimiter }
+    }
+
+    fn line(&self) -> usize {
+        self.text[..self.text.len() - self.rest.len()].matches('\n').count() + 1
+    }
+
+    fn cell(&mut self) -> Result<Value, String> {
+        let delimiter = self.delimiter;
+        let ends_cell = |character: char| character == delimiter || character == '\n' || character == '\r';
+        let Some(mut inside) = self.rest.strip_prefix('"') else {
+            let (cell, rest) = self.rest.split_at(self.rest.find(ends_cell).unwrap_or(self.rest.len()));
+            self.rest = rest;
+            return Ok(cell_value(cell));
+        };
+        let mut cell = String::new();
+        loop {
+            let unclosed =
+                || format!("(startline {}) EOF reached before encapsulated token finished", self.line());
+            let (part, after) = inside.split_once('"').ok_or_else(unclosed)?;
+            cell.push_str(part);
+            inside = after;
+            let Some(more) = after.strip_prefix('"') else { break };
+            cell.push('"');
+            inside = more;
+        }
+        self.rest =
+            inside.trim_start_matches(|character: char| character.is_whitespace() && !ends_cell(character));
+        if !self.rest.is_empty() && !self.rest.starts_with(ends_cell) {
+            return Err(format!(
+                "(line {}) invalid char between encapsulated token and delimiter",
+                self.line()
+            ));
+        }
+        Ok(cell_value(&cell))
+    }
+
+    fn row(&mut self) -> Result<Value, String> {
+        let mut cells = vec![self.cell()?];
+        while let Some(rest) = self.rest.strip_prefix(self.delimiter) {
+            self.rest = rest;
+            cells.push(self.cell()?);
+        }
+        Ok(cells.into())
+    }
+}
+
+impl Iterator for Rows<'_> {
+    type Item = Result<Value, String>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        self.rest = self.rest.trim_start_matches(['\n', '\r']);
+        (!self.rest.is_empty()).then(|| self.row())
+    }
+}
+
+/// The cells of one line as a list. Numbers, true and false are recognised. A second input is the delimiter.
+#[primitive("csv:from-row", inputs = [STRING | REPEATABLE], default_inputs = 1, minimum_inputs = 1, result = LIST)]
+fn from_row(inputs: &[Value]) -> Outcome<Value> {
+    let (text, delimiter) = text_and_delimiter(inputs)?;
+    Rows::new(text, delimiter).next().unwrap_or_else(|| Ok(vec!["".into()].into())).map_err(error)
+}
+
+/// The lines of a string as a list of lists. A second input is the delimiter.
+#[primitive("csv:from-string", inputs = [STRING | REPEATABLE], default_inputs = 1, minimum_inputs = 1)]
+fn from_string(inputs: &[Value]) -> Outcome<List> {
+    let (text, delimiter) = text_and_delimiter(inputs)?;
+    Rows::new(text, delimiter).collect::<Result<_, _>>().map_err(error)
+}
+
+/// The lines of a file as a list of lists. A second input is the delimiter.
+#[primitive("csv:from-file", inputs = [STRING | REPEATABLE], default_inputs = 1, minimum_inputs = 1, effects = READS_STATE)]
+fn from_file(world: &World, inputs: &[Value]) -> Outcome<List> {
+    let (name, delimiter) = text_and_delimiter(inputs)?;
+    let text = read_file(world, name, || {
+        format!("Couldn't find file: {}", world.context.directory.join(name).display())
+    })?;
+    Rows::new(&text, delimiter)
+        .collect::<Result<_, _>>()
+        .map_err(|cause| error(format_args!("{name}: {cause}")))
+}
+
+fn needs_quotes(cell: &str, is_first: bool, delimiter: char) -> bool {
+    let Some(opening) = cell.chars().next() else { return is_first };
+    (is_first && !opening.is_ascii_alphanumeric())
+        || opening <= '#'
+        || cell.contains(['\n', '\r', '"', delimiter])
+        || cell.ends_with(|closing| closing <= ' ')
+}
+
+fn line(world: &World, cells: &List, delimiter: char) -> String {
+    let mut line = String::new();
+    for (index, cell) in cells.iter().enumerate() {
+        line.extend((index > 0).then_some(delimiter));
+        let cell = world.display(cell);
+        if needs_quotes(&cell, index == 0, delimiter) {
+            line.extend(["\"", &cell.replace('"', "\"\""), "\""]);
+        } else {
+            line.push_str(&cell);
+        }
+    }
+    line.truncate(line.trim_end_matches(|character| character <= ' ').len());
+    line
+}
+
+/// Appends each row and a line break, up to the first that is not a list.
+fn write_rows(world: &World, text: &mut String, rows: &List, delimiter: char) -> Outcome {
+    for row in rows.iter() {
+        let Some(cells) = row.as_list() else {
+            refuse!("Expected a list of lists, but {} was one of the elements.", world.display(row));
+        };
+        text.extend([&line(world, cells, delimiter), "\n"]);
+    }
+    Ok(())
+}
+
+/// A list as one line. A second input is the delimiter.
+#[primitive("csv:to-row", inputs = [LIST, STRING | REPEATABLE], default_inputs = 1)]
+fn to_row(world: &World, cells: &List, optional: &[Value]) -> Outcome<String> {
+    Ok(line(world, cells, delimiter(optional)?))
+}
+
+/// A list of lists as a string of lines. A second input is the delimiter.
+#[primitive("csv:to-string", inputs = [LIST, STRING | REPEATABLE], default_inputs = 1)]
+fn to_string(world: &World, rows: &List, optional: &[Value]) -> Outcome<String> {
+    let mut text = String::new();
+    write_rows(world, &mut text, rows, delimiter(optional)?)?;
+    text.pop();
+    Ok(text)
+}
+
+/// Replaces a file with the lines of a list of lists. A third input is the delimiter.
+#[primitive("csv:to-file", inputs = [STRING, LIST, STRING | REPEATABLE], default_inputs = 2)]
+fn to_file(world: &World, name: &str, rows: &List, optional: &[Value]) -> Outcome {
+    let mut text = String::new();
+    let outcome = write_rows(world, &mut text, rows, delimiter(optional)?);
+    write_file(world, name, &text)
+        .map_err(|cause| error(format_args!("Couldn't create file: {name}: {}", paths::describe(&cause))))?;
+    outcome
+}
