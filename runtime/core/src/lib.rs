@@ -21,6 +21,7 @@ pub mod limits;
 pub mod list;
 pub mod maths;
 pub mod number;
+pub mod objects;
 pub mod profile;
 pub mod support;
 pub mod text;
