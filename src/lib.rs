@@ -4,6 +4,7 @@ pub mod arguments;
 mod commands;
 mod executable;
 pub mod exit;
+pub mod hoc;
 mod job;
 mod limits;
 mod memory;

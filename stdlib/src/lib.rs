@@ -1,4 +1,5 @@
 //! Every primitive, declared once beside its code.
 
 pub mod extensions;
+pub mod hoc;
 pub mod netlogo;

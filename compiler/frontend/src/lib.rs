@@ -1,3 +1,4 @@
 //! Trees to IR: names, arities, agent kinds and scope.
 
+pub mod hoc;
 pub mod netlogo;

@@ -20,6 +20,8 @@ pub struct Context {
     /// The flag inside `alarm`, which loops poll.
     pub(crate) alarm_flag: *const AtomicBool,
     pub globals: Exposed<Value>,
+    /// The address of further state that generated code reads, or 0. It belongs to HOC, which can run beside a model.
+    pub resident: usize,
     /// What `Status::Report` or `Status::Throw` carries.
     pub payload: Value,
     /// The generator in use.
@@ -80,6 +82,7 @@ impl Context {
             stack_limit: stack_position().saturating_sub(STACK_RESERVE / 2),
             alarm_flag: Arc::as_ptr(&alarm.flag),
             globals: vec![Value::ZERO; globals].into(),
+            resident: 0,
             payload: Value::ZERO,
             generator: Generator::new(0),
             error: None,

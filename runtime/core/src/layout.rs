@@ -12,6 +12,7 @@ pub const STATUS: usize = offset_of!(Context, status);
 pub const STACK_LIMIT: usize = offset_of!(Context, stack_limit);
 pub const ALARM_FLAG: usize = offset_of!(Context, alarm_flag);
 pub const GLOBALS: usize = offset_of!(Context, globals) + Exposed::<Value>::POINTER;
+pub const RESIDENT: usize = offset_of!(Context, resident);
 pub const GENERATOR_POSITION: usize = offset_of!(Context, generator) + offset_of!(Generator, position);
 pub const GENERATOR_OUTPUT: usize = offset_of!(Context, generator) + offset_of!(Generator, output);
 

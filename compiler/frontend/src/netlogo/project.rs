@@ -37,6 +37,10 @@ pub struct Foreign {
     pub inputs: usize,
     /// Whether it takes any number in parentheses.
     pub variadic: bool,
+    /// It stands for a member that is not public, and is known only so that its refusal can say so.
+    pub is_private: bool,
+    /// Whether its class runs code when an object loses an owner, so that this must be told promptly.
+    pub notices_release: bool,
 }
 
 /// Gives the words of a model's included HOC files. It may add further files to the sources.

@@ -96,8 +96,8 @@ pub enum StatementKind {
     /// `for i = first, last`
     Range {
         variable: Expression,
-        first: Expression,
-        last: Expression,
+        first: Box<Expression>,
+        last: Box<Expression>,
         body: Box<Statement>,
     },
     /// `for iterator(arguments)`

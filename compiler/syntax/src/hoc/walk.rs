@@ -70,7 +70,7 @@ fn statement_children<'tree>(kind: &'tree StatementKind, visit: &mut dyn FnMut(N
             visit(Statement(body));
         }
         Range { variable, first, last, body } => {
-            [variable, first, last].map(Expression).into_iter().chain([Statement(body)]).for_each(visit);
+            [variable, &**first, last].map(Expression).into_iter().chain([Statement(body)]).for_each(visit);
         }
         Iterate { call: head, body }
         | InSection { section: head, body }

@@ -61,13 +61,16 @@ impl Array {
     /// been taken out. `None` means that there is not enough memory.
     #[must_use]
     pub fn reshape(&self, extents: &[usize]) -> Option<()> {
-        let length = extents.iter().try_fold(extents.len().min(1), |length, &extent| length.checked_mul(extent))?;
+        let length =
+            extents.iter().try_fold(extents.len().min(1), |length, &extent| length.checked_mul(extent))?;
         // SAFETY: no borrow of the elements outlives a method of this type.
         let elements = unsafe { &mut *self.elements.get() };
         let capacity = elements.capacity();
         if length > capacity || !self.holds_objects && length < capacity / 2 && capacity > 64 {
             let mut fresh = Vec::new();
-            fresh.try_reserve_exact(if self.holds_objects { length.max(2 * capacity) } else { length }).ok()?;
+            fresh
+                .try_reserve_exact(if self.holds_objects { length.max(2 * capacity) } else { length })
+                .ok()?;
             let old = std::mem::replace(elements, fresh.into());
             if self.holds_objects && capacity > 0 {
                 let mut outgrown = self.outgrown.take();

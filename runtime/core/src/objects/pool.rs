@@ -68,7 +68,9 @@ impl Class {
         let native = NativeBody {
             // SAFETY: the pool calls this once, on new memory of this class's size.
             make: |instance| unsafe { body::<T>(instance).write(RefCell::default()) },
-            empty: |instance, references| instance.native::<T>().iter().for_each(|body| body.take().give_up(references)),
+            empty: |instance, references| {
+                instance.native::<T>().iter().for_each(|body| body.take().give_up(references))
+            },
             // SAFETY: the pool calls this once, as it frees the memory.
             destroy: |instance| unsafe { body::<T>(instance).drop_in_place() },
         };
@@ -97,7 +99,8 @@ impl Class {
     /// Adds spare instances, twice as many each time up to a point, and tells how many bytes they take.
     #[cold]
     fn grow(&mut self, class: ClassId) -> usize {
-        let count = (4 << self.batches.len().min(16)).min(LARGEST_BATCH_BYTES / size_of::<u64>() / self.words).max(1);
+        let count =
+            (4 << self.batches.len().min(16)).min(LARGEST_BATCH_BYTES / size_of::<u64>() / self.words).max(1);
         let batch = NonNull::from(Box::leak(vec![0_u64; count * self.words].into_boxed_slice()));
         self.batches.push(batch);
         for instance in instances_in(batch, self.words).rev() {
@@ -127,7 +130,8 @@ impl Class {
 
 fn instances_in(batch: NonNull<[u64]>, words: usize) -> impl DoubleEndedIterator<Item = Instance> {
     // SAFETY: a batch is a whole number of instances.
-    (0..batch.len() / words).map(move |place| Instance(unsafe { batch.cast::<u64>().add(place * words).cast() }))
+    (0..batch.len() / words)
+        .map(move |place| Instance(unsafe { batch.cast::<u64>().add(place * words).cast() }))
 }
 
 #[derive(Default)]
@@ -197,7 +201,9 @@ impl Pool {
         let instance = loop {
             match class.spare.pop() {
                 Some(instance) => break instance,
-                None if self.bytes > MOST_BYTES => fail!("objects may take no more than {} GiB", MOST_BYTES >> 30),
+                None if self.bytes > MOST_BYTES => {
+                    fail!("objects may take no more than {} GiB", MOST_BYTES >> 30)
+                }
                 None => self.bytes += class.grow(id),
             }
         };
@@ -236,6 +242,14 @@ impl Pool {
             }
         }
         Ok(())
+    }
+
+    /// Releases a reference if that has no consequences, and tells whether it did.
+    #[inline(always)]
+    pub fn release_quietly(&mut self, instance: Instance) -> bool {
+        let is_quiet = instance.count() > 1 && !self.class(instance.class()).is_watched;
+        instance.header().count.set(instance.count() - u32::from(is_quiet));
+        is_quiet
     }
 
     /// Gives up references, to be released in this order. Pass the result to [`Pool::release`].
@@ -320,12 +334,15 @@ fn out_of_memory() -> Failure {
 impl Drop for Pool {
     fn drop(&mut self) {
         for class in &self.classes {
-            let texts: Vec<_> = (0..class.fields.len()).filter(|&field| class.fields[field] == FieldKind::Text).collect();
+            let texts: Vec<_> =
+                (0..class.fields.len()).filter(|&field| class.fields[field] == FieldKind::Text).collect();
             if class.native.is_some() || !texts.is_empty() {
                 for instance in class.all() {
                     class.native.inspect(|native| (native.destroy)(instance));
                     // SAFETY: these fields hold values, if only zeros.
-                    texts.iter().for_each(|&field| unsafe { instance.part::<Cell<Value>>(field) }.set(Value::ZERO));
+                    texts
+                        .iter()
+                        .for_each(|&field| unsafe { instance.part::<Cell<Value>>(field) }.set(Value::ZERO));
                 }
             }
             // SAFETY: each batch was leaked from a box, and the run that used it is over.

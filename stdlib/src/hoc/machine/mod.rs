@@ -1,0 +1,154 @@
+//! The state of a run, and the routines that generated code calls for what it does not do inline.
+
+pub mod calls;
+pub mod late;
+pub mod members;
+pub mod objects;
+pub mod stack;
+pub mod symbols;
+pub mod variables;
+mod word;
+
+use std::cell::Cell;
+use std::mem::offset_of;
+
+use logoc_core::objects::{Array, Class, ClassId, Instance, Pool};
+use logoc_core::{Context, Value};
+
+use super::limits;
+use super::{file, graph, list, model, random, section, string, vector};
+use stack::Slot;
+use symbols::{Kind, Symbols};
+pub use word::{Arguments, MISMATCH, Operand, Pointer, Receiver, Word};
+pub(super) use word::{passed_as_integer, read_text};
+
+/// The built-in classes, in the order of their numbers. Templates come after them.
+pub const CLASSES: [&str; 7] = ["Vector", "List", "File", "StringFunctions", "Random", "Graph", "Section"];
+pub const VECTOR: ClassId = 0;
+pub const LIST: ClassId = 1;
+pub const FILE: ClassId = 2;
+pub const STRING_FUNCTIONS: ClassId = 3;
+pub const RANDOM: ClassId = 4;
+pub const GRAPH: ClassId = 5;
+pub const SECTION: ClassId = 6;
+
+/// A name at the top level.
+#[repr(C)]
+pub struct Global {
+    /// A number, a string, a reference, or the number of a procedure's definition plus one.
+    content: Cell<u64>,
+    /// Apart from `content`, so that code compiled before a name became an array still does no harm.
+    array: Cell<Option<&'static Array>>,
+    is_number: Cell<bool>,
+}
+
+/// What generated code reads and writes. `Context::resident` is its address. Zeros are valid throughout.
+#[repr(C)]
+pub struct Registers {
+    machine: Cell<*mut Machine>,
+    /// The address of the first free slot.
+    top: Cell<usize>,
+    /// A temporary object that a dot has reached into. NEURON keeps it until the next dot or top-level statement.
+    lingering: Cell<Option<Instance>>,
+    /// The object whose code last called `apply`, which looks for functions there first.
+    applying: Cell<Option<Instance>>,
+    globals: [Global; limits::GLOBALS],
+    slots: [Slot; limits::STACK_SLOTS],
+}
+
+impl Registers {
+    pub const TOP: usize = offset_of!(Registers, top);
+    pub const LINGERING: usize = offset_of!(Registers, lingering);
+    pub const APPLYING: usize = offset_of!(Registers, applying);
+    pub const EPSILON: usize = Self::content(0);
+
+    pub const fn content(global: usize) -> usize {
+        offset_of!(Registers, globals) + global * size_of::<Global>() + offset_of!(Global, content)
+    }
+
+    pub const fn array(global: usize) -> usize {
+        Self::content(global) - offset_of!(Global, content) + offset_of!(Global, array)
+    }
+
+    pub const fn is_number(global: usize) -> usize {
+        Self::content(global) - offset_of!(Global, content) + offset_of!(Global, is_number)
+    }
+
+    /// Like all `'static` references here, this one lasts as long as the run.
+    #[inline(always)]
+    pub fn of(context: &mut Context) -> &'static Registers {
+        if context.resident == 0 {
+            Machine::start(context);
+        }
+        // SAFETY: `start` put the address there, and the context owns the memory.
+        unsafe { &*std::ptr::with_exposed_provenance(context.resident) }
+    }
+
+    /// `float_epsilon`
+    pub fn epsilon(&self) -> f64 {
+        f64::from_bits(self.globals[0].content.get())
+    }
+}
+
+#[derive(Default)]
+pub struct Machine {
+    pub symbols: Symbols,
+    pub pool: Pool,
+    pub late: late::Late,
+    pub graphs: graph::Output,
+    pub(super) sections: section::Selection,
+    pub(super) bridge: model::Bridge,
+    /// The seed of a Random that is given none.
+    pub random_seed: u32,
+    definitions: Vec<Option<calls::Definition>>,
+    /// For each class, what each selector has been found to mean.
+    targets: Vec<Vec<Option<members::Target>>>,
+    registers: Option<Box<Registers>>,
+}
+
+impl Machine {
+    #[inline(always)]
+    pub fn of(context: &mut Context) -> &mut Machine {
+        // SAFETY: the context owns the machine, which stays in its box, and lends it for as long as it is borrowed.
+        unsafe { &mut *Registers::of(context).machine.get() }
+    }
+
+    #[cold]
+    fn start(context: &mut Context) {
+        let machine = context.state::<Machine>();
+        let classes = [
+            Class::native::<vector::Vector>(CLASSES[VECTOR as usize]),
+            Class::native::<list::List>(CLASSES[LIST as usize]),
+            Class::native::<file::File>(CLASSES[FILE as usize]),
+            Class::native::<string::StringFunctions>(CLASSES[STRING_FUNCTIONS as usize]),
+            Class::native::<random::Random>(CLASSES[RANDOM as usize]),
+            Class::native::<graph::Graph>(CLASSES[GRAPH as usize]),
+            section::class(),
+        ];
+        classes.into_iter().for_each(|class| machine.pool.add(class));
+        [FILE, GRAPH, SECTION].into_iter().for_each(|class| machine.pool.class(class).is_watched = true);
+
+        // SAFETY: zeros are valid for every part. Pages that are never touched cost nothing.
+        let registers = unsafe { Box::<Registers>::new_zeroed().assume_init() };
+        registers.machine.set(machine);
+        registers.top.set(registers.slots.as_ptr().expose_provenance());
+        for (global, (_, number)) in registers.globals.iter().zip(symbols::PRESET) {
+            global.content.set(number.to_bits());
+            global.is_number.set(true);
+        }
+        context.resident = std::ptr::from_ref(&**machine.registers.insert(registers)).expose_provenance();
+    }
+}
+
+impl Drop for Machine {
+    fn drop(&mut self) {
+        let Some(registers) = &self.registers else { return };
+        for (global, kind) in registers.globals.iter().zip(self.symbols.globals.values()) {
+            if *kind == Kind::Text {
+                // SAFETY: a string variable owns its value.
+                drop(unsafe { Value::from_bits(global.content.get()) });
+            }
+        }
+        registers.drop_values();
+    }
+}
