@@ -12,6 +12,8 @@ use logoc_ir::{Instruction, Label, Operation, Region, ValueId};
 #[derive(Clone, Copy)]
 pub enum Destination {
     Merge(Block),
+    /// The start of a loop, whose only parameters are those that Cranelift adds for locals.
+    Restart(Block),
     /// The value is a condition that is wanted only for choosing between these, so it need never be made.
     Choose {
         yes: Block,
@@ -94,6 +96,7 @@ impl Lowering<'_> {
         let block = match (destination, value) {
             (Destination::Choose { yes, no }, Some(condition)) => return self.choose(condition, yes, no),
             (Destination::Choose { .. }, None) => return self.trap(),
+            (Destination::Restart(start), _) => return self.jump(start, &[]),
             (Destination::Merge(block), _) => block,
             (Destination::Exit, _) => self.exit,
         };
@@ -127,7 +130,7 @@ impl Lowering<'_> {
 
     pub(super) fn repeat(&mut self, label: Label) {
         let Target { height, start, .. } = self.target(label);
-        self.deliver(height, None, Destination::Merge(start));
+        self.deliver(height, None, Destination::Restart(start));
     }
 
     /// Lowers a region that owns the values from `height` on, if control reaches it.
@@ -230,7 +233,7 @@ impl Lowering<'_> {
                 self.jump(start, &[]);
                 self.enter_unsealed(start);
                 self.targets.push(Target { label, height, start, end });
-                self.region(&regions[0], Destination::Merge(start));
+                self.region(&regions[0], Destination::Restart(start));
                 self.targets.pop();
                 self.builder.seal_block(start);
             }
