@@ -141,7 +141,7 @@ impl Lifetimes {
             Operation::Forget(local) => {
                 return self.stores.entry(Place::Local(local)).or_default().push(position);
             }
-            Operation::Routine(routine) => routine.effects,
+            Operation::Routine(routine) | Operation::Spread(routine) => routine.effects,
             _ if instruction.runs_code() => Effects::EVERYTHING,
             _ => return,
         };

@@ -198,6 +198,18 @@ impl Builder {
         self.add(operation, inputs, Vec::new(), types)
     }
 
+    /// For a pass: adds the instruction that gives a value which exists already.
+    pub(crate) fn define(&mut self, result: ValueId, operation: Operation, inputs: &[ValueId]) {
+        let site = self.site();
+        self.push(Instruction {
+            result: Some(result),
+            operation,
+            inputs: inputs.into(),
+            regions: Vec::new(),
+            site,
+        });
+    }
+
     /// As `emit`, for an operation that has a result.
     pub fn value(&mut self, operation: Operation, inputs: &[ValueId]) -> ValueId {
         self.emit(operation, inputs).unwrap_or_else(|| panic!("{operation:?} has no result"))

@@ -5,6 +5,7 @@
 //! tests for failure. The back end adds both, so a frontend only says what happens when all goes well.
 
 mod builder;
+mod gathering;
 mod module;
 mod operation;
 pub mod passes;
@@ -13,6 +14,7 @@ mod typing;
 mod verify;
 
 pub use builder::Builder;
+pub use gathering::Gathering;
 pub use module::*;
 pub use operation::*;
 pub use verify::verify;

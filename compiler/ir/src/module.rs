@@ -1,8 +1,8 @@
 //! Modules, functions, regions and instructions.
 
 use crate::Operation;
-use logoc_core::Types;
 use logoc_core::error::Sites;
+use logoc_core::{Routine, Types};
 use logoc_formats::Literal;
 use smallvec::SmallVec;
 
@@ -37,6 +37,37 @@ pub struct Module {
     /// The sizes of a turtle's and a link's row, in bytes.
     pub turtle_stride: usize,
     pub link_stride: usize,
+    /// A module with loops over agents must have this.
+    pub toolkit: Option<&'static Toolkit>,
+}
+
+/// The routines that loops over agents are made of, and those that passes can fuse with such loops.
+pub struct Toolkit {
+    /// From a set to a snapshot of it, which may list dead agents.
+    pub stored: &'static Routine,
+    /// From a set to a snapshot of its living members, shuffled.
+    pub predraw: &'static Routine,
+    /// Given that set and a count, leaves the generator as a lazy shuffle would have after so many members.
+    pub redraw: &'static Routine,
+    /// From a set to a cursor, and from that to the next member or nobody.
+    pub begin_shuffle: &'static Routine,
+    pub next_shuffled: &'static Routine,
+    pub skip_shuffle: &'static Routine,
+    /// From a set to an empty snapshot with room for its members, and from that to one with little room to spare.
+    pub empty_like: &'static Routine,
+    pub trim: &'static Routine,
+    /// From an agent to the set of it alone.
+    pub singleton: &'static Routine,
+    pub neighbors: &'static Routine,
+    pub neighbors4: &'static Routine,
+    pub here: &'static Routine,
+    pub other: &'static Routine,
+    pub count: &'static Routine,
+    pub any: &'static Routine,
+    pub sum: &'static Routine,
+    pub mean: &'static Routine,
+    /// The complaint for `Operation::Finite`.
+    pub not_finite: &'static Routine,
 }
 
 /// A global, or a variable that every agent of a kind has.

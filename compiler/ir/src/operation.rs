@@ -54,6 +54,8 @@ pub enum Operation {
     /// Leaves a `Convention::Tail` function for another. It must not be inside a `Try`.
     TailCall(FunctionId),
     Routine(&'static Routine),
+    /// As `Routine`, but the last input is a list, whose items are the routine's remaining inputs.
+    Spread(&'static Routine),
     /// What it prints as, then the captures. The function has `Convention::Uniform`.
     MakeClosure {
         function: FunctionId,
@@ -81,7 +83,7 @@ pub enum Operation {
     Return,
     /// Runs the first region, and the second if that unwinds with a status in this mask.
     Try(u8),
-    /// Unwinds with a status that is not an error.
+    /// Unwinds with a status. An error must be the one that a handler has just caught.
     Unwind(Status),
     /// Goes on unwinding with the status that a handler was given.
     Resume,
@@ -175,7 +177,7 @@ pub enum Base {
 pub enum Content {
     /// A `Value` of these types, which the place owns. With `Types::NUMBER` it may be a plain `f64`.
     Value(Types),
-    /// An unsigned integer of 1, 4 or 8 bytes.
+    /// An unsigned integer of 1, 2, 4 or 8 bytes.
     Integer(u8),
 }
 
@@ -248,4 +250,14 @@ pub enum Sink {
     Pairs,
     /// The sum of numbers, from zero.
     Sum,
+}
+
+impl Operation {
+    /// The routine that it calls in the ordinary course of things.
+    pub fn routine(self) -> Option<&'static Routine> {
+        match self {
+            Operation::Routine(routine) | Operation::Spread(routine) => Some(routine),
+            _ => None,
+        }
+    }
 }

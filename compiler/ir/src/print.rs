@@ -137,6 +137,7 @@ impl Printer<'_, '_> {
             Operation::Call(callee) => format!("call {}", module[callee].name),
             Operation::TailCall(callee) => format!("tail call {}", module[callee].name),
             Operation::Routine(routine) => format!("routine {}", routine.name()),
+            Operation::Spread(routine) => format!("spread {}", routine.name()),
             Operation::MakeClosure { function, .. } => format!("closure {}", module[function].name),
             Operation::If { likely: None } => "if".to_owned(),
             Operation::If { likely: Some(usual) } => format!("if usually {usual}"),

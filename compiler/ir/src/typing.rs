@@ -34,6 +34,7 @@ fn routine_types(routine: &Routine, input: &dyn Fn(usize) -> Types) -> Option<Ty
     let related = match routine.relation {
         Relation::Fixed => routine.result,
         Relation::SameAs(nth) => written(nth),
+        Relation::SetOf(nth) => written(nth).sets(),
         Relation::MemberOf(nth) if written(nth).meets(Types::LIST) => Types::ANY,
         Relation::MemberOf(nth) => written(nth).members() | Types::NOBODY,
     };
@@ -90,7 +91,7 @@ impl Module {
             Operation::Load(place) => self.place_types(function, place),
             Operation::Item => Types::ANY,
             Operation::Call(callee) => return self[callee].result,
-            Operation::Routine(routine) => return routine_types(routine, input),
+            Operation::Routine(routine) | Operation::Spread(routine) => return routine_types(routine, input),
             Operation::MakeClosure { kind, .. } => kind,
             Operation::CallClosure | Operation::Capture(_) => Types::VALUE,
             Operation::Arguments(_) => Types::LIST,

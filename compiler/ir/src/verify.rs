@@ -148,7 +148,7 @@ impl Verifier<'_> {
                 }
                 callee.parameters.iter().map(|&parameter| callee.types(parameter)).collect()
             }
-            Operation::Routine(routine) => routine_inputs(routine, given),
+            Operation::Routine(routine) | Operation::Spread(routine) => routine_inputs(routine, given),
             Operation::MakeClosure { .. } | Operation::Keep => vec![Types::VALUE; given.max(1)],
             Operation::CallClosure => {
                 [Types::CLOSURE].into_iter().chain(vec![Types::VALUE; given.max(1) - 1]).collect()

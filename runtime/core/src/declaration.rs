@@ -48,6 +48,8 @@ pub enum Relation {
     SameAs(usize),
     /// It is nobody or a member of that agentset, or anything if the input is a list, as with `one-of`.
     MemberOf(usize),
+    /// It is a set of agents of that input's kind.
+    SetOf(usize),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -18,6 +18,11 @@ pub struct Generator {
     /// The second value of the last Gaussian pair. It stays here after it has been used.
     pub gaussian: f64,
     pub gaussian_is_pending: bool,
+    /// The position that `rewind` goes back to.
+    marked_position: usize,
+    /// Whether the block is still the one that was marked. If not, this has its words.
+    is_marked: bool,
+    marked_state: Option<Box<[u32; WORDS]>>,
 }
 
 #[inline(always)]
@@ -61,13 +66,35 @@ impl Generator {
             let last = state[index - 1];
             state[index] = (last ^ (last >> 30)).wrapping_mul(1_812_433_253).wrapping_add(index as u32);
         }
-        Generator { position: WORDS, output: [0; WORDS], state, gaussian: 0.0, gaussian_is_pending: false }
+        Generator::from_block(state, WORDS)
     }
 
     /// The generator whose `block` this was.
     pub fn from_block(state: [u32; WORDS], position: usize) -> Generator {
-        let output = state.map(temper);
-        Generator { position: position.min(WORDS), output, state, gaussian: 0.0, gaussian_is_pending: false }
+        Generator {
+            position: position.min(WORDS),
+            output: state.map(temper),
+            state,
+            gaussian: 0.0,
+            gaussian_is_pending: false,
+            marked_position: 0,
+            is_marked: false,
+            marked_state: None,
+        }
+    }
+
+    /// Remembers this point, at no cost unless the block runs out.
+    #[inline(always)]
+    pub fn mark(&mut self) {
+        (self.marked_position, self.is_marked) = (self.position, true);
+    }
+
+    /// Goes back to the last mark. Since then there may have been no draws but `word` and `below`.
+    pub fn rewind(&mut self) {
+        if let (false, Some(state)) = (self.is_marked, &self.marked_state) {
+            (self.state, self.output) = (**state, state.map(temper));
+        }
+        self.position = self.marked_position;
     }
 
     /// The untempered words, and how many of them have been used.
@@ -92,6 +119,9 @@ impl Generator {
     #[cold]
     #[inline(never)]
     fn first_word_of_next_block(&mut self) -> u32 {
+        if std::mem::take(&mut self.is_marked) {
+            **self.marked_state.get_or_insert_with(|| Box::new([0; WORDS])) = self.state;
+        }
         self.refill(Width::best());
         self.position = 1;
         self.output[0]
@@ -115,18 +145,23 @@ impl Generator {
         (self.word(), self.word())
     }
 
+    #[inline(always)]
+    fn accepted_word(&mut self, bound: u32) -> u32 {
+        loop {
+            let word = self.word();
+            if !(may_be_refused(word, bound) && is_refused(word, bound)) {
+                return word;
+            }
+        }
+    }
+
     /// The draw of shuffles and `one-of`. The bound must be from 1 to 2^31 - 1.
     #[inline(always)]
     pub fn below(&mut self, bound: usize) -> usize {
         let bound = bound as u32;
-        loop {
-            let word = self.word();
-            if !(may_be_refused(word, bound) && is_refused(word, bound)) {
-                let top_bits = ((u64::from(word) * u64::from(bound)) >> 32) as u32;
-                let rest = (word >> 1) % bound;
-                return std::hint::select_unpredictable(bound & (bound - 1) == 0, top_bits, rest) as usize;
-            }
-        }
+        let word = self.accepted_word(bound);
+        let top_bits = ((u64::from(word) * u64::from(bound)) >> 32) as u32;
+        std::hint::select_unpredictable(bound & (bound - 1) == 0, top_bits, (word >> 1) % bound) as usize
     }
 
     /// The draw of `random`. The bound must be from 1 to 2^63 - 1.
@@ -151,7 +186,11 @@ impl Generator {
     }
 
     /// Makes the draws of a whole shuffle of `count` agents, and discards them.
+    #[inline]
     pub fn skip_shuffle(&mut self, count: usize) {
+        if count <= 16 {
+            return (2..=count as u32).rev().for_each(|bound| _ = self.accepted_word(bound));
+        }
         self.skip_shuffle_with(Width::best(), count);
     }
 
@@ -207,6 +246,17 @@ mod tests {
         let mut generator = Generator::new(5489);
         assert_eq!(generator.word(), 3_499_211_612);
         assert_eq!((1..10_000).map(|_| generator.word()).last(), Some(4_123_659_995));
+    }
+
+    #[test]
+    fn rewinding_repeats_the_draws_since_the_mark() {
+        let mut generator = Generator::new(3);
+        for count in [0, 5, 619, 1, 2000, 624] {
+            generator.mark();
+            let first: Vec<_> = (0..count).map(|_| generator.word()).collect();
+            generator.rewind();
+            assert!((0..count).map(|_| generator.word()).eq(first));
+        }
     }
 
     #[test]

@@ -4,7 +4,7 @@
 //! buffer's spare room if no other list has claimed it, which existing windows cannot see; otherwise the items
 //! are copied to a buffer with room. So building and walking lists item by item is linear, shared or not.
 
-use crate::{Donor, Object, Shared, Types, Value};
+use crate::{Donor, Integer, Object, Shared, Types, Value, routine};
 use std::cell::Cell;
 use std::mem::ManuallyDrop;
 use std::ops::Range;
@@ -147,6 +147,19 @@ impl List {
             Buffer { base, capacity, start: Cell::new(start), end: Cell::new(start + length), height };
         List(Shared::new(Window { items: base.wrapping_add(start), length, storage: Storage::Own(buffer) }))
     }
+}
+
+/// A list of zeros for generated code to fill in place, and then pass to `cut_filled`.
+#[routine(effects = PURE)]
+fn blank_list(Integer(length): Integer) -> List {
+    std::iter::repeat_with(Value::default).take(length).collect()
+}
+
+/// The first items of a list from `blank_list`.
+#[routine(effects = READS_STATE)]
+fn cut_filled(list: Donor<List>, Integer(length): Integer) -> List {
+    list.owner().1.height.set(list[..length].iter().map(height_of).max().unwrap_or(0) + 1);
+    if length == list.len() { List::clone(&list) } else { list.slice(0..length) }
 }
 
 impl Donor<'_, List> {

@@ -107,3 +107,14 @@ fn take_error_message(context: &mut Context) -> String {
 fn raise(message: &str) -> Failure {
     Failure::error(message)
 }
+
+#[derive(Default)]
+struct Scratch(Vec<u64>);
+
+/// The address of this many words, which are generated code's to use until it next asks.
+#[routine(effects = WRITES_STATE)]
+fn scratch(context: &mut Context, Integer(words): Integer) -> Integer {
+    let Scratch(memory) = context.state();
+    memory.resize(words.max(memory.len()), 0);
+    Integer(memory.as_mut_ptr().expose_provenance())
+}

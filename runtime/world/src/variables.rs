@@ -14,7 +14,7 @@ use crate::{World, color, layout};
 struct Assignment<'a> {
     world: &'a World,
     agent: Agent,
-    variable: &'static str,
+    variable: &'a str,
     value: Value,
 }
 
@@ -74,6 +74,11 @@ impl Assignment<'_> {
 }
 
 impl World {
+    /// What an agent's colour variable would hold if it were set to this.
+    pub fn checked_color(&self, agent: Agent, variable: &str, value: Value) -> Outcome<Value> {
+        Assignment { world: self, agent, variable, value }.color()
+    }
+
     /// A breed variable reads as 0 in a turtle that lacks it; see `turtle_owns`.
     #[inline]
     pub fn turtle_variable(&self, turtle: Turtle, index: usize) -> &Value {

@@ -58,6 +58,17 @@ fn set_link_look(world: &mut World, link: Link, Integer(index): Integer, value: 
     world.set_link_variable(link, index, value)
 }
 
+#[routine]
+fn wrapped_color(color: f64) -> f64 {
+    logoc_world::color::wrap(color)
+}
+
+/// Fails unless the value is a list that a colour variable can hold.
+#[routine(effects = READS_SPACE)]
+fn check_color_list(world: &World, agent: Agent, variable: &str, value: &Value) -> Outcome {
+    world.checked_color(agent, variable, value.clone()).map(drop)
+}
+
 /// Fails if the global's widget cannot hold the value.
 #[routine(effects = READS_SPACE)]
 fn check_global(world: &World, Integer(index): Integer, value: &Value) -> Outcome {

@@ -95,6 +95,14 @@ impl Lowering<'_> {
         let (inputs, mut arguments) = (&instruction.inputs[..], Vec::new());
         for (index, parameter) in routine.parameters.iter().enumerate() {
             match parameter.passing {
+                Passing::Rest if matches!(instruction.operation, Operation::Spread(_)) => {
+                    let list = self.boxed(inputs[index]);
+                    let list = self.pointer(list);
+                    arguments.extend(
+                        [layout::LIST_ITEMS, layout::LIST_LENGTH]
+                            .map(|offset| self.load(WORD, Zone::Tables, list, offset)),
+                    );
+                }
                 Passing::Rest => arguments.extend(self.spill(&inputs[index..])),
                 Passing::Owned => arguments.push(self.take(inputs[index], inputs)),
                 Passing::Donor => arguments

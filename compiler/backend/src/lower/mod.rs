@@ -171,7 +171,9 @@ impl Lowering<'_> {
             Operation::Item => self.item(inputs[0], inputs[1]),
             Operation::Call(callee) => return self.call(callee, instruction),
             Operation::TailCall(callee) => return self.tail_call(callee, inputs),
-            Operation::Routine(routine) => return self.routine(routine, instruction, next),
+            Operation::Routine(routine) | Operation::Spread(routine) => {
+                return self.routine(routine, instruction, next);
+            }
             Operation::MakeClosure { function, kind, inputs } => {
                 return self.make_closure(function, kind, inputs, instruction);
             }

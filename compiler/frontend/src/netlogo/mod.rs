@@ -1,6 +1,7 @@
 //! NetLogo: from a model's files to a checked tree, and from that to IR.
 
 mod check;
+pub mod lower;
 mod project;
 pub mod tree;
 

@@ -108,10 +108,12 @@ impl Summaries {
             Operation::Resume => failing(u8::MAX),
             Operation::Call(callee) | Operation::TailCall(callee) => self.functions[callee.index()],
             Operation::CallClosure => Summary::UNKNOWN,
-            Operation::Routine(routine) if routine.effects.meets(Effects::CALLS) => {
+            Operation::Routine(routine) | Operation::Spread(routine)
+                if routine.effects.meets(Effects::CALLS) =>
+            {
                 Summary { raises: operation.routine_raises(), ..Summary::UNKNOWN }
             }
-            Operation::Routine(routine) => {
+            Operation::Routine(routine) | Operation::Spread(routine) => {
                 Summary { effects: routine.effects, raises: operation.routine_raises() }
             }
             _ => Summary::default(),
@@ -127,9 +129,9 @@ impl Operation {
     /// behalf of a program's `stop`, `report` or `die`.
     pub fn routine_raises(self) -> u8 {
         const FOR_THE_PROGRAM: u8 = Status::Died as u8 | Status::Stop as u8 | Status::Report as u8;
-        match self {
-            Operation::Routine(routine) if !routine.can_fail => 0,
-            Operation::Routine(routine) if routine.effects.meets(Effects::CALLS) => u8::MAX,
+        match self.routine() {
+            Some(routine) if !routine.can_fail => 0,
+            Some(routine) if routine.effects.meets(Effects::CALLS) => u8::MAX,
             _ => !FOR_THE_PROGRAM,
         }
     }

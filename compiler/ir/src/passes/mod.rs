@@ -1,9 +1,12 @@
 //! The passes, and the order in which they run. None changes what a program prints or leaves in its world.
 
 mod effects;
+mod expand;
+mod fuse;
 mod infer;
 mod inline;
 mod prune;
+mod schedule;
 mod simplify;
 
 use crate::Module;
@@ -24,6 +27,8 @@ const OPTIMISATIONS: &[Pass] = &[
     ("inline", inline::run),
     ("infer", infer::run),
     ("simplify", simplify::run),
+    ("fuse", fuse::run),
+    ("schedule", schedule::run),
 ];
 
 fn run_all(module: &mut Module, passes: &[Pass]) {
@@ -53,6 +58,7 @@ pub fn optimise(module: &mut Module, level: Level) {
 
 /// Leaves only operations that the back end knows.
 pub fn finish(module: &mut Module, level: Level) {
+    run_all(module, &[("expand", expand::run)]);
     if level == Level::Full {
         effects::Summaries::of(module).record(module);
     }

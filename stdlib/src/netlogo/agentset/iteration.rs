@@ -1,6 +1,6 @@
 //! What generated code calls to go through a set, and to build one. `logoc_world::layout` has the offsets.
 
-use logoc_core::{Agent, routine};
+use logoc_core::{Agent, Integer, routine};
 use logoc_world::{AgentSet, Snapshot, World};
 
 /// A snapshot of the members in stored order. It may list dead ones, unless the set is live.
@@ -20,7 +20,22 @@ fn living_members(world: &World, set: &AgentSet) -> Snapshot {
 /// A snapshot of the living members in shuffled order, for a body that neither draws nor kills.
 #[routine(relation = SameAs(0), effects = READS_SPACE | DRAWS)]
 fn shuffled_members(world: &mut World, set: &AgentSet) -> Snapshot {
+    world.context.generator.mark();
     world.shuffled_members(set)
+}
+
+/// After such a body has failed: takes back the draws that a lazy shuffle would not have made yet.
+#[routine(effects = READS_SPACE | DRAWS)]
+fn redraw(world: &mut World, set: &AgentSet, Integer(begun): Integer) {
+    world.context.generator.rewind();
+    let cursor = world.begin_shuffle(set);
+    (0..begun).for_each(|_| _ = world.next_shuffled(&cursor));
+}
+
+/// The set of one living agent.
+#[routine(relation = SetOf(0), effects = READS_SPACE)]
+fn singleton(world: &World, agent: Agent) -> Snapshot {
+    world.collect(agent.types().sets(), 1, [agent])
 }
 
 /// A cursor for `next_shuffled`.

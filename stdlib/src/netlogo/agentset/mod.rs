@@ -1,6 +1,7 @@
 //! Agentsets: counting, choosing from them, and making one from another.
 
 pub mod building;
+pub mod forms;
 pub mod iteration;
 pub mod keyed;
 pub mod kinds;

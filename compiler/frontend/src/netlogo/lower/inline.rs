@@ -1,0 +1,137 @@
+//! The usual cases of the hottest primitives, written out in place. Everything else goes to their routines, which
+//! `--opt-level 0` always calls, so the tests hold the two against each other.
+
+use logoc_core::maths::LARGEST_EXACT_INTEGER;
+use logoc_core::{Routine, Types};
+use logoc_formats::Literal;
+use logoc_ir::{Binary, Comparison, Content, Operation, Place, Unary, ValueId};
+use logoc_stdlib::netlogo::agentset::iteration::ONE_OF_SET;
+use logoc_world::layout;
+
+use super::Lowering;
+use crate::netlogo::tree::{Application, Kind};
+
+impl Lowering<'_, '_> {
+    pub(super) fn inlined(&mut self, application: &Application, routine: &'static Routine, arguments: &[ValueId]) -> Option<ValueId> {
+        let general = |this: &mut Self| this.report(routine, arguments);
+        let dimension = |this: &mut Self, offset| this.load(Place::context(offset, Content::NUMBER), None);
+        Some(match (application.primitive.name(), arguments) {
+            ("abs", &[number]) => self.unary(Unary::Absolute, number),
+            ("floor", &[number]) => self.unary(Unary::Floor, number),
+            ("ceiling", &[number]) => self.unary(Unary::Ceiling, number),
+            ("sqrt", &[number]) => {
+                let zero = self.number(0.0);
+                let is_real = self.compare(Comparison::GreaterOrEqual, number, zero);
+                self.or_fail(is_real, routine, arguments);
+                self.unary(Unary::SquareRoot, number)
+            }
+            ("int", &[number]) => {
+                let is_exact = self.is_exact(number);
+                self.or_fail(is_exact, routine, arguments);
+                self.whole(Unary::Truncate, number)
+            }
+            ("round", &[number]) => {
+                let (is_exact, half) = (self.is_exact(number), self.number(0.5));
+                let raised = self.binary(Binary::Add, number, half);
+                self.choose(is_exact, true, |this| this.whole(Unary::Floor, raised), general)
+            }
+            ("mod", &[dividend, divisor]) => {
+                self.ensure_divisor(divisor);
+                let quotient = self.binary(Binary::Divide, dividend, divisor);
+                let whole = self.unary(Unary::Floor, quotient);
+                let multiple = self.binary(Binary::Multiply, whole, divisor);
+                let rest = self.binary(Binary::Subtract, dividend, multiple);
+                self.finite(rest)
+            }
+            ("random-float", &[limit]) => {
+                let fraction = self.value(Operation::DrawFraction, &[]);
+                self.binary(Binary::Multiply, limit, fraction)
+            }
+            ("random", _) => match application.inputs[0].kind {
+                Kind::Literal(Literal::Number(limit)) if limit > 0.0 && limit <= LARGEST_EXACT_INTEGER => {
+                    let bound = self.integer(limit.ceil() as i64);
+                    let drawn = self.value(Operation::DrawBelow, &[bound]);
+                    self.unary(Unary::ToNumber, drawn)
+                }
+                _ => return None,
+            },
+            ("is-number?", &[value]) => self.is(value, Types::NUMBER),
+            ("is-boolean?", &[value]) => self.is(value, Types::BOOLEAN),
+            ("is-string?", &[value]) => self.is(value, Types::STRING),
+            ("is-list?", &[value]) => self.is(value, Types::LIST),
+            ("length", &[sequence]) => self.on_list(sequence, general, |this, _, length| this.unary(Unary::ToNumber, length)),
+            ("empty?", &[sequence]) => self.on_list(sequence, general, |this, _, length| {
+                let zero = this.integer(0);
+                this.compare(Comparison::Equal, length, zero)
+            }),
+            ("item", &[position, sequence]) => self.item(sequence, general, |this, _| this.unary(Unary::ToInteger, position)),
+            ("first", &[sequence]) => self.item(sequence, general, |this, _| this.integer(0)),
+            ("last", &[sequence]) => self.item(sequence, general, |this, length| this.binary_with(Binary::Subtract, length, 1)),
+            ("one-of", &[source]) => {
+                let is_set = self.is(source, Types::AGENTSET);
+                let of_set = |this: &mut Self| {
+                    let set = this.narrow(source, Types::AGENTSET);
+                    this.report(&ONE_OF_SET, &[set])
+                };
+                self.choose(is_set, false, of_set, general)
+            }
+            ("patch-here", _) => self.own_patch(),
+            ("ticks", _) => {
+                let (ticks, unset) = (dimension(self, layout::TICKS), self.number(layout::TICKS_UNSET));
+                let is_set = self.compare(Comparison::NotEqual, ticks, unset);
+                self.or_fail(is_set, routine, arguments);
+                ticks
+            }
+            ("min-pxcor", _) => dimension(self, layout::MIN_PXCOR),
+            ("max-pxcor", _) => dimension(self, layout::MAX_PXCOR),
+            ("min-pycor", _) => dimension(self, layout::MIN_PYCOR),
+            ("max-pycor", _) => dimension(self, layout::MAX_PYCOR),
+            ("world-width", _) => dimension(self, layout::WIDTH),
+            ("world-height", _) => dimension(self, layout::HEIGHT),
+            _ => return None,
+        })
+    }
+
+    /// Unless the condition holds, calls a routine that is then sure to fail.
+    fn or_fail(&mut self, condition: ValueId, routine: &'static Routine, arguments: &[ValueId]) {
+        self.ensure(condition, |builder| {
+            builder.routine(routine, arguments);
+            builder.unreachable();
+        });
+    }
+
+    fn is_exact(&mut self, number: ValueId) -> ValueId {
+        let (magnitude, largest) = (self.unary(Unary::Absolute, number), self.number(LARGEST_EXACT_INTEGER));
+        self.compare(Comparison::LessOrEqual, magnitude, largest)
+    }
+
+    /// Rounds as if through an integer, which has no negative zero.
+    fn whole(&mut self, rounding: Unary, number: ValueId) -> ValueId {
+        let (rounded, zero) = (self.unary(rounding, number), self.number(0.0));
+        self.binary(Binary::Add, rounded, zero)
+    }
+
+    /// Does `usual` with a list and its length, and `general` with a string.
+    fn on_list(&mut self, sequence: ValueId, general: impl Fn(&mut Self) -> ValueId, usual: impl FnOnce(&mut Self, ValueId, ValueId) -> ValueId) -> ValueId {
+        let is_list = self.is(sequence, Types::LIST);
+        let usual = |this: &mut Self| {
+            let list = this.narrow(sequence, Types::LIST);
+            let length = this.length(list);
+            usual(this, list, length)
+        };
+        self.choose(is_list, true, usual, general)
+    }
+
+    fn item(&mut self, sequence: ValueId, general: impl Fn(&mut Self) -> ValueId + Copy, index: impl FnOnce(&mut Self, ValueId) -> ValueId) -> ValueId {
+        self.on_list(sequence, general, |this, list, length| {
+            let index = index(this, length);
+            let is_inside = this.compare(Comparison::Below, index, length);
+            let outside = this.nested(|this| {
+                general(this);
+                Some(this.unreachable())
+            });
+            this.branch_likely(is_inside, Default::default(), outside);
+            this.value(Operation::Item, &[list, index])
+        })
+    }
+}

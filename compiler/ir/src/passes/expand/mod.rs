@@ -1,0 +1,160 @@
+//! Turns loops over agents into plain loops over the world's arrays.
+
+mod sinks;
+mod undo;
+mod walks;
+
+use super::effects::{Summaries, Summary};
+use crate::*;
+use logoc_core::{Status, Types};
+use sinks::Collector;
+use undo::Undo;
+use walks::Walk;
+
+pub fn run(module: &mut Module) {
+    let Some(toolkit) = module.toolkit else { return };
+    let summaries = Summaries::of(module);
+    let mut expander = Expander { builder: Builder::new(std::mem::take(module)), toolkit, summaries };
+    for id in expander.builder.module.function_ids() {
+        if expander.builder.module[id].has_body() {
+            let mut body = expander.builder.reopen(id);
+            expander.region(&mut body);
+            expander.builder.end_function(None);
+            expander.builder.module[id].body = body;
+        }
+    }
+    *module = expander.builder.module;
+}
+
+struct Expander {
+    builder: Builder,
+    toolkit: &'static Toolkit,
+    summaries: Summaries,
+}
+
+/// A loop that is being expanded.
+struct Plan<'a> {
+    each: Each,
+    inputs: &'a [ValueId],
+    summary: Summary,
+    /// The label of the block around it all, which gives the result.
+    exit: Label,
+}
+
+impl Expander {
+    fn region(&mut self, region: &mut Region) {
+        for instruction in &mut region.instructions {
+            let Operation::Each(each) = instruction.operation else {
+                instruction.regions.iter_mut().for_each(|inner| self.region(inner));
+                continue;
+            };
+            let mut body = instruction.regions.remove(0);
+            let plan = Plan {
+                each,
+                inputs: &instruction.inputs,
+                summary: self.summaries.region(&body),
+                exit: self.builder.label(),
+            };
+            let written = if each.order == Order::Commuting {
+                super::schedule::written_variables(&body)
+            } else {
+                Vec::new()
+            };
+            self.region(&mut body);
+            self.builder.at_site(instruction.site);
+            self.builder.begin();
+            let result = self.expand(&plan, body, written);
+            instruction.operation = Operation::Block(plan.exit);
+            instruction.regions = vec![self.builder.end(result)];
+            instruction.inputs.clear();
+        }
+    }
+
+    fn expand(&mut self, plan: &Plan, body: Region, written: Vec<VariableId>) -> Option<ValueId> {
+        let (toolkit, set) = (self.toolkit, plan.inputs[0]);
+        let can_fail = plan.summary.raises & Status::Error as u8 != 0;
+        let walk = match (plan.each.order, plan.each.source) {
+            (Order::Commuting, _) if can_fail => return self.commute_or_retry(plan, body, written),
+            (Order::Shuffled, _) => Walk::Lazy(self.builder.report(toolkit.begin_shuffle, &[set])),
+            (Order::Predrawn, _) => Walk::Living(self.builder.report(toolkit.predraw, &[set])),
+            (_, Source::Set) => Walk::Snapshot(self.builder.report(toolkit.stored, &[set])),
+            (_, Source::Patches) => Walk::Patches,
+            (_, Source::Neighbors(count)) => Walk::Neighbors(set, count),
+            (_, Source::Here) => Walk::Here(set, plan.inputs[1]),
+        };
+        let collector = Collector::new(&mut self.builder, toolkit, plan, walk);
+        if plan.each.order == Order::Predrawn && can_fail {
+            self.guarded(walk, body, &collector, None, |builder, begun| {
+                builder.routine(toolkit.redraw, &[set, begun]);
+                builder.emit(Operation::Unwind(Status::Error), &[]);
+            });
+        } else {
+            let begun = self.counter();
+            self.walk(walk, begun, body, &collector, None);
+        }
+        if plan.each.order == Order::Commuting {
+            self.builder.routine(toolkit.skip_shuffle, &[set]);
+        }
+        collector.finish(&mut self.builder, toolkit)
+    }
+
+    fn counter(&mut self) -> LocalId {
+        let zero = self.builder.integer(0);
+        self.builder.local_with(Types::INTEGER, zero)
+    }
+
+    /// A loop, and what to do if it ends in an error, given how many members it had begun.
+    fn guarded(
+        &mut self,
+        walk: Walk,
+        body: Region,
+        collector: &Collector,
+        undo: Option<&Undo>,
+        recover: impl FnOnce(&mut Builder, ValueId),
+    ) {
+        let begun = self.counter();
+        self.builder.begin();
+        self.walk(walk, begun, body, collector, undo);
+        let attempt = self.builder.end(None);
+        let handler = self.builder.region(|builder| {
+            let begun = builder.get(begun);
+            recover(builder, begun);
+            None
+        });
+        self.builder.structure(Operation::Try(Status::Error as u8), &[], vec![attempt, handler]);
+    }
+
+    /// Runs commuting bodies in stored order. If one fails, puts their variables back and runs them again shuffled,
+    /// so that the error and the world are the ones that NetLogo would leave.
+    fn commute_or_retry(&mut self, plan: &Plan, body: Region, written: Vec<VariableId>) -> Option<ValueId> {
+        let (toolkit, set, retry) = (self.toolkit, plan.inputs[0], self.builder.label());
+        let builder = &mut self.builder;
+        let (stored, no) = (builder.report(toolkit.stored, &[set]), builder.immediate(false));
+        let undo = Undo::new(builder, stored, written);
+        let (order, is_shuffled) =
+            (builder.local_with(builder.types(stored), stored), builder.local_with(Types::BOOLEAN, no));
+        builder.begin();
+        let members = builder.get(order);
+        self.guarded(Walk::Snapshot(members), body, &Collector::Nothing, Some(&undo), |builder, begun| {
+            let is_final = builder.get(is_shuffled);
+            builder.when(is_final, |builder| {
+                builder.routine(toolkit.redraw, &[set, begun]);
+                builder.emit(Operation::Unwind(Status::Error), &[]);
+            });
+            undo.restore(builder, members, begun);
+            let (shuffled, yes) = (builder.report(toolkit.predraw, &[set]), builder.immediate(true));
+            builder.set(order, shuffled);
+            builder.set(is_shuffled, yes);
+            builder.emit(Operation::Continue(retry), &[]);
+        });
+        let builder = &mut self.builder;
+        builder.emit(Operation::Break(retry), &[]);
+        builder.end_loop(retry);
+        builder.emit(Operation::Forget(order), &[]);
+        undo.finish(builder);
+        let was_shuffled = builder.get(is_shuffled);
+        let owes_draws = builder.unary(Unary::Not, was_shuffled);
+        builder.when(owes_draws, |builder| _ = builder.routine(toolkit.skip_shuffle, &[set]));
+        None
+    }
+}

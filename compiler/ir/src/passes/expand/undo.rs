@@ -1,0 +1,70 @@
+//! A log of what each member's variables held before its turn.
+
+use super::walks::{snapshot_length, snapshot_members};
+use crate::*;
+use logoc_core::layout::{LIST_ITEMS, WORD};
+use logoc_core::{Types, list, support};
+
+pub struct Undo {
+    variables: Vec<VariableId>,
+    entries: ValueId,
+    /// The list that holds the entries, if they need their references counted.
+    owner: Option<ValueId>,
+}
+
+impl Undo {
+    pub fn new(builder: &mut Builder, members: ValueId, variables: Vec<VariableId>) -> Undo {
+        let count = snapshot_length(builder, members);
+        let words = builder.binary_with(Binary::Multiply, count, variables.len() as i64);
+        let is_counted =
+            variables.iter().any(|&variable| builder.module[variable].types.meets(Types::COUNTED));
+        let owner = is_counted.then(|| builder.report(&list::BLANK_LIST, &[words]));
+        let entries = match owner {
+            Some(owner) => builder.load(Place::object(LIST_ITEMS, Content::WORD), Some(owner)),
+            None => builder.report(&support::SCRATCH, &[words]),
+        };
+        Undo { variables, entries, owner }
+    }
+
+    /// Calls `visit` with each variable, and the place and base of its entry for the member at `index`.
+    fn each_entry(
+        &self,
+        builder: &mut Builder,
+        index: ValueId,
+        mut visit: impl FnMut(&mut Builder, Place, Place, ValueId),
+    ) {
+        let entry = builder.element(self.entries, index, self.variables.len() * WORD);
+        for (position, &variable) in self.variables.iter().enumerate() {
+            let saved = Place::address(position * WORD, Content::Value(builder.module[variable].types));
+            visit(builder, Place::Variable(variable), saved, entry);
+        }
+    }
+
+    pub fn save(&self, builder: &mut Builder, member: ValueId, index: ValueId) {
+        self.each_entry(builder, index, |builder, variable, saved, entry| {
+            let value = builder.load(variable, Some(member));
+            builder.store(saved, Some(entry), value);
+        });
+    }
+
+    /// Goes backwards, since a set may list an agent twice.
+    pub fn restore(&self, builder: &mut Builder, snapshot: ValueId, begun: ValueId) {
+        let (label, members) = (builder.label(), snapshot_members(builder, snapshot));
+        let last = builder.binary_with(Binary::Subtract, begun, 1);
+        let step = builder.begin_counting(label, begun);
+        let index = builder.binary(Binary::Subtract, last, step);
+        let address = builder.element(members, index, WORD);
+        let member =
+            builder.load(Place::address(0, Content::Value(builder.types(snapshot).members())), Some(address));
+        self.each_entry(builder, index, |builder, variable, saved, entry| {
+            let value = builder.load(saved, Some(entry));
+            builder.store(variable, Some(member), value);
+        });
+        builder.end_loop(label);
+        builder.emit(Operation::Keep, &[snapshot]);
+    }
+
+    pub fn finish(&self, builder: &mut Builder) {
+        self.owner.iter().for_each(|&owner| _ = builder.emit(Operation::Keep, &[owner]));
+    }
+}

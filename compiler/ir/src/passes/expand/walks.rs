@@ -1,0 +1,178 @@
+//! The ways of going through members.
+
+use super::{Collector, Expander, Undo};
+use crate::*;
+use logoc_core::agent::SLOT_MASK;
+use logoc_core::layout::WORD;
+use logoc_core::value::tag;
+use logoc_core::{LiveSet, Types};
+use logoc_formats::model::TurtleVariable;
+use logoc_world::layout;
+
+#[derive(Clone, Copy)]
+pub enum Walk {
+    /// A snapshot that may list dead agents.
+    Snapshot(ValueId),
+    /// One that does not, for a body that kills none.
+    Living(ValueId),
+    /// A shuffle's cursor.
+    Lazy(ValueId),
+    Patches,
+    Neighbors(ValueId, u8),
+    /// A patch and a breed.
+    Here(ValueId, ValueId),
+}
+
+fn world_word(builder: &mut Builder, offset: usize) -> ValueId {
+    builder.load(Place::context(offset, Content::WORD), None)
+}
+
+fn integer_at(builder: &mut Builder, address: ValueId, offset: usize, bytes: u8) -> ValueId {
+    builder.load(Place::address(offset, Content::Integer(bytes)), Some(address))
+}
+
+/// The address of a patch's entry in one of the world's tables.
+fn patch_entry(builder: &mut Builder, patch: ValueId, table: usize, stride: usize) -> ValueId {
+    let (table, bits) = (world_word(builder, table), builder.unary(Unary::Bits, patch));
+    let slot = builder.binary_with(Binary::And, bits, SLOT_MASK as i64);
+    builder.element(table, slot, stride)
+}
+
+pub fn snapshot_members(builder: &mut Builder, snapshot: ValueId) -> ValueId {
+    builder.load(Place::object(layout::SNAPSHOT_MEMBERS, Content::WORD), Some(snapshot))
+}
+
+pub fn snapshot_length(builder: &mut Builder, snapshot: ValueId) -> ValueId {
+    builder.load(Place::object(layout::SNAPSHOT_LENGTH, Content::WORD), Some(snapshot))
+}
+
+impl Walk {
+    /// An integer that the number of members does not exceed.
+    pub fn bound(self, builder: &mut Builder) -> ValueId {
+        match self {
+            Walk::Snapshot(snapshot) | Walk::Living(snapshot) | Walk::Lazy(snapshot) => {
+                snapshot_length(builder, snapshot)
+            }
+            Walk::Patches => world_word(builder, layout::PATCH_COUNT),
+            Walk::Neighbors(patch, count) => {
+                let entry = patch_entry(builder, patch, layout::NEIGHBORS, layout::NEIGHBORS_STRIDE);
+                integer_at(
+                    builder,
+                    entry,
+                    if count == 4 { layout::NEIGHBORS4_COUNT } else { layout::NEIGHBORS_COUNT },
+                    2,
+                )
+            }
+            Walk::Here(patch, _) => {
+                let entry = patch_entry(builder, patch, layout::OCCUPANTS, layout::OCCUPANTS_STRIDE);
+                integer_at(builder, entry, layout::OCCUPANTS_COUNT, 4)
+            }
+        }
+    }
+}
+
+/// Begins the body of a loop that counts in `begun` up to `count`, and gives the index.
+fn begin_indexed(builder: &mut Builder, label: Label, begun: LocalId, count: ValueId) -> ValueId {
+    builder.begin();
+    let index = builder.get(begun);
+    let more = builder.compare(Comparison::Less, index, count);
+    builder.break_unless(more, label);
+    let next = builder.binary_with(Binary::Add, index, 1);
+    builder.set(begun, next);
+    index
+}
+
+fn continue_unless(builder: &mut Builder, condition: ValueId, label: Label) {
+    let skip = builder.region(|builder| builder.emit(Operation::Continue(label), &[]));
+    builder.branch(condition, Region::default(), skip);
+}
+
+/// Begins a loop over the turtles on a patch, and gives the bits of each.
+fn begin_here(
+    builder: &mut Builder,
+    label: Label,
+    cursor: LocalId,
+    patch: ValueId,
+    breed: ValueId,
+) -> ValueId {
+    let entry = patch_entry(builder, patch, layout::OCCUPANTS, layout::OCCUPANTS_STRIDE);
+    let (first, rows) =
+        (integer_at(builder, entry, layout::OCCUPANTS_FIRST, 4), world_word(builder, layout::TURTLE_ROWS));
+    builder.set(cursor, first);
+    builder.begin();
+    let (slot, none) = (builder.get(cursor), builder.integer(0));
+    let more = builder.compare(Comparison::NotEqual, slot, none);
+    builder.break_unless(more, label);
+    let row = builder.element(rows, slot, builder.module.turtle_stride);
+    let next = integer_at(builder, row, layout::TURTLE_NEXT_HERE, 4);
+    builder.set(cursor, next);
+    let (all, offset) =
+        (builder.immediate(LiveSet::TURTLES), layout::turtle_variable(TurtleVariable::Breed as usize));
+    let (own, wanted) = (integer_at(builder, row, offset, 8), builder.unary(Unary::Bits, breed));
+    let (takes_all, matches) =
+        (builder.value(Operation::Same, &[breed, all]), builder.compare(Comparison::Equal, own, wanted));
+    let belongs = builder.binary(Binary::Or, takes_all, matches);
+    continue_unless(builder, belongs, label);
+    integer_at(builder, row, layout::TURTLE_HANDLE, 8)
+}
+
+impl Expander {
+    /// Adds the loop. `begun` holds 0, and in a loop over a snapshot counts the places that have been begun.
+    pub(super) fn walk(
+        &mut self,
+        walk: Walk,
+        begun: LocalId,
+        body: Region,
+        collector: &Collector,
+        undo: Option<&Undo>,
+    ) {
+        let builder = &mut self.builder;
+        let (label, member) = (builder.label(), body.parameter.expect("a loop over agents has a member"));
+        let mut position = None;
+        let bits = match walk {
+            Walk::Snapshot(snapshot) | Walk::Living(snapshot) => {
+                let (members, count) = (snapshot_members(builder, snapshot), walk.bound(builder));
+                let index = *position.insert(begin_indexed(builder, label, begun, count));
+                let address = builder.element(members, index, WORD);
+                integer_at(builder, address, 0, 8)
+            }
+            Walk::Lazy(cursor) => {
+                builder.begin();
+                let next = builder.report(self.toolkit.next_shuffled, &[cursor]);
+                let (bits, nobody) = (builder.unary(Unary::Bits, next), builder.integer(tag::NOBODY as i64));
+                let more = builder.compare(Comparison::NotEqual, bits, nobody);
+                builder.break_unless(more, label);
+                bits
+            }
+            Walk::Patches => {
+                let (first, count) = (world_word(builder, layout::FIRST_PATCH), walk.bound(builder));
+                let end = builder.binary(Binary::Add, first, count);
+                builder.set(begun, first);
+                begin_indexed(builder, label, begun, end)
+            }
+            Walk::Neighbors(patch, _) => {
+                let entry = patch_entry(builder, patch, layout::NEIGHBORS, layout::NEIGHBORS_STRIDE);
+                let (first, count) = (world_word(builder, layout::FIRST_PATCH), walk.bound(builder));
+                let index = begin_indexed(builder, label, begun, count);
+                let address = builder.element(entry, index, size_of::<u32>());
+                let slot = integer_at(builder, address, layout::NEIGHBORS_INDICES, 4);
+                builder.binary(Binary::Add, first, slot)
+            }
+            Walk::Here(patch, breed) => begin_here(builder, label, begun, patch, breed),
+        };
+        builder.define(member, Operation::Unary(Unary::FromBits(builder.types(member))), &[bits]);
+        if let (Some(undo), Some(index)) = (undo, position) {
+            undo.save(builder, member, index);
+        }
+        if matches!(walk, Walk::Snapshot(_)) && builder.types(member) != Types::PATCH {
+            let is_alive = builder.value(Operation::Exists, &[member]);
+            builder.ensure(is_alive, |builder| _ = builder.emit(Operation::Continue(label), &[]));
+        }
+        body.instructions.into_iter().for_each(|instruction| builder.push(instruction));
+        body.result.into_iter().for_each(|yielded| collector.add(builder, member, yielded));
+        builder.end_loop(label);
+        if let Walk::Snapshot(snapshot) | Walk::Living(snapshot) = walk {
+            builder.emit(Operation::Keep, &[snapshot]);
+        }
+    }
+}
