@@ -10,6 +10,8 @@ mod limits;
 mod memory;
 pub mod netlogo;
 pub mod pictures;
+mod pipeline;
+mod profile;
 pub mod program;
 mod progress;
 mod supervisor;

@@ -16,3 +16,7 @@ pub const SLURM_SHARDS: u64 = 10_000;
 
 /// Threads of one experiment, each of which reserves a stack.
 pub const THREADS: usize = 1024;
+
+/// How many shapes of the strings given to `run` stay compiled, and how many whole strings are recognised at sight.
+pub const CACHED_SHAPES: usize = 512;
+pub const CACHED_TEXTS: usize = 512;

@@ -23,11 +23,14 @@ pub struct CompileOptions {
     /// Print the program at this stage of compiling
     #[arg(long, value_name = "STAGE")]
     pub emit: Option<Emit>,
+    /// Time a model's procedures, and print a table of them on standard error at the end
+    #[arg(long)]
+    pub profile: bool,
 }
 
 impl Default for CompileOptions {
     fn default() -> Self {
-        Self { language: None, dialect: None, opt_level: 2, emit: None }
+        Self { language: None, dialect: None, opt_level: 2, emit: None, profile: false }
     }
 }
 

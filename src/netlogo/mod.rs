@@ -4,6 +4,7 @@ pub mod checked;
 mod compile;
 mod default_job;
 pub mod experiment;
+mod late;
 mod series;
 mod session;
 pub mod settings;
@@ -82,11 +83,7 @@ fn demands(job: &Job, model: &Model) -> Demands {
             fragments.push(monitor(&shown.code.text));
         }
     }
-    Demands {
-        fragments,
-        observes_ticks: job.every.is_some() || job.exports.frames.is_some(),
-        ..Demands::default()
-    }
+    Demands { fragments, ..Demands::default() }
 }
 
 /// For an error that lies in no source.
@@ -100,7 +97,7 @@ impl Program for Runnable {
     }
 
     fn store(&self) -> Result<Vec<u8>> {
-        Ok([postcard::to_stdvec(&self.procedures).map_err(Exit::failed)?, self.compiled.store()].concat())
+        Ok([postcard::to_stdvec(&self.procedures).map_err(Exit::failed)?, self.compiled.store()?].concat())
     }
 
     fn procedures(&self) -> Vec<Procedure> {

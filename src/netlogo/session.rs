@@ -173,6 +173,10 @@ impl Session for ModelSession<'_> {
     }
 
     fn finish(&mut self) -> Result {
+        if self.model.compiled.is_profiled() {
+            let table = crate::profile::table(self.world.context.state());
+            self.world.context.console.note(table.trim_end()).map_err(unplaced)?;
+        }
         pictures::finish(&mut self.world).and(file::close_all(&mut self.world.context)).map_err(unplaced)
     }
 }

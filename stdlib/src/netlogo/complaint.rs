@@ -14,8 +14,15 @@ pub fn wrong_type(world: &World, name: &str, wanted: Types, got: &Value) -> Fail
 
 /// As [`wrong_type`], for the checks in generated code.
 #[routine(effects = PURE)]
-fn complain_of_type(world: &World, name: &str, wanted: Integer, got: &Value) -> Failure {
+fn complain_of_type(world: &World, got: &Value, wanted: Integer, name: &str) -> Failure {
     wrong_type(world, name, Types(wanted.0 as u32), got)
+}
+
+/// The same for an extension's primitive, whose name NetLogo leaves out.
+#[routine(effects = PURE)]
+fn complain_for_extension(world: &World, got: &Value, wanted: Integer, _name: &str) -> Failure {
+    let (wanted, got) = (Types(wanted.0 as u32).with_article(), world.describe(got));
+    Failure::error(format!("Extension exception: Expected this input to be {wanted} but got {got} instead."))
 }
 
 /// The result of arithmetic, unless it is infinite or not a number.
@@ -24,6 +31,7 @@ pub fn finite(result: f64) -> Outcome<f64> {
     if result.is_finite() { Ok(result) } else { Err(not_finite(result)) }
 }
 
+#[routine]
 #[cold]
 pub fn not_finite(result: f64) -> Failure {
     let what = if result.is_nan() { "a non-number" } else { "a number too large for NetLogo" };

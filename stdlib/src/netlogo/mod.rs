@@ -13,7 +13,7 @@ mod interface;
 mod io;
 mod layout;
 pub mod link;
-pub(crate) mod list;
+pub mod list;
 pub mod literal;
 pub mod math;
 pub mod operator;

@@ -1,10 +1,11 @@
 //! Lists, and the primitives that treat a string as a list of characters.
 
 mod building;
+pub mod forms;
 mod items;
 mod searching;
 mod sorting;
-mod statistics;
+pub mod statistics;
 mod timsort;
 
 use logoc_core::{List, Outcome, Text, Value, fail, limits};

@@ -49,13 +49,18 @@ impl Lowering<'_, '_> {
     }
 
     fn leave_dead(&mut self) {
-        let leaving = self.scope.turn.filter(|_| !self.scope.takes_turns).map_or(Operation::Unwind(Status::Died), Operation::Break);
+        let leaving = self
+            .scope
+            .turn
+            .filter(|_| !self.scope.takes_turns)
+            .map_or(Operation::Unwind(Status::Died), Operation::Break);
         self.emit(leaving, &[]);
     }
 
     /// From here to the end of the region, `agent` runs the code, asked by the one that was running it.
     fn switch_to(&mut self, agent: ValueId) {
-        self.scope = Scope { agent, asker: self.scope.agent, takes_turns: false, stopped: None, ..self.scope };
+        self.scope =
+            Scope { agent, asker: self.scope.agent, takes_turns: false, stopped: None, ..self.scope };
         self.emit(Operation::Running, &[agent]);
     }
 
@@ -72,7 +77,9 @@ impl Lowering<'_, '_> {
             this.statement(block)
         });
         if survey::may_kill(block, &self.unit.killers) {
-            body = self.nested(|this| this.structure(Operation::Try(Status::Died as u8), &[], vec![body, Region::default()]));
+            body = self.nested(|this| {
+                this.structure(Operation::Try(Status::Died as u8), &[], vec![body, Region::default()])
+            });
         }
         self.structure(Operation::Block(turn), &[], vec![body]);
     }
@@ -81,7 +88,10 @@ impl Lowering<'_, '_> {
     fn job(&mut self, block: &Node, turns: impl FnOnce(&mut Self)) {
         let depth = self.unit.uses_every.then(|| self.report(&BEGIN_JOB, &[]));
         // Only an anonymous command can report from within a job.
-        if self.scope.turn.is_none() && !self.is_closure && ["foreach", "run", "__apply"].iter().any(|name| survey::uses(block, name)) {
+        if self.scope.turn.is_none()
+            && !self.is_closure
+            && ["foreach", "run", "__apply"].iter().any(|name| survey::uses(block, name))
+        {
             let attempt = self.nested(|this| {
                 turns(this);
                 None
@@ -92,7 +102,8 @@ impl Lowering<'_, '_> {
         }
         depth.into_iter().for_each(|depth| _ = self.routine(&END_JOB, &[depth]));
         let agent = self.scope.agent;
-        if self.types(agent).meets(Types::TURTLE | Types::LINK) && survey::may_kill(block, &self.unit.killers) {
+        if self.types(agent).meets(Types::TURTLE | Types::LINK) && survey::may_kill(block, &self.unit.killers)
+        {
             let is_alive = self.value(Operation::Exists, &[agent]);
             let dead = self.nested(|this| {
                 this.leave_dead();
@@ -103,11 +114,14 @@ impl Lowering<'_, '_> {
     }
 
     fn ask_one(&mut self, agent: ValueId, block: &Node) {
-        let (label, body) = (self.label(), self.nested(|this| {
-            this.switch_to(agent);
-            this.take_turn(block);
-            None
-        }));
+        let (label, body) = (
+            self.label(),
+            self.nested(|this| {
+                this.switch_to(agent);
+                this.take_turn(block);
+                None
+            }),
+        );
         self.structure(Operation::Block(label), &[], vec![body]);
     }
 
@@ -135,7 +149,9 @@ impl Lowering<'_, '_> {
                 let everyone = builder.immediate(everyone);
                 let is_everyone = builder.value(Operation::Same, &[set, everyone]);
                 let is_allowed = builder.unary(logoc_ir::Unary::Not, is_everyone);
-                builder.ensure(is_allowed, |builder| builder.raise(&format!("Only the observer can ASK the set of all {name}.")));
+                builder.ensure(is_allowed, |builder| {
+                    builder.raise(&format!("Only the observer can ASK the set of all {name}."))
+                });
             }
         });
     }
@@ -147,11 +163,20 @@ impl Lowering<'_, '_> {
             return self.job(block, |this| this.ask_one(target, block));
         }
         self.ensure_may_ask(target);
-        let set = self.agent_or_set(target, |this, agent| this.report(&iteration::SINGLETON, &[agent]), |_, set| set);
+        let set = self.agent_or_set(
+            target,
+            |this, agent| this.report(&iteration::SINGLETON, &[agent]),
+            |_, set| set,
+        );
         self.job(block, |this| this.ask_set(set, block));
     }
 
-    fn agent_or_set(&mut self, target: ValueId, one: impl FnOnce(&mut Self, ValueId) -> ValueId, many: impl FnOnce(&mut Self, ValueId) -> ValueId) -> ValueId {
+    fn agent_or_set(
+        &mut self,
+        target: ValueId,
+        one: impl FnOnce(&mut Self, ValueId) -> ValueId,
+        many: impl FnOnce(&mut Self, ValueId) -> ValueId,
+    ) -> ValueId {
         let one = |this: &mut Self| {
             let agent = this.narrow(target, Types::AGENT);
             this.ensure_alive(agent);
@@ -174,7 +199,8 @@ impl Lowering<'_, '_> {
     pub(super) fn ask_concurrent(&mut self, set: &Node, block: &Node) {
         let set = self.input(set, Types::AGENTSET, "ask-concurrent");
         self.ensure_may_ask(set);
-        let (closure, Scope { agent, asker, takes_turns, .. }) = (self.block_closure(block, true), self.scope);
+        let (closure, Scope { agent, asker, takes_turns, .. }) =
+            (self.block_closure(block, true), self.scope);
         self.job(block, |this| match takes_turns {
             true => _ = this.routine(&ASK_WITHIN_TURN, &[agent, set, closure]),
             false => _ = this.routine(&ASK_IN_TURNS, &[agent, asker, set, closure]),
@@ -182,12 +208,19 @@ impl Lowering<'_, '_> {
     }
 
     /// Makes agents and has them run a block. With an empty block they are not shuffled.
-    pub(super) fn create(&mut self, application: &Application, routine: &'static Routine, inputs: &[ValueId], block: &Node) {
-        let just_one = match (application.primitive.name(), application.inputs.first().map(|count| &count.kind)) {
-            ("hatch", Some(Kind::Literal(Literal::Number(1.0)))) => Some(&creation::HATCH_ONE),
-            ("sprout", Some(Kind::Literal(Literal::Number(1.0)))) => Some(&creation::SPROUT_ONE),
-            _ => None,
-        };
+    pub(super) fn create(
+        &mut self,
+        application: &Application,
+        routine: &'static Routine,
+        inputs: &[ValueId],
+        block: &Node,
+    ) {
+        let just_one =
+            match (application.primitive.name(), application.inputs.first().map(|count| &count.kind)) {
+                ("hatch", Some(Kind::Literal(Literal::Number(1.0)))) => Some(&creation::HATCH_ONE),
+                ("sprout", Some(Kind::Literal(Literal::Number(1.0)))) => Some(&creation::SPROUT_ONE),
+                _ => None,
+            };
         let routine = just_one.filter(|_| self.unit.options.inline_primitives).unwrap_or(routine);
         let arguments = self.arguments(application, routine, inputs);
         let made = self.report(routine, &arguments);
@@ -209,7 +242,13 @@ impl Lowering<'_, '_> {
     }
 
     /// A loop in which each member gives a value.
-    pub(super) fn over(&mut self, set: ValueId, order: Order, sink: Sink, value: impl FnOnce(&mut Self) -> ValueId) -> ValueId {
+    pub(super) fn over(
+        &mut self,
+        set: ValueId,
+        order: Order,
+        sink: Sink,
+        value: impl FnOnce(&mut Self) -> ValueId,
+    ) -> ValueId {
         let member = self.types(set).members();
         let member = self.begin_with(member);
         let body = self.rest_of_region(|this| {
@@ -243,18 +282,33 @@ impl Lowering<'_, '_> {
 
     pub(super) fn of(&mut self, block: &Node, target: &Node) -> ValueId {
         let target = self.input(target, Types::AGENTSET | Types::AGENT, "of");
-        let collect = |this: &mut Self, set| this.over(set, Order::Shuffled, Sink::Collect, |this| this.block_value(block));
+        let collect = |this: &mut Self, set| {
+            this.over(set, Order::Shuffled, Sink::Collect, |this| this.block_value(block))
+        };
         let is_either = self.types(target).meets(Types::AGENT) && self.types(target).meets(Types::AGENTSET);
         if is_either && !survey::is_small(block) {
-            let set = self.agent_or_set(target, |this, agent| this.report(&iteration::SINGLETON, &[agent]), |_, set| set);
-            let (values, is_agent, first) = (collect(self, set), self.is(target, Types::AGENT), self.integer(0));
-            return self.choose(is_agent, false, |this| this.value(Operation::Item, &[values, first]), |_| values);
+            let set = self.agent_or_set(
+                target,
+                |this, agent| this.report(&iteration::SINGLETON, &[agent]),
+                |_, set| set,
+            );
+            let (values, is_agent, first) =
+                (collect(self, set), self.is(target, Types::AGENT), self.integer(0));
+            return self.choose(
+                is_agent,
+                false,
+                |this| this.value(Operation::Item, &[values, first]),
+                |_| values,
+            );
         }
         let single = |this: &mut Self, agent| {
-            let (label, body) = (this.label(), this.nested(|this| {
-                this.switch_to(agent);
-                Some(this.block_value(block))
-            }));
+            let (label, body) = (
+                this.label(),
+                this.nested(|this| {
+                    this.switch_to(agent);
+                    Some(this.block_value(block))
+                }),
+            );
             this.structure(Operation::Block(label), &[], vec![body]).unwrap_or_else(|| this.unreachable())
         };
         self.agent_or_set(target, single, collect)

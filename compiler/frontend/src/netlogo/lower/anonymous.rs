@@ -25,7 +25,9 @@ fn kind_of(anonymous: &Anonymous) -> Types {
 /// The fewest inputs that it can do with.
 fn arity(anonymous: &Anonymous) -> usize {
     match &anonymous.body.nodes() {
-        [Node { kind: Kind::Apply(Application { primitive, .. }), .. }] if anonymous.variadic && primitive.routine.is_some() => {
+        [Node { kind: Kind::Apply(Application { primitive, .. }), .. }]
+            if anonymous.variadic && primitive.routine.is_some() =>
+        {
             primitive.minimum_inputs.unwrap_or(anonymous.inputs.len())
         }
         _ => anonymous.inputs.len(),
@@ -34,9 +36,19 @@ fn arity(anonymous: &Anonymous) -> usize {
 
 impl Lowering<'_, '_> {
     /// A closure of `node`, whose function is given its own inputs and lowered by `body`.
-    fn closure(&mut self, node: &Node, kind: Types, inputs: (usize, usize), source: &str, body: impl FnOnce(&mut Lowering, &[ValueId]) -> Option<ValueId>) -> ValueId {
+    fn closure(
+        &mut self,
+        node: &Node,
+        kind: Types,
+        inputs: (usize, usize),
+        source: &str,
+        body: impl FnOnce(&mut Lowering, &[ValueId]) -> Option<ValueId>,
+    ) -> ValueId {
         let (declared, needed) = inputs;
-        let captured: Vec<_> = survey::free_locals(node).into_iter().filter_map(|local| Some((local, self.bindings[local.0]?))).collect();
+        let captured: Vec<_> = survey::free_locals(node)
+            .into_iter()
+            .filter_map(|local| Some((local, self.bindings[local.0]?)))
+            .collect();
         let mut operands = vec![self.text(source)];
         for &(local, binding) in &captured {
             operands.push(if let Binding::Shared(cell) = binding { cell } else { self.read_local(local) });
@@ -44,21 +56,35 @@ impl Lowering<'_, '_> {
         operands.extend(self.scope.error_message);
         let types: Vec<_> = operands[1..].iter().map(|&operand| self.types(operand)).collect();
 
-        let parameters: Vec<_> = [AgentKinds::ALL.types(), ASKER].into_iter().chain(vec![Types::ANY; declared]).collect();
-        let (name, title) = (format!("{} (anonymous {})", self.function().name, self.module.functions.len()), self.title);
+        let parameters: Vec<_> =
+            [AgentKinds::ALL.types(), ASKER].into_iter().chain(vec![Types::ANY; declared]).collect();
+        let (name, title) =
+            (format!("{} (anonymous {})", self.function().name, self.module.functions.len()), self.title);
         let result = (kind == Types::REPORTER).then_some(Types::ANY);
         let function = self.declare(name, Convention::Uniform, Linkage::Internal, &parameters, result);
         let parameters = self.begin_function(function, title);
         let scope = Scope { sees_locals: false, ..Scope::new(parameters[0], parameters[1]) };
-        let (code, shared, is_anonymous, bindings) = (self.code, self.shared, self.is_anonymous, vec![None; self.bindings.len()]);
-        let mut inner = Lowering { unit: &mut *self.unit, code, title, is_anonymous, is_closure: true, shared, bindings, scope };
+        let (code, shared, is_anonymous, bindings) =
+            (self.code, self.shared, self.is_anonymous, vec![None; self.bindings.len()]);
+        let mut inner = Lowering {
+            unit: &mut *self.unit,
+            code,
+            title,
+            is_anonymous,
+            is_closure: true,
+            shared,
+            bindings,
+            scope,
+        };
         let result = inner.located(node, |inner| {
             inner.emit(Operation::Running, &parameters[..1]);
             for (index, &types) in types.iter().enumerate() {
                 let value = inner.value(Operation::Capture(index), &[]);
                 let value = inner.narrow(value, types);
                 match captured.get(index) {
-                    Some(&(local, Binding::Shared(_))) => inner.bindings[local.0] = Some(Binding::Shared(value)),
+                    Some(&(local, Binding::Shared(_))) => {
+                        inner.bindings[local.0] = Some(Binding::Shared(value))
+                    }
                     Some(&(local, _)) => inner.bindings[local.0] = Some(Binding::Value(value)),
                     None => inner.scope.error_message = Some(value),
                 }
@@ -72,14 +98,17 @@ impl Lowering<'_, '_> {
     pub(super) fn anonymous_closure(&mut self, node: &Node, anonymous: &Anonymous) -> ValueId {
         let needed = arity(anonymous);
         self.closure(node, kind_of(anonymous), (needed, needed), &anonymous.source, |inner, inputs| {
-            let spread = anonymous.variadic.then(|| inner.spread(&anonymous.body.nodes()[0], |inner| inner.value(Operation::Arguments(2), &[])));
+            let spread = anonymous.variadic.then(|| {
+                inner.spread(&anonymous.body.nodes()[0], |inner| inner.value(Operation::Arguments(2), &[]))
+            });
             spread.flatten().unwrap_or_else(|| inner.anonymous_body(node, anonymous, inputs))
         })
     }
 
     /// A block that a routine will run, for agents of its choosing.
     pub(super) fn block_closure(&mut self, block: &Node, takes_turns: bool) -> ValueId {
-        let kind = if matches!(block.kind, Kind::ReporterBlock(_)) { Types::REPORTER } else { Types::COMMAND };
+        let kind =
+            if matches!(block.kind, Kind::ReporterBlock(_)) { Types::REPORTER } else { Types::COMMAND };
         self.closure(block, kind, (0, 0), "", |inner, _| {
             if kind == Types::REPORTER {
                 return Some(inner.block_value(block));
@@ -116,7 +145,9 @@ impl Lowering<'_, '_> {
         let needed = match callable {
             Callable::InPlace(_, anonymous) if arity(anonymous) <= given => return,
             Callable::InPlace(_, anonymous) => self.integer(arity(anonymous) as i64),
-            Callable::Closure(closure) => self.load(Place::object(CLOSURE_INPUTS, Content::WORD), Some(closure)),
+            Callable::Closure(closure) => {
+                self.load(Place::object(CLOSURE_INPUTS, Content::WORD), Some(closure))
+            }
         };
         let given = self.integer(given as i64);
         let is_enough = self.compare(Comparison::LessOrEqual, needed, given);
@@ -136,12 +167,18 @@ impl Lowering<'_, '_> {
                 return call(self).map(|result| self.narrow(result, Types::ANY));
             }
         };
-        let (label, body) = (self.label(), self.nested(|this| {
-            this.scope = Scope { in_anonymous: true, sees_locals: false, takes_turns: false, ..this.scope };
-            let is_spread = anonymous.variadic && inputs.len() != anonymous.inputs.len();
-            let spread = is_spread.then(|| this.spread(&anonymous.body.nodes()[0], |this| this.report(&support::MAKE_LIST, inputs)));
-            spread.flatten().unwrap_or_else(|| this.anonymous_body(node, anonymous, inputs))
-        }));
+        let (label, body) = (
+            self.label(),
+            self.nested(|this| {
+                this.scope =
+                    Scope { in_anonymous: true, sees_locals: false, takes_turns: false, ..this.scope };
+                let is_spread = anonymous.variadic && inputs.len() != anonymous.inputs.len();
+                let spread = is_spread.then(|| {
+                    this.spread(&anonymous.body.nodes()[0], |this| this.report(&support::MAKE_LIST, inputs))
+                });
+                spread.flatten().unwrap_or_else(|| this.anonymous_body(node, anonymous, inputs))
+            }),
+        );
         self.structure(Operation::Block(label), &[], vec![body])
     }
 
@@ -167,7 +204,10 @@ impl Lowering<'_, '_> {
         let is_text = self.is(code, Types::STRING);
         let of_text = self.nested(|this| match inputs.is_empty() {
             true => this.run_text(code, reporter),
-            false => Some(this.failure(&format!("{} doesn't accept further inputs if the first is a string", this.unit.sources.text(application.name)))),
+            false => Some(this.failure(&format!(
+                "{} doesn't accept further inputs if the first is a string",
+                this.unit.sources.text(application.name)
+            ))),
         });
         let of_closure: Region = self.nested(|this| {
             let closure = this.narrow(code, kind);
@@ -183,8 +223,16 @@ impl Lowering<'_, '_> {
             self.scope.sees_locals && is_plain && self.bindings[*index].is_some() && !local.name.is_empty()
         };
         let visible: Vec<_> = (0..self.bindings.len()).filter(is_visible).collect();
-        let names = Literal::List(visible.iter().map(|&index| Literal::Text(self.code.locals[index].name.clone())).collect());
-        let mut arguments = vec![self.scope.agent, self.scope.asker, self.narrow(text, Types::STRING), self.immediate(reporter), self.literal(&names)];
+        let names = Literal::List(
+            visible.iter().map(|&index| Literal::Text(self.code.locals[index].name.clone())).collect(),
+        );
+        let mut arguments = vec![
+            self.scope.agent,
+            self.scope.asker,
+            self.narrow(text, Types::STRING),
+            self.immediate(reporter),
+            self.literal(&names),
+        ];
         arguments.extend(visible.into_iter().map(|index| self.read_local(LocalId(index))));
         self.routine(&RUN_TEXT, &arguments).filter(|_| reporter)
     }

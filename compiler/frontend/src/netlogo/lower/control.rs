@@ -86,7 +86,9 @@ impl Lowering<'_, '_> {
         match self.scope.turn {
             Some(turn) if !self.scope.in_anonymous => _ = self.emit(Operation::Break(turn), &[]),
             None if self.is_closure => _ = self.emit(Operation::Unwind(Status::Stop), &[]),
-            _ if self.code.reporter && !self.is_closure => self.raise("STOP is not allowed inside TO-REPORT."),
+            _ if self.code.reporter && !self.is_closure => {
+                self.raise("STOP is not allowed inside TO-REPORT.")
+            }
             Some(turn) => _ = self.emit(Operation::Break(turn), &[]),
             None => {
                 let yes = self.immediate(true);
@@ -111,14 +113,18 @@ impl Lowering<'_, '_> {
     }
 
     /// Around a call of an anonymous command, whose `stop` and `report` act on the procedure that runs it.
-    pub(super) fn catching_exits(&mut self, call: impl FnOnce(&mut Self) -> Option<ValueId>) -> Option<ValueId> {
+    pub(super) fn catching_exits(
+        &mut self,
+        call: impl FnOnce(&mut Self) -> Option<ValueId>,
+    ) -> Option<ValueId> {
         let call = self.nested(|this| call(this).and(None));
         let stopping = self.nested(|this| {
             this.scope.in_anonymous = true;
             this.stop();
             None
         });
-        let attempt = self.nested(|this| this.structure(Operation::Try(Status::Stop as u8), &[], vec![call, stopping]));
+        let attempt =
+            self.nested(|this| this.structure(Operation::Try(Status::Stop as u8), &[], vec![call, stopping]));
         self.catch_report(attempt)
     }
 

@@ -12,7 +12,12 @@ use super::Lowering;
 use crate::netlogo::tree::{Application, Kind};
 
 impl Lowering<'_, '_> {
-    pub(super) fn inlined(&mut self, application: &Application, routine: &'static Routine, arguments: &[ValueId]) -> Option<ValueId> {
+    pub(super) fn inlined(
+        &mut self,
+        application: &Application,
+        routine: &'static Routine,
+        arguments: &[ValueId],
+    ) -> Option<ValueId> {
         let general = |this: &mut Self| this.report(routine, arguments);
         let dimension = |this: &mut Self, offset| this.load(Place::context(offset, Content::NUMBER), None);
         Some(match (application.primitive.name(), arguments) {
@@ -59,14 +64,20 @@ impl Lowering<'_, '_> {
             ("is-boolean?", &[value]) => self.is(value, Types::BOOLEAN),
             ("is-string?", &[value]) => self.is(value, Types::STRING),
             ("is-list?", &[value]) => self.is(value, Types::LIST),
-            ("length", &[sequence]) => self.on_list(sequence, general, |this, _, length| this.unary(Unary::ToNumber, length)),
+            ("length", &[sequence]) => {
+                self.on_list(sequence, general, |this, _, length| this.unary(Unary::ToNumber, length))
+            }
             ("empty?", &[sequence]) => self.on_list(sequence, general, |this, _, length| {
                 let zero = this.integer(0);
                 this.compare(Comparison::Equal, length, zero)
             }),
-            ("item", &[position, sequence]) => self.item(sequence, general, |this, _| this.unary(Unary::ToInteger, position)),
+            ("item", &[position, sequence]) => {
+                self.item(sequence, general, |this, _| this.unary(Unary::ToInteger, position))
+            }
             ("first", &[sequence]) => self.item(sequence, general, |this, _| this.integer(0)),
-            ("last", &[sequence]) => self.item(sequence, general, |this, length| this.binary_with(Binary::Subtract, length, 1)),
+            ("last", &[sequence]) => {
+                self.item(sequence, general, |this, length| this.binary_with(Binary::Subtract, length, 1))
+            }
             ("one-of", &[source]) => {
                 let is_set = self.is(source, Types::AGENTSET);
                 let of_set = |this: &mut Self| {
@@ -112,7 +123,12 @@ impl Lowering<'_, '_> {
     }
 
     /// Does `usual` with a list and its length, and `general` with a string.
-    fn on_list(&mut self, sequence: ValueId, general: impl Fn(&mut Self) -> ValueId, usual: impl FnOnce(&mut Self, ValueId, ValueId) -> ValueId) -> ValueId {
+    fn on_list(
+        &mut self,
+        sequence: ValueId,
+        general: impl Fn(&mut Self) -> ValueId,
+        usual: impl FnOnce(&mut Self, ValueId, ValueId) -> ValueId,
+    ) -> ValueId {
         let is_list = self.is(sequence, Types::LIST);
         let usual = |this: &mut Self| {
             let list = this.narrow(sequence, Types::LIST);
@@ -122,7 +138,12 @@ impl Lowering<'_, '_> {
         self.choose(is_list, true, usual, general)
     }
 
-    fn item(&mut self, sequence: ValueId, general: impl Fn(&mut Self) -> ValueId + Copy, index: impl FnOnce(&mut Self, ValueId) -> ValueId) -> ValueId {
+    fn item(
+        &mut self,
+        sequence: ValueId,
+        general: impl Fn(&mut Self) -> ValueId + Copy,
+        index: impl FnOnce(&mut Self, ValueId) -> ValueId,
+    ) -> ValueId {
         self.on_list(sequence, general, |this, list, length| {
             let index = index(this, length);
             let is_inside = this.compare(Comparison::Below, index, length);

@@ -17,7 +17,9 @@ impl Lowering<'_, '_> {
             let own = self.length(list);
             if let Some(first) = length.replace(own) {
                 let agree = self.compare(Comparison::Equal, first, own);
-                self.ensure(agree, |builder| builder.raise(&format!("All the list arguments to {name} must be the same length.")));
+                self.ensure(agree, |builder| {
+                    builder.raise(&format!("All the list arguments to {name} must be the same length."))
+                });
             }
             lists.push(list);
         }
@@ -64,7 +66,8 @@ impl Lowering<'_, '_> {
     }
 
     pub(super) fn filter(&mut self, test: &Node, list: &Node) -> ValueId {
-        let (test, list) = (self.callable(test, Types::REPORTER, "filter"), self.input(list, Types::LIST, "filter"));
+        let (test, list) =
+            (self.callable(test, Types::REPORTER, "filter"), self.input(list, Types::LIST, "filter"));
         self.ensure_arity(test, 1);
         let length = self.length(list);
         self.gather(length, |this, index, kept| {
@@ -83,7 +86,8 @@ impl Lowering<'_, '_> {
         let has_items = self.compare(Comparison::Greater, length, zero);
         self.ensure(has_items, |builder| builder.raise("The list argument to reduce must not be empty."));
         let first = self.value(Operation::Item, &[list, zero]);
-        let (total, steps) = (self.local_with(Types::ANY, first), self.binary_with(Binary::Subtract, length, 1));
+        let (total, steps) =
+            (self.local_with(Types::ANY, first), self.binary_with(Binary::Subtract, length, 1));
         self.counting(steps, |this, step| {
             let index = this.binary_with(Binary::Add, step, 1);
             let inputs = [this.get(total), this.value(Operation::Item, &[list, index])];

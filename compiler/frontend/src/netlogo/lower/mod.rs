@@ -25,6 +25,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Program;
 use super::tree::{BreedId, Kind, Node, Procedure};
+pub use procedures::ASKER;
 use variables::Variables;
 
 /// Code that Rust will call, by its name, with `self`, `myself` and its inputs.
@@ -61,7 +62,10 @@ pub struct Interface {
 
 impl Interface {
     pub fn of(module: &Module) -> Interface {
-        let callable = module.functions.iter().filter(|function| function.has_body() && function.convention == logoc_ir::Convention::Direct);
+        let callable = module
+            .functions
+            .iter()
+            .filter(|function| function.has_body() && function.convention == logoc_ir::Convention::Direct);
         let signature = |function: &logoc_ir::Function| {
             let parameters = function.parameters.iter().map(|&parameter| function.types(parameter)).collect();
             (function.name.clone(), (parameters, function.result.unwrap_or_default()))
@@ -89,7 +93,10 @@ pub fn lower(program: &Program, sources: &Sources, roots: &[Root], options: Opti
     let mut unit = Unit {
         program,
         sources,
-        options: Options { profile: options.profile || program.model.schema.extensions.iter().any(|name| name == "profiler"), ..options },
+        options: Options {
+            profile: options.profile || program.model.schema.extensions.iter().any(|name| name == "profiler"),
+            ..options
+        },
         uses_every: everything.flat_map(|code| code.body.nodes()).any(|node| survey::uses(node, "every")),
         killers: survey::killers(&program.procedures),
         builder,
@@ -114,8 +121,8 @@ struct Unit<'a> {
     killers: Vec<bool>,
     builder: Builder,
     variables: Variables,
-    /// By procedure, and whether it is the version that takes turns under `ask-concurrent`.
-    functions: FxHashMap<(usize, bool), FunctionId>,
+    /// By procedure, whether it is the version that takes turns under `ask-concurrent`, and whether it is imported.
+    functions: FxHashMap<(usize, bool, bool), FunctionId>,
     pending: Vec<(usize, bool, FunctionId)>,
 }
 
@@ -161,7 +168,16 @@ struct Scope {
 
 impl Scope {
     fn new(agent: ValueId, asker: ValueId) -> Scope {
-        Scope { agent, asker, turn: None, in_anonymous: false, sees_locals: true, takes_turns: false, error_message: None, stopped: None }
+        Scope {
+            agent,
+            asker,
+            turn: None,
+            in_anonymous: false,
+            sees_locals: true,
+            takes_turns: false,
+            error_message: None,
+            stopped: None,
+        }
     }
 }
 
@@ -202,7 +218,13 @@ impl Lowering<'_, '_> {
     }
 
     /// Chooses between two values, of which the first is the usual one if `likely`.
-    fn choose(&mut self, condition: ValueId, likely: bool, then: impl FnOnce(&mut Self) -> ValueId, otherwise: impl FnOnce(&mut Self) -> ValueId) -> ValueId {
+    fn choose(
+        &mut self,
+        condition: ValueId,
+        likely: bool,
+        then: impl FnOnce(&mut Self) -> ValueId,
+        otherwise: impl FnOnce(&mut Self) -> ValueId,
+    ) -> ValueId {
         let regions = vec![self.nested(|this| Some(then(this))), self.nested(|this| Some(otherwise(this)))];
         let result = self.structure(Operation::If { likely: likely.then_some(true) }, &[condition], regions);
         result.unwrap_or_else(|| self.unreachable())

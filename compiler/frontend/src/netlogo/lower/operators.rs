@@ -13,7 +13,9 @@ use crate::netlogo::tree::{Kind, Node, Variable};
 /// Whether the node reads the `breed` of one turtle or link.
 fn is_breed_variable(node: &Node) -> bool {
     match (&node.kind, survey::applies(node, "of")) {
-        (Kind::Variable(Variable::TurtleOrLink { turtle, .. }), _) => *turtle == TurtleVariable::Breed as usize,
+        (Kind::Variable(Variable::TurtleOrLink { turtle, .. }), _) => {
+            *turtle == TurtleVariable::Breed as usize
+        }
         (_, Some(of)) => of.inputs[0].children().all(is_breed_variable),
         _ => false,
     }
@@ -40,7 +42,10 @@ impl Lowering<'_, '_> {
                 self.not(truth)
             }
             "xor" => {
-                let (left, right) = (self.input(&inputs[0], Types::BOOLEAN, name), self.input(&inputs[1], Types::BOOLEAN, name));
+                let (left, right) = (
+                    self.input(&inputs[0], Types::BOOLEAN, name),
+                    self.input(&inputs[1], Types::BOOLEAN, name),
+                );
                 self.binary(Binary::Xor, left, right)
             }
             "and" | "or" => {
@@ -67,7 +72,8 @@ impl Lowering<'_, '_> {
     }
 
     fn arithmetic(&mut self, binary: Binary, name: &str, inputs: &[Node]) -> ValueId {
-        let (left, right) = (self.input(&inputs[0], Types::NUMBER, name), self.input(&inputs[1], Types::NUMBER, name));
+        let (left, right) =
+            (self.input(&inputs[0], Types::NUMBER, name), self.input(&inputs[1], Types::NUMBER, name));
         if binary == Binary::Divide {
             self.ensure_divisor(right);
         }
@@ -82,14 +88,19 @@ impl Lowering<'_, '_> {
         }
         let (first, second) = (self.is(left, Types::NUMBER), self.is(right, Types::NUMBER));
         let both = self.binary(Binary::And, first, second);
-        self.choose(both, true, |this| this.compare(comparison, left, right), |this| {
-            let name = this.text(name);
-            let (order, zero) = (this.report(&ORDER, &[name, left, right]), this.number(0.0));
-            // Only two of one sort have an order, so beside a number this has failed.
-            let either = this.binary(Binary::Or, first, second);
-            this.when(either, |builder| _ = builder.unreachable());
-            this.compare(comparison, order, zero)
-        })
+        self.choose(
+            both,
+            true,
+            |this| this.compare(comparison, left, right),
+            |this| {
+                let name = this.text(name);
+                let (order, zero) = (this.report(&ORDER, &[name, left, right]), this.number(0.0));
+                // Only two of one sort have an order, so beside a number this has failed.
+                let either = this.binary(Binary::Or, first, second);
+                this.when(either, |builder| _ = builder.unreachable());
+                this.compare(comparison, order, zero)
+            },
+        )
     }
 
     fn equality(&mut self, first: &Node, second: &Node) -> ValueId {
@@ -101,7 +112,9 @@ impl Lowering<'_, '_> {
                     return self.not(exists);
                 }
                 // An agent's own breed has a member that no other breed has.
-                Kind::Breed(_) if is_breed_variable(other) => return self.value(Operation::Same, &[left, right]),
+                Kind::Breed(_) if is_breed_variable(other) => {
+                    return self.value(Operation::Same, &[left, right]);
+                }
                 _ => {}
             }
         }
@@ -114,7 +127,12 @@ impl Lowering<'_, '_> {
         }
         let (first, second) = (self.is(left, Types::NUMBER), self.is(right, Types::NUMBER));
         let either = self.binary(Binary::Or, first, second);
-        self.choose(either, false, |this| this.compare(Comparison::Equal, left, right), |this| this.equal_non_numbers(left, right))
+        self.choose(
+            either,
+            false,
+            |this| this.compare(Comparison::Equal, left, right),
+            |this| this.equal_non_numbers(left, right),
+        )
     }
 
     fn equal_non_numbers(&mut self, left: ValueId, right: ValueId) -> ValueId {
@@ -122,9 +140,13 @@ impl Lowering<'_, '_> {
         let is_plain = self.is(left, Types::BOOLEAN | Types::AGENT | Types::NOBODY);
         let plain = |this: &mut Self| {
             // Nobody and the dead may equal one another.
-            let (exists, other_exists) = (this.value(Operation::Exists, &[left]), |this: &mut Self| this.report(&EQUAL, &[left, right]));
+            let (exists, other_exists) = (this.value(Operation::Exists, &[left]), |this: &mut Self| {
+                this.report(&EQUAL, &[left, right])
+            });
             this.choose(exists, true, |_| same, other_exists)
         };
-        self.choose(is_plain, false, plain, |this| this.choose(same, false, |_| same, |this| this.report(&EQUAL, &[left, right])))
+        self.choose(is_plain, false, plain, |this| {
+            this.choose(same, false, |_| same, |this| this.report(&EQUAL, &[left, right]))
+        })
     }
 }

@@ -4,7 +4,7 @@ use logoc_core::abi::{Parameter, Passing, Role};
 use logoc_core::declaration::{Block, Primitive};
 use logoc_core::{Effects, LiveSet, Routine, Types};
 use logoc_ir::{Operation, Order, Sink, ValueId};
-use logoc_stdlib::netlogo::complaint::COMPLAIN_OF_TYPE;
+use logoc_stdlib::netlogo::complaint::{COMPLAIN_FOR_EXTENSION, COMPLAIN_OF_TYPE};
 use logoc_stdlib::netlogo::control::concurrent::{END_TURN, FORWARD_IN_TURNS};
 
 use super::{Lowering, live_set};
@@ -12,21 +12,42 @@ use crate::netlogo::tree::{Application, Kind, Node, Variable};
 
 /// Under `ask-concurrent`, a turn ends after a command that changes agents, or after one of these.
 const ALSO_END_TURNS: &[&str] = &[
-    "ask", "clear-drawing", "clear-ticks", "display", "follow", "follow-me", "import-drawing", "reset-perspective", "ride",
-    "ride-me", "stamp", "stamp-erase", "tick-advance", "wait", "watch", "watch-me", "__set-line-thickness",
+    "ask",
+    "clear-drawing",
+    "clear-ticks",
+    "display",
+    "follow",
+    "follow-me",
+    "import-drawing",
+    "reset-perspective",
+    "ride",
+    "ride-me",
+    "stamp",
+    "stamp-erase",
+    "tick-advance",
+    "wait",
+    "watch",
+    "watch-me",
+    "__set-line-thickness",
 ];
 
 /// The set that a spelling with no breed stands for.
 fn whole_kind(primitive: &Primitive) -> LiveSet {
-    if primitive.names.iter().any(|name| name.contains("<link-breed")) { LiveSet::LINKS } else { LiveSet::TURTLES }
+    if primitive.names.iter().any(|name| name.contains("<link-breed")) {
+        LiveSet::LINKS
+    } else {
+        LiveSet::TURTLES
+    }
 }
 
 /// The types that each of `count` written inputs must have when the routine is called.
 fn wanted_types(primitive: &Primitive, routine: &Routine, count: usize) -> Vec<Types> {
     let declared = primitive.inputs();
-    let mut written = routine.parameters.iter().filter(|parameter| matches!(parameter.role, Role::Input | Role::Reference));
+    let mut written =
+        routine.parameters.iter().filter(|parameter| matches!(parameter.role, Role::Input | Role::Reference));
     let wanted = |index: usize| {
-        let declared = declared.get(index).or(declared.last()).map_or(Types::ANY, |&types| types & Types::ANY);
+        let declared =
+            declared.get(index).or(declared.last()).map_or(Types::ANY, |&types| types & Types::ANY);
         match written.next() {
             // NetLogo's checks at run time go by what the primitive takes, which may be more than it declares.
             Some(parameter) if !Types::ANY.within(parameter.types) => parameter.types,
@@ -48,7 +69,8 @@ impl Lowering<'_, '_> {
         };
         let changes_agents = Effects::WRITES.without(Effects::WRITES_STATE);
         let is_stepwise = matches!(primitive.name(), "forward" | "back") && !self.is_short_step(application);
-        let ends_turn = primitive.routine.is_some_and(|routine| routine.effects.meets(changes_agents)) || ALSO_END_TURNS.contains(&primitive.name());
+        let ends_turn = primitive.routine.is_some_and(|routine| routine.effects.meets(changes_agents))
+            || ALSO_END_TURNS.contains(&primitive.name());
         if ends_turn && !primitive.is_reporter() && !is_stepwise {
             self.end_turn();
         }
@@ -105,7 +127,11 @@ impl Lowering<'_, '_> {
         None
     }
 
-    fn routine_application(&mut self, application: &Application, routine: &'static Routine) -> Option<ValueId> {
+    fn routine_application(
+        &mut self,
+        application: &Application,
+        routine: &'static Routine,
+    ) -> Option<ValueId> {
         let (primitive, name) = (application.primitive, self.spelling(application));
         let (inputs, creation) = match (primitive.block, application.inputs.split_last()) {
             (Block::Creation, Some((block, inputs))) => (inputs, Some(block)),
@@ -120,46 +146,77 @@ impl Lowering<'_, '_> {
         order.sort_by_key(|&index| matches!(inputs[index].kind, Kind::ReporterBlock(_)));
         let mut values = vec![None; inputs.len()];
         for index in order {
-            let set = values.iter().flatten().rev().copied().find(|&value| self.types(value).within(Types::AGENTSET));
+            let set = values
+                .iter()
+                .flatten()
+                .rev()
+                .copied()
+                .find(|&value| self.types(value).within(Types::AGENTSET));
             values[index] = Some(self.written_input(primitive, &inputs[index], wanted[index], &name, set));
         }
         let values: Vec<_> = values.into_iter().flatten().collect();
         match (primitive.name(), creation) {
             (_, Some(block)) => self.create(application, routine, &values, block),
             ("forward" | "back", _) if self.scope.takes_turns => {
-                let distance = if primitive.name() == "back" { self.unary(logoc_ir::Unary::Negate, values[0]) } else { values[0] };
+                let distance = if primitive.name() == "back" {
+                    self.unary(logoc_ir::Unary::Negate, values[0])
+                } else {
+                    values[0]
+                };
                 let turtle = self.scope.agent;
                 self.routine(&FORWARD_IN_TURNS, &[turtle, distance]);
             }
             _ => {
                 let arguments = self.arguments(application, routine, &values);
-                let inlined = self.unit.options.inline_primitives.then(|| self.inlined(application, routine, &arguments)).flatten();
+                let inlined = self
+                    .unit
+                    .options
+                    .inline_primitives
+                    .then(|| self.inlined(application, routine, &arguments))
+                    .flatten();
                 let runs_commands = primitive.inputs().contains(&Types::COMMAND);
                 let call = |this: &mut Self| this.routine(routine, &arguments);
-                return inlined.or_else(|| if runs_commands { self.catching_exits(call) } else { call(self) });
+                return inlined
+                    .or_else(|| if runs_commands { self.catching_exits(call) } else { call(self) });
             }
         }
         None
     }
 
-    fn written_input(&mut self, primitive: &Primitive, input: &Node, wanted: Types, name: &str, set: Option<ValueId>) -> ValueId {
+    fn written_input(
+        &mut self,
+        primitive: &Primitive,
+        input: &Node,
+        wanted: Types,
+        name: &str,
+        set: Option<ValueId>,
+    ) -> ValueId {
         match (&input.kind, primitive.block, set) {
             (&Kind::Reference(Variable::Patch(index)), ..) => self.integer(index as i64),
             (Kind::ReporterBlock(_), Block::Keys | Block::ShuffledKeys, Some(set)) => {
                 let order = if primitive.block == Block::Keys { Order::Stored } else { Order::Shuffled };
                 self.over(set, order, Sink::Pairs, |this| this.block_value(input))
             }
-            (Kind::CommandBlock(_), ..) if input.span.start == input.span.end => self.immediate(logoc_core::Value::UNSET),
+            (Kind::CommandBlock(_), ..) if input.span.start == input.span.end => {
+                self.immediate(logoc_core::Value::UNSET)
+            }
             (Kind::CommandBlock(_) | Kind::ReporterBlock(_), ..) => self.block_closure(input, false),
             _ => {
                 let value = self.reporter(input);
-                self.check(value, wanted, &COMPLAIN_OF_TYPE, name)
+                let complaint =
+                    if primitive.extension().is_some() { &COMPLAIN_FOR_EXTENSION } else { &COMPLAIN_OF_TYPE };
+                self.check(value, wanted, complaint, name)
             }
         }
     }
 
     /// The routine's arguments, given the written ones.
-    pub(super) fn arguments(&mut self, application: &Application, routine: &Routine, written: &[ValueId]) -> Vec<ValueId> {
+    pub(super) fn arguments(
+        &mut self,
+        application: &Application,
+        routine: &Routine,
+        written: &[ValueId],
+    ) -> Vec<ValueId> {
         let (mut arguments, mut written) = (Vec::new(), written.iter().copied());
         for &Parameter { role, passing, types } in routine.parameters {
             match role {
@@ -168,16 +225,24 @@ impl Lowering<'_, '_> {
                 Role::Caller if types == Types::PATCH => arguments.push(self.own_patch()),
                 Role::Caller => arguments.push(self.require(logoc_core::AgentKinds::from_types(types))),
                 Role::Myself => arguments.push(self.scope.asker),
-                Role::Breed => arguments.push(self.immediate(application.breed.map_or_else(|| whole_kind(application.primitive), live_set))),
+                Role::Breed => arguments.push(self.immediate(
+                    application.breed.map_or_else(|| whole_kind(application.primitive), live_set),
+                )),
             }
         }
         arguments
     }
 
     /// A variadic primitive applied to the items of a list, if it has a routine.
-    pub(super) fn spread(&mut self, body: &Node, list: impl FnOnce(&mut Self) -> ValueId) -> Option<Option<ValueId>> {
+    pub(super) fn spread(
+        &mut self,
+        body: &Node,
+        list: impl FnOnce(&mut Self) -> ValueId,
+    ) -> Option<Option<ValueId>> {
         let Kind::Apply(application) = &body.kind else { return None };
-        let routine = application.primitive.routine.filter(|routine| routine.parameters.iter().filter(|each| each.role == Role::Input).count() == 1)?;
+        let routine = application.primitive.routine.filter(|routine| {
+            routine.parameters.iter().filter(|each| each.role == Role::Input).count() == 1
+        })?;
         let list = list(self);
         let arguments = self.arguments(application, routine, &[list]);
         Some(self.emit(Operation::Spread(routine), &arguments))

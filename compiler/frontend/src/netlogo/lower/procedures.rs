@@ -17,10 +17,27 @@ fn signature(code: &Procedure, asker: Types) -> (Vec<Types>, Types) {
 
 impl Unit<'_> {
     /// Begins a function, binds its inputs, and ends it with what `body` gives.
-    fn define(&mut self, function: FunctionId, code: &Procedure, title: &str, is_anonymous: bool, body: impl FnOnce(&mut Lowering) -> ValueId) {
-        let (parameters, shared) = (self.builder.begin_function(function, title), survey::shared_locals(code));
+    fn define(
+        &mut self,
+        function: FunctionId,
+        code: &Procedure,
+        title: &str,
+        is_anonymous: bool,
+        body: impl FnOnce(&mut Lowering) -> ValueId,
+    ) {
+        let (parameters, shared) =
+            (self.builder.begin_function(function, title), survey::shared_locals(code));
         let (scope, bindings) = (Scope::new(parameters[0], parameters[1]), vec![None; code.locals.len()]);
-        let mut lowering = Lowering { unit: self, code, title, is_anonymous, is_closure: false, shared: &shared, bindings, scope };
+        let mut lowering = Lowering {
+            unit: self,
+            code,
+            title,
+            is_anonymous,
+            is_closure: false,
+            shared: &shared,
+            bindings,
+            scope,
+        };
         lowering.at(if is_anonymous { Default::default() } else { code.span });
         lowering.emit(Operation::Running, &parameters[..1]);
         parameters[2..].iter().enumerate().for_each(|(index, &value)| lowering.bind(LocalId(index), value));
@@ -30,7 +47,13 @@ impl Unit<'_> {
 
     pub(super) fn root(&mut self, root: &Root) {
         let (parameters, result) = signature(root.code, root.asker);
-        let function = self.builder.declare(&root.name, Convention::Uniform, Linkage::Exported, &parameters, Some(result));
+        let function = self.builder.declare(
+            &root.name,
+            Convention::Uniform,
+            Linkage::Exported,
+            &parameters,
+            Some(result),
+        );
         let starts_job = root.asker == Types::NOBODY;
         self.define(function, root.code, &root.title, root.is_anonymous, |this| {
             let job = (starts_job && this.unit.uses_every).then(|| this.report(&BEGIN_JOB, &[]));
@@ -68,29 +91,31 @@ impl Unit<'_> {
                 this.raise(&format!("the {title} procedure failed to report a result"));
                 None
             });
-            this.structure(Operation::Try(if may_die { Status::Died as u8 } else { 0 }), &[], vec![body, handler]);
+            this.structure(
+                Operation::Try(if may_die { Status::Died as u8 } else { 0 }),
+                &[],
+                vec![body, handler],
+            );
             this.unreachable()
         });
     }
 
-    fn function_of(&mut self, index: usize, takes_turns: bool) -> FunctionId {
-        if let Some(&known) = self.functions.get(&(index, takes_turns)) {
-            return known;
-        }
+    /// The function to call with arguments of these types.
+    fn function_of(&mut self, index: usize, takes_turns: bool, given: &[Types]) -> FunctionId {
         let code = &self.program.procedures[index];
         let name = if takes_turns { format!("{} (by turns)", code.name) } else { code.name.clone() };
-        let (parameters, result) = signature(code, ASKER);
-        // Resident code that was specialised to its own callers is of no use to others.
-        let resident = self.options.resident.and_then(|resident| resident.functions.get(&name));
-        let function = match resident.filter(|(taken, _)| *taken == parameters) {
-            Some(&(_, result)) => self.builder.declare(name, Convention::Direct, Linkage::Imported, &parameters, Some(result)),
-            None => {
-                let function = self.builder.declare(name, Convention::Direct, Linkage::Internal, &parameters, Some(result));
-                self.pending.push((index, takes_turns, function));
-                function
-            }
+        // Resident code may have been specialised to its own callers.
+        let takes = |(taken, _): &&(Vec<Types>, Types)| {
+            given.iter().zip(taken).all(|(given, &taken)| given.within(taken))
         };
-        *self.functions.entry((index, takes_turns)).or_insert(function)
+        let resident = self.options.resident.and_then(|resident| resident.functions.get(&name)).filter(takes);
+        *self.functions.entry((index, takes_turns, resident.is_some())).or_insert_with(|| {
+            let (parameters, result) = resident.cloned().unwrap_or_else(|| signature(code, ASKER));
+            let linkage = if resident.is_some() { Linkage::Imported } else { Linkage::Internal };
+            let function = self.builder.declare(name, Convention::Direct, linkage, &parameters, Some(result));
+            self.pending.extend(resident.is_none().then_some((index, takes_turns, function)));
+            function
+        })
     }
 }
 
@@ -99,7 +124,9 @@ impl Lowering<'_, '_> {
         let callee = &self.unit.program.procedures[index];
         let mut arguments = vec![self.require(callee.agents), self.scope.asker];
         arguments.extend(inputs.iter().map(|input| self.reporter(input)));
-        let call = Operation::Call(self.unit.function_of(index, self.scope.takes_turns && !callee.reporter));
+        let given: Vec<_> = arguments.iter().map(|&argument| self.types(argument)).collect();
+        let call =
+            Operation::Call(self.unit.function_of(index, self.scope.takes_turns && !callee.reporter, &given));
         let result = if self.unit.options.profile {
             let (number, name) = (self.integer(index as i64), self.text(&callee.name.to_uppercase()));
             let depth = self.report(&profile::ENTER, &[number, name]);

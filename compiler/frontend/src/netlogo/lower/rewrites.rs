@@ -15,9 +15,16 @@ use crate::netlogo::tree::{Application, Kind, Node, Variable};
 /// What a `with`, or an `other`, has become.
 #[derive(Clone, Copy)]
 enum Filter<'n> {
-    With { set: &'n Node, test: &'n Node, others: bool },
+    With {
+        set: &'n Node,
+        test: &'n Node,
+        others: bool,
+    },
     /// `patches with [pxcor = k]`, or `pycor`.
-    Line { is_column: bool, coordinate: &'n Node },
+    Line {
+        is_column: bool,
+        coordinate: &'n Node,
+    },
     Other(&'n Node),
 }
 
@@ -36,10 +43,12 @@ impl Lowering<'_, '_> {
                 Some(Filter::With { set, test, others: false }) => Filter::With { set, test, others: true },
                 _ => Filter::Other(set),
             }),
-            ("with", [set, test]) => Some(match applies(set, "other").and_then(|other| self.as_filter(other)) {
-                Some(Filter::Other(set)) => Filter::With { set, test, others: true },
-                _ => self.as_line(set, test).unwrap_or(Filter::With { set, test, others: false }),
-            }),
+            ("with", [set, test]) => {
+                Some(match applies(set, "other").and_then(|other| self.as_filter(other)) {
+                    Some(Filter::Other(set)) => Filter::With { set, test, others: true },
+                    _ => self.as_line(set, test).unwrap_or(Filter::With { set, test, others: false }),
+                })
+            }
             _ => None,
         }
     }
@@ -57,7 +66,8 @@ impl Lowering<'_, '_> {
                 }
                 _ => false,
             };
-            let axis = PatchVariable::from_index(index).filter(|axis| matches!(axis, PatchVariable::Pxcor | PatchVariable::Pycor))?;
+            let axis = PatchVariable::from_index(index)
+                .filter(|axis| matches!(axis, PatchVariable::Pxcor | PatchVariable::Pycor))?;
             is_fixed.then_some(Filter::Line { is_column: axis == PatchVariable::Pxcor, coordinate })
         })
     }
@@ -75,7 +85,8 @@ impl Lowering<'_, '_> {
     }
 
     pub(super) fn is_short_step(&self, application: &Application) -> bool {
-        application.primitive.name() == "forward" && literal_number(&application.inputs[0]).is_some_and(|distance| distance.abs() < 1.0)
+        application.primitive.name() == "forward"
+            && literal_number(&application.inputs[0]).is_some_and(|distance| distance.abs() < 1.0)
     }
 
     /// Lowers the application if it is one of the patterns, and gives its value if it has one.
@@ -83,7 +94,9 @@ impl Lowering<'_, '_> {
         let (name, inputs) = (application.primitive.name(), &application.inputs[..]);
         let value = match name {
             "with" | "other" => match self.as_filter(application)? {
-                Filter::With { set, test, others } => self.filtered(set, test, others, Order::Stored, Sink::Keep),
+                Filter::With { set, test, others } => {
+                    self.filtered(set, test, others, Order::Stored, Sink::Keep)
+                }
                 Filter::Line { is_column, coordinate } => {
                     let coordinate = self.input(coordinate, Types::NUMBER, "with");
                     self.report(if is_column { &PATCH_COLUMN } else { &PATCH_ROW }, &[coordinate])
@@ -91,13 +104,19 @@ impl Lowering<'_, '_> {
                 Filter::Other(_) => return None,
             },
             "one-of" | "any?" => match (name, self.filter_of(&inputs[0])?) {
-                ("one-of", Filter::With { set, test, others: false }) => self.filtered(set, test, false, Order::Shuffled, Sink::First),
-                ("any?", Filter::With { set, test, others }) => self.filtered(set, test, others, Order::Stored, Sink::Any),
+                ("one-of", Filter::With { set, test, others: false }) => {
+                    self.filtered(set, test, false, Order::Shuffled, Sink::First)
+                }
+                ("any?", Filter::With { set, test, others }) => {
+                    self.filtered(set, test, others, Order::Stored, Sink::Any)
+                }
                 _ => return None,
             },
             "=" | "!=" | "<" | ">" => self.count_against_literal(name, inputs)?,
             "sum" => self.neighbor_sum(&inputs[0])?,
-            "patch-at" if inputs.iter().all(|offset| matches!(literal_number(offset), Some(-1.0 | 0.0 | 1.0))) => {
+            "patch-at"
+                if inputs.iter().all(|offset| matches!(literal_number(offset), Some(-1.0 | 0.0 | 1.0))) =>
+            {
                 let arguments = [self.own_patch(), self.reporter(&inputs[0]), self.reporter(&inputs[1])];
                 self.report(&PATCH_NEXT_DOOR, &arguments)
             }

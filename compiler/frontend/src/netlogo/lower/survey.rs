@@ -24,7 +24,11 @@ pub fn uses(node: &Node, name: &str) -> bool {
 pub fn is_small(node: &Node) -> bool {
     let mut left = 16;
     !any(node, &mut |inner| {
-        left -= if matches!(inner.kind, Kind::ReporterBlock(_) | Kind::CommandBlock(_) | Kind::Anonymous(_)) { 5 } else { 1 };
+        left -= if matches!(inner.kind, Kind::ReporterBlock(_) | Kind::CommandBlock(_) | Kind::Anonymous(_)) {
+            5
+        } else {
+            1
+        };
         left < 0
     })
 }
@@ -36,7 +40,8 @@ pub fn may_kill(node: &Node, killers: &[bool]) -> bool {
         Kind::Apply(application @ Application { primitive, .. }) => match primitive.routine {
             Some(routine) => routine.effects.meets(Effects::KILLS | Effects::CALLS),
             None => {
-                let runs_unseen_code = anonymous_input(application).is_some_and(|input| !matches!(input.kind, Kind::Anonymous(_)));
+                let runs_unseen_code = anonymous_input(application)
+                    .is_some_and(|input| !matches!(input.kind, Kind::Anonymous(_)));
                 primitive.name() == "die" || runs_unseen_code
             }
         },
@@ -121,7 +126,8 @@ fn mark_shared(node: &Node, is_closure: bool, shared: &mut [bool]) {
     let application = if let Kind::Apply(application) = &node.kind { Some(application) } else { None };
     let in_place = application.and_then(anonymous_input);
     let blocks_are_closures = application.is_some_and(|Application { primitive, .. }| {
-        primitive.name() == "ask-concurrent" || primitive.routine.is_some() && primitive.block == logoc_core::declaration::Block::Closure
+        primitive.name() == "ask-concurrent"
+            || primitive.routine.is_some() && primitive.block == logoc_core::declaration::Block::Closure
     });
     for child in node.children() {
         let is_closure = match child.kind {

@@ -3,8 +3,12 @@
 use logoc_core::layout::BODY;
 use logoc_core::{AgentKinds, Routine, Types, support};
 use logoc_formats::Literal;
-use logoc_formats::model::{Breed, Constraint, InputKind, LinkVariable, PatchVariable, Schema, Setting, TurtleVariable};
-use logoc_ir::{self as ir, Binary, Builder, Comparison, Content, Operation, Place, Storage, ValueId, VariableId};
+use logoc_formats::model::{
+    Breed, Constraint, InputKind, LinkVariable, PatchVariable, Schema, Setting, TurtleVariable,
+};
+use logoc_ir::{
+    self as ir, Binary, Builder, Comparison, Content, Operation, Place, Storage, ValueId, VariableId,
+};
 use logoc_stdlib::netlogo::complaint::COMPLAIN_OF_TYPE;
 use logoc_stdlib::netlogo::list::forms::TOO_FEW_VALUES;
 use logoc_stdlib::netlogo::variables::*;
@@ -46,10 +50,17 @@ fn setting_types(setting: &Setting) -> Types {
 fn agent_variable(name: &str, storage: Storage, is_built_in: bool) -> ir::Variable {
     let fixed = |types| ir::Variable::fixed(name, storage, types);
     match if is_built_in { name } else { "" } {
-        "who" | "heading" | "xcor" | "ycor" | "pxcor" | "pycor" => ir::Variable { spatial: true, bound: PLACE_BOUND, ..fixed(Types::NUMBER) },
+        "who" | "heading" | "xcor" | "ycor" | "pxcor" | "pycor" => {
+            ir::Variable { spatial: true, bound: PLACE_BOUND, ..fixed(Types::NUMBER) }
+        }
         "end1" | "end2" => ir::Variable { spatial: true, ..fixed(Types::TURTLE) },
-        "breed" => ir::Variable { spatial: true, ..fixed(if matches!(storage, Storage::Link(_)) { Types::LINK_SET } else { Types::TURTLE_SET }) },
-        "color" | "pcolor" | "label-color" | "plabel-color" => ir::Variable { given: Types::NUMBER, ..fixed(COLOR) },
+        "breed" => ir::Variable {
+            spatial: true,
+            ..fixed(if matches!(storage, Storage::Link(_)) { Types::LINK_SET } else { Types::TURTLE_SET })
+        },
+        "color" | "pcolor" | "label-color" | "plabel-color" => {
+            ir::Variable { given: Types::NUMBER, ..fixed(COLOR) }
+        }
         "label" | "plabel" => ir::Variable { given: Types::STRING, ..fixed(Types::ANY) },
         "shape" | "pen-mode" | "tie-mode" => fixed(Types::STRING),
         "size" | "pen-size" | "thickness" => fixed(Types::NUMBER),
@@ -59,38 +70,64 @@ fn agent_variable(name: &str, storage: Storage, is_built_in: bool) -> ir::Variab
 }
 
 fn owners(names: &[&str], breeds: &[Breed], id: fn(usize) -> BreedId) -> Vec<Vec<BreedId>> {
-    let owning = |name: &&str| (0..breeds.len()).filter(|&index| breeds[index].own.iter().any(|own| own == name)).map(id).collect();
+    let owning = |name: &&str| {
+        (0..breeds.len()).filter(|&index| breeds[index].own.iter().any(|own| own == name)).map(id).collect()
+    };
     names.iter().map(owning).collect()
 }
 
 impl Variables {
     pub fn declare(builder: &mut Builder, schema: &Schema, options: Options) -> Variables {
-        (builder.module.turtle_stride, builder.module.link_stride) = (layout::turtle_stride(schema), layout::link_stride(schema));
+        (builder.module.turtle_stride, builder.module.link_stride) =
+            (layout::turtle_stride(schema), layout::link_stride(schema));
         let globals = schema.globals.iter().enumerate().map(|(index, global)| {
             let (name, storage) = (&global.name, Storage::Global(index));
             builder.variable(match &global.setting {
                 Some(setting) => ir::Variable::fixed(name, storage, setting_types(setting)),
-                None if options.set_globals.contains(&index) => ir::Variable::fixed(name, storage, Types::ANY),
+                None if options.set_globals.contains(&index) => {
+                    ir::Variable::fixed(name, storage, Types::ANY)
+                }
                 None => ir::Variable::new(name, storage),
             })
         });
         let globals = globals.collect();
-        let mut declare = |names: &mut dyn Iterator<Item = &str>, built_in: usize, storage: fn(usize) -> Storage| {
-            names.enumerate().map(|(index, name)| builder.variable(agent_variable(name, storage(index), index < built_in))).collect()
+        let mut declare = |names: &mut dyn Iterator<Item = &str>,
+                           built_in: usize,
+                           storage: fn(usize) -> Storage| {
+            names
+                .enumerate()
+                .map(|(index, name)| builder.variable(agent_variable(name, storage(index), index < built_in)))
+                .collect()
         };
         let (of_breeds, of_link_breeds) = (schema.breed_variables(), schema.link_breed_variables());
         let variables = Variables {
             globals,
-            turtles: declare(&mut schema.turtle_variables().chain(of_breeds.iter().copied()), TurtleVariable::COUNT, |index| Storage::Turtle(layout::turtle_variable(index))),
+            turtles: declare(
+                &mut schema.turtle_variables().chain(of_breeds.iter().copied()),
+                TurtleVariable::COUNT,
+                |index| Storage::Turtle(layout::turtle_variable(index)),
+            ),
             patches: declare(&mut schema.patch_variables(), PatchVariable::COUNT, Storage::Patch),
-            links: declare(&mut schema.link_variables().chain(of_link_breeds.iter().copied()), LinkVariable::COUNT, |index| Storage::Link(layout::link_variable(index))),
-            patch_here: builder.variable(ir::Variable { spatial: true, ..ir::Variable::fixed("patch-here", Storage::Turtle(layout::TURTLE_PATCH), Types::PATCH) }),
+            links: declare(
+                &mut schema.link_variables().chain(of_link_breeds.iter().copied()),
+                LinkVariable::COUNT,
+                |index| Storage::Link(layout::link_variable(index)),
+            ),
+            patch_here: builder.variable(ir::Variable {
+                spatial: true,
+                ..ir::Variable::fixed("patch-here", Storage::Turtle(layout::TURTLE_PATCH), Types::PATCH)
+            }),
             turtle_owners: owners(&of_breeds, &schema.breeds, BreedId::Turtles),
             link_owners: owners(&of_link_breeds, &schema.link_breeds, BreedId::Links),
         };
         if let Some(resident) = options.resident {
             builder.module.open = resident.open;
-            builder.module.variables.iter_mut().zip(&resident.variables).for_each(|(variable, &types)| variable.given = types);
+            builder
+                .module
+                .variables
+                .iter_mut()
+                .zip(&resident.variables)
+                .for_each(|(variable, &types)| variable.given = types);
         }
         variables
     }
@@ -121,7 +158,10 @@ impl Lowering<'_, '_> {
             Some(Binding::Value(value)) => value,
             Some(Binding::Local(slot)) => self.get(slot),
             Some(Binding::Shared(cell)) => self.load(SHARED, Some(cell)),
-            None => self.failure(&format!("Nothing named {} has been defined.", self.code.locals[local.0].name.to_uppercase())),
+            None => self.failure(&format!(
+                "Nothing named {} has been defined.",
+                self.code.locals[local.0].name.to_uppercase()
+            )),
         }
     }
 
@@ -129,7 +169,8 @@ impl Lowering<'_, '_> {
     pub(super) fn own_patch(&mut self) -> ValueId {
         let agent = self.require(AgentKinds::TURTLE | AgentKinds::PATCH);
         let under = |this: &mut Self| {
-            let (turtle, place) = (this.narrow(agent, Types::TURTLE), Place::Variable(this.unit.variables.patch_here));
+            let (turtle, place) =
+                (this.narrow(agent, Types::TURTLE), Place::Variable(this.unit.variables.patch_here));
             this.load(place, Some(turtle))
         };
         match self.types(agent) {
@@ -143,10 +184,16 @@ impl Lowering<'_, '_> {
     }
 
     /// Finds the running agent's variable, and does `act` with it.
-    fn with_slot(&mut self, variable: Variable, act: &dyn Fn(&mut Self, Slot) -> Option<ValueId>) -> Option<ValueId> {
+    fn with_slot(
+        &mut self,
+        variable: Variable,
+        act: &dyn Fn(&mut Self, Slot) -> Option<ValueId>,
+    ) -> Option<ValueId> {
         let variables = &self.unit.variables;
         let (kinds, index, id, owners) = match variable {
-            Variable::Global(index) => return act(self, Slot { id: self.unit.variables.globals[index], index, owner: None }),
+            Variable::Global(index) => {
+                return act(self, Slot { id: self.unit.variables.globals[index], index, owner: None });
+            }
             Variable::Patch(index) => {
                 let owner = Some(self.own_patch());
                 return act(self, Slot { id: self.unit.variables.patches[index], index, owner });
@@ -157,12 +204,22 @@ impl Lowering<'_, '_> {
             Variable::TurtleBreed(own) => {
                 let index = variables.turtles.len() - variables.turtle_owners.len() + own;
                 let breed = variables.turtles[TurtleVariable::Breed as usize];
-                (AgentKinds::TURTLE, index, variables.turtles[index], Some((breed, variables.turtle_owners[own].clone())))
+                (
+                    AgentKinds::TURTLE,
+                    index,
+                    variables.turtles[index],
+                    Some((breed, variables.turtle_owners[own].clone())),
+                )
             }
             Variable::LinkBreed(own) => {
                 let index = variables.links.len() - variables.link_owners.len() + own;
                 let breed = variables.links[LinkVariable::Breed as usize];
-                (AgentKinds::LINK, index, variables.links[index], Some((breed, variables.link_owners[own].clone())))
+                (
+                    AgentKinds::LINK,
+                    index,
+                    variables.links[index],
+                    Some((breed, variables.link_owners[own].clone())),
+                )
             }
         };
         let agent = self.require(kinds);
@@ -181,7 +238,12 @@ impl Lowering<'_, '_> {
         act(self, Slot { id, index, owner: Some(agent) })
     }
 
-    fn with_either_slot(&mut self, turtle: usize, link: usize, act: &dyn Fn(&mut Self, Slot) -> Option<ValueId>) -> Option<ValueId> {
+    fn with_either_slot(
+        &mut self,
+        turtle: usize,
+        link: usize,
+        act: &dyn Fn(&mut Self, Slot) -> Option<ValueId>,
+    ) -> Option<ValueId> {
         let agent = self.require(AgentKinds::TURTLE | AgentKinds::LINK);
         let cases = [(Types::TURTLE, Variable::Turtle(turtle)), (Types::LINK, Variable::Link(link))];
         if let Some(&(_, only)) = cases.iter().find(|(kind, _)| self.types(agent).within(*kind)) {
@@ -198,7 +260,8 @@ impl Lowering<'_, '_> {
     }
 
     pub(super) fn read(&mut self, variable: Variable) -> ValueId {
-        let value = self.with_slot(variable, &|this, slot| Some(this.load(Place::Variable(slot.id), slot.owner)));
+        let value =
+            self.with_slot(variable, &|this, slot| Some(this.load(Place::Variable(slot.id), slot.owner)));
         value.unwrap_or_else(|| self.unreachable())
     }
 
@@ -235,9 +298,13 @@ impl Lowering<'_, '_> {
         match (types, &*name) {
             (Types::ANY, _) => {}
             (COLOR, _) => value = self.checked_color(owner, &name, value),
-            (Types::NUMBER, "heading") => return self.write_number(owner, value, &SET_HEADING_TO_NUMBER, &SET_HEADING),
-            (Types::NUMBER, "xcor") => return _ = self.routine(&SET_XCOR, &[owner, value]),
-            (Types::NUMBER, "ycor") => return _ = self.routine(&SET_YCOR, &[owner, value]),
+            (Types::NUMBER, "heading") => {
+                return self.write_number(owner, value, &SET_HEADING_TO_NUMBER, &SET_HEADING);
+            }
+            (Types::NUMBER, "xcor" | "ycor") => {
+                self.routine(if name == "xcor" { &SET_XCOR } else { &SET_YCOR }, &[owner, value]);
+                return;
+            }
             (Types::NUMBER | Types::BOOLEAN, _) if !spatial => {
                 let fits = self.is(value, types);
                 self.ensure(fits, |builder| {
@@ -249,13 +316,20 @@ impl Lowering<'_, '_> {
             }
             _ => {
                 let index = self.integer(slot.index as i64);
-                return _ = self.routine(setter, &[owner, index, value]);
+                self.routine(setter, &[owner, index, value]);
+                return;
             }
         }
         self.store(Place::Variable(slot.id), slot.owner, value);
     }
 
-    fn write_number(&mut self, owner: ValueId, value: ValueId, for_number: &'static Routine, for_any: &'static Routine) {
+    fn write_number(
+        &mut self,
+        owner: ValueId,
+        value: ValueId,
+        for_number: &'static Routine,
+        for_any: &'static Routine,
+    ) {
         let is_number = self.is(value, Types::NUMBER);
         let usual = self.nested(|this| {
             let number = this.narrow(value, Types::NUMBER);
@@ -268,8 +342,12 @@ impl Lowering<'_, '_> {
     fn checked_color(&mut self, owner: ValueId, name: &str, value: ValueId) -> ValueId {
         let is_number = self.is(value, Types::NUMBER);
         let wrapped = |this: &mut Self| {
-            let (number, low, high) = (this.narrow(value, Types::NUMBER), this.number(0.0), this.number(COLOR_LIMIT));
-            let (above, below) = (this.compare(Comparison::GreaterOrEqual, number, low), this.compare(Comparison::Less, number, high));
+            let (number, low, high) =
+                (this.narrow(value, Types::NUMBER), this.number(0.0), this.number(COLOR_LIMIT));
+            let (above, below) = (
+                this.compare(Comparison::GreaterOrEqual, number, low),
+                this.compare(Comparison::Less, number, high),
+            );
             let fits = this.binary(Binary::And, above, below);
             this.choose(fits, true, |_| number, |this| this.report(&WRAPPED_COLOR, &[number]))
         };
@@ -322,6 +400,10 @@ impl Lowering<'_, '_> {
             _ => unreachable!("the checker lets nothing else be referred to"),
         };
         let name = self.module[ids[index]].name.to_uppercase();
-        self.literal(&Literal::List(vec![Literal::Text(kind.to_owned()), Literal::Number(index as f64), Literal::Text(name)]))
+        self.literal(&Literal::List(vec![
+            Literal::Text(kind.to_owned()),
+            Literal::Number(index as f64),
+            Literal::Text(name),
+        ]))
     }
 }
