@@ -50,13 +50,13 @@ fn show_turtle(world: &mut World, Caller(turtle): Caller<Turtle>) {
 }
 
 /// Makes the turtle draw a line wherever it goes.
-#[primitive("pen-down", "pd", effects = WRITES_VARIABLES)]
+#[primitive("pen-down", "pd", "pendown", effects = WRITES_VARIABLES)]
 fn pen_down(world: &mut World, Caller(turtle): Caller<Turtle>) {
     world.set_pen_mode(turtle, "down");
 }
 
 /// Stops the turtle drawing or erasing.
-#[primitive("pen-up", "pu", effects = WRITES_VARIABLES)]
+#[primitive("pen-up", "pu", "penup", effects = WRITES_VARIABLES)]
 fn pen_up(world: &mut World, Caller(turtle): Caller<Turtle>) {
     world.set_pen_mode(turtle, "up");
 }

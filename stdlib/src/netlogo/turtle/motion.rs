@@ -1,4 +1,6 @@
 //! Moving and turning.
+//!
+//! The observer may run `face` and `move-to`, which in NetLogo aim the camera of the 3D view. Here they do nothing.
 
 use logoc_core::{Agent, Caller, Failure, Outcome, Reference, Turtle, fail, primitive};
 use logoc_world::{Point, World};
@@ -58,36 +60,45 @@ fn outside_world(x: f64, y: f64) -> Failure {
 }
 
 /// Moves the turtle to where another turtle is, or to the centre of a patch.
-#[primitive("move-to", inputs = [TURTLE | PATCH], effects = super::MOTION)]
-fn move_to(world: &mut World, Caller(turtle): Caller<Turtle>, target: Agent) -> Outcome {
+#[primitive("move-to", agents = "OT--", inputs = [TURTLE | PATCH], effects = super::MOTION)]
+fn move_to(world: &mut World, Caller(agent): Caller<Agent>, target: Agent) -> Outcome {
     world.require_alive(target)?;
     if target.link().is_some() {
         fail!("you can't move-to a link");
     }
-    world.move_to_agent(turtle, target);
+    if let Some(turtle) = agent.turtle() {
+        world.move_to_agent(turtle, target);
+    }
     Ok(())
 }
 
 /// Turns the turtle towards a turtle or patch, the short way round the world.
-#[primitive("face", inputs = [TURTLE | PATCH], effects = super::MOTION)]
-fn face(world: &mut World, Caller(turtle): Caller<Turtle>, target: Agent) -> Outcome {
-    world.face(turtle, position_of(world, target)?);
+#[primitive("face", agents = "OT--", inputs = [TURTLE | PATCH], effects = super::MOTION)]
+fn face(world: &mut World, Caller(agent): Caller<Agent>, target: Agent) -> Outcome {
+    let target = position_of(world, target)?;
+    if let Some(turtle) = agent.turtle() {
+        world.face(turtle, target);
+    }
     Ok(())
 }
 
 /// Turns the turtle towards a point, the short way round the world.
-#[primitive("facexy", effects = super::MOTION)]
-fn facexy(world: &mut World, Caller(turtle): Caller<Turtle>, x: f64, y: f64) {
-    world.face(turtle, Point { x, y });
+#[primitive("facexy", agents = "OT--", effects = super::MOTION)]
+fn facexy(world: &mut World, Caller(agent): Caller<Agent>, x: f64, y: f64) {
+    if let Some(turtle) = agent.turtle() {
+        world.face(turtle, Point { x, y });
+    }
 }
 
 /// Turns the turtle towards a turtle or patch as if the world did not wrap.
-#[primitive("face-nowrap", inputs = [TURTLE | PATCH], effects = super::MOTION)]
-fn face_nowrap(world: &mut World, caller: Caller<Turtle>, target: Agent) -> Outcome {
+#[primitive("face-nowrap", agents = "OT--", inputs = [TURTLE | PATCH], effects = super::MOTION)]
+fn face_nowrap(world: &mut World, Caller(agent): Caller<Agent>, target: Agent) -> Outcome {
     world.require_alive(target)?;
     let Point { x, y } =
         target.link().map_or_else(|| world.position(target), |link| world.link_midpoint(link));
-    facexy_nowrap(world, caller, x, y);
+    if let Some(turtle) = agent.turtle() {
+        facexy_nowrap(world, Caller(turtle), x, y);
+    }
     Ok(())
 }
 
