@@ -68,8 +68,7 @@ impl Fuser<'_> {
 
     /// Where the value is made, if nothing else uses it and nothing since then has done anything.
     fn producer(&self, done: &[Instruction], value: ValueId) -> Option<usize> {
-        let index =
-            done.len() - 1 - done.iter().rev().take(REACH).position(|made| made.result == Some(value))?;
+        let index = (0..done.len()).rev().take(REACH).find(|&index| done[index].result == Some(value))?;
         let is_quiet = |later: &Instruction| {
             later.regions.is_empty() && self.summaries.operation(later.operation).is_removable()
         };

@@ -15,7 +15,8 @@ use crate::netlogo::tree::{Anonymous, Application, Body, Kind, LocalId, Node};
 #[derive(Clone, Copy)]
 pub enum Callable<'n> {
     InPlace(&'n Node, &'n Anonymous),
-    Closure(ValueId),
+    /// With whether it is a command or a reporter.
+    Closure(ValueId, Types),
 }
 
 fn kind_of(anonymous: &Anonymous) -> Types {
@@ -40,11 +41,10 @@ impl Lowering<'_, '_> {
         &mut self,
         node: &Node,
         kind: Types,
-        inputs: (usize, usize),
+        needed: usize,
         source: &str,
         body: impl FnOnce(&mut Lowering, &[ValueId]) -> Option<ValueId>,
     ) -> ValueId {
-        let (declared, needed) = inputs;
         let captured: Vec<_> = survey::free_locals(node)
             .into_iter()
             .filter_map(|local| Some((local, self.bindings[local.0]?)))
@@ -57,7 +57,7 @@ impl Lowering<'_, '_> {
         let types: Vec<_> = operands[1..].iter().map(|&operand| self.types(operand)).collect();
 
         let parameters: Vec<_> =
-            [AgentKinds::ALL.types(), ASKER].into_iter().chain(vec![Types::ANY; declared]).collect();
+            [AgentKinds::ALL.types(), ASKER].into_iter().chain(vec![Types::ANY; needed]).collect();
         let (name, title) =
             (format!("{} (anonymous {})", self.function().name, self.module.functions.len()), self.title);
         let result = (kind == Types::REPORTER).then_some(Types::ANY);
@@ -97,7 +97,9 @@ impl Lowering<'_, '_> {
 
     pub(super) fn anonymous_closure(&mut self, node: &Node, anonymous: &Anonymous) -> ValueId {
         let needed = arity(anonymous);
-        self.closure(node, kind_of(anonymous), (needed, needed), &anonymous.source, |inner, inputs| {
+        let sort = if kind_of(anonymous) == Types::REPORTER { "reporter" } else { "command" };
+        let source = format!("(anonymous {sort}: {})", anonymous.source);
+        self.closure(node, kind_of(anonymous), needed, &source, |inner, inputs| {
             let spread = anonymous.variadic.then(|| {
                 inner.spread(&anonymous.body.nodes()[0], |inner| inner.value(Operation::Arguments(2), &[]))
             });
@@ -109,7 +111,7 @@ impl Lowering<'_, '_> {
     pub(super) fn block_closure(&mut self, block: &Node, takes_turns: bool) -> ValueId {
         let kind =
             if matches!(block.kind, Kind::ReporterBlock(_)) { Types::REPORTER } else { Types::COMMAND };
-        self.closure(block, kind, (0, 0), "", |inner, _| {
+        self.closure(block, kind, 0, "", |inner, _| {
             if kind == Types::REPORTER {
                 return Some(inner.block_value(block));
             }
@@ -137,7 +139,7 @@ impl Lowering<'_, '_> {
     pub(super) fn callable<'n>(&mut self, node: &'n Node, kind: Types, name: &str) -> Callable<'n> {
         match &node.kind {
             Kind::Anonymous(anonymous) if kind_of(anonymous) == kind => Callable::InPlace(node, anonymous),
-            _ => Callable::Closure(self.input(node, kind, name)),
+            _ => Callable::Closure(self.input(node, kind, name), kind),
         }
     }
 
@@ -145,7 +147,7 @@ impl Lowering<'_, '_> {
         let needed = match callable {
             Callable::InPlace(_, anonymous) if arity(anonymous) <= given => return,
             Callable::InPlace(_, anonymous) => self.integer(arity(anonymous) as i64),
-            Callable::Closure(closure) => {
+            Callable::Closure(closure, _) => {
                 self.load(Place::object(CLOSURE_INPUTS, Content::WORD), Some(closure))
             }
         };
@@ -158,10 +160,10 @@ impl Lowering<'_, '_> {
     pub(super) fn invoke(&mut self, callable: Callable, inputs: &[ValueId]) -> Option<ValueId> {
         let (node, anonymous) = match callable {
             Callable::InPlace(node, anonymous) => (node, anonymous),
-            Callable::Closure(closure) => {
+            Callable::Closure(closure, kind) => {
                 let operands = [&[closure, self.scope.agent, self.scope.asker], inputs].concat();
                 let call = |this: &mut Self| this.emit(Operation::CallClosure, &operands);
-                if self.types(closure) == Types::COMMAND {
+                if kind == Types::COMMAND {
                     return self.catching_exits(call);
                 }
                 return call(self).map(|result| self.narrow(result, Types::ANY));
@@ -211,7 +213,7 @@ impl Lowering<'_, '_> {
         });
         let of_closure: Region = self.nested(|this| {
             let closure = this.narrow(code, kind);
-            run(this, Callable::Closure(closure))
+            run(this, Callable::Closure(closure, kind))
         });
         self.branch(is_text, of_text, of_closure)
     }
