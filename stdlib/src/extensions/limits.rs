@@ -2,7 +2,7 @@
 
 pub const MATRIX_ENTRIES: usize = 1 << 27;
 pub const TABLE_ENTRIES: usize = 1 << 26;
-/// Of JSON, GML and XML, and of the lists in a table's key.
+/// Of JSON, of GML, and of the lists in a table's key.
 pub const NESTING: usize = 500;
 pub const CLIQUES: usize = 1 << 22;
 /// Turtles remembered by all of a network's path searches together. Past it they start afresh.
