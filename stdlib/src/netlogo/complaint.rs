@@ -21,8 +21,13 @@ fn complain_of_type(world: &World, got: &Value, wanted: Integer, name: &str) -> 
 /// The same for an extension's primitive, whose name NetLogo leaves out.
 #[routine(effects = PURE)]
 fn complain_for_extension(world: &World, got: &Value, wanted: Integer, _name: &str) -> Failure {
-    let (wanted, got) = (Types(wanted.0 as u32).with_article(), world.describe(got));
-    Failure::error(format!("Extension exception: Expected this input to be {wanted} but got {got} instead."))
+    let wanted = Types(wanted.0 as u32).with_article();
+    let got = if world.equal(got, &Value::NOBODY) {
+        "NOBODY".to_owned()
+    } else {
+        format!("the {} {} instead.", logoc_world::type_name(got), world.display(got))
+    };
+    Failure::error(format!("Extension exception: Expected this input to be {wanted} but got {got}"))
 }
 
 /// The result of arithmetic, unless it is infinite or not a number.
