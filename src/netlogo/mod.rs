@@ -12,7 +12,7 @@ pub mod words;
 
 use std::path::Path;
 
-use logoc_formats::model::{Model, WidgetKind};
+use logoc_formats::model::Model;
 use logoc_syntax::Diagnostic;
 
 use crate::arguments::{CompileOptions, Job};
@@ -79,9 +79,7 @@ fn demands(job: &Job, model: &Model) -> Demands {
         fragments.extend(default_job::fragments());
     }
     for widget in model.widgets.iter().filter(|_| job.exports.export_interface.is_some()) {
-        if let WidgetKind::Monitor(shown) = &widget.kind {
-            fragments.push(monitor(&shown.code.text));
-        }
+        fragments.extend(logoc_stdlib::netlogo::picture::interface::reporters(widget).map(monitor));
     }
     Demands { fragments, ..Demands::default() }
 }

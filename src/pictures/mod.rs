@@ -6,7 +6,7 @@ use std::collections::HashSet;
 use std::fs;
 use std::path::Path;
 
-use logoc_core::{Outcome, fail};
+use logoc_core::{Failure, Outcome, fail};
 use logoc_raster::Image;
 use logoc_raster::frames::{Frames, Settings};
 use logoc_stdlib::netlogo::picture::{self, Medium, failure, interface, plot, view};
@@ -14,10 +14,18 @@ use logoc_stdlib::netlogo::{export, file};
 use logoc_world::World;
 
 use crate::arguments::{Exports, Job};
+use crate::progress::Progress;
 
 /// Kept with the world, where the tick observer can reach it.
-#[derive(Default)]
-struct Animation(Option<(Frames, f64)>);
+struct Animation {
+    frames: Frames,
+    scale: f64,
+    progress: Progress,
+}
+
+fn animation(world: &mut World) -> &mut Option<Animation> {
+    world.context.state()
+}
 
 /// Readies a new world for the job's pictures, and refuses a size that could not be drawn at the end.
 pub fn begin(world: &mut World, job: &Job) -> Outcome {
@@ -35,22 +43,26 @@ pub fn begin(world: &mut World, job: &Job) -> Outcome {
         let frames_per_second = if (1.0..=60.0).contains(&rate) { rate } else { 30.0 };
         let settings =
             Settings { path: path.clone(), scale, frames_per_second, threads: rayon::current_num_threads() };
-        world.context.state::<Animation>().0 = Some((Frames::new(settings), scale));
+        // The default job has its own bar, and frames never lag far behind its ticks.
+        let progress = Progress::new(None, "frames", job.quiet || job.steps.is_empty());
+        progress.share_terminal_with(&mut world.context);
+        *animation(world) = Some(Animation { frames: Frames::new(settings), scale, progress });
     }
     Ok(())
 }
 
 /// Adds the view to the animation, if there is one.
 pub fn add_frame(world: &mut World) -> Outcome {
-    let Some((_, scale)) = world.context.state::<Animation>().0 else { return Ok(()) };
+    let Some(Animation { scale, .. }) = *animation(world) else { return Ok(()) };
     let scene = view::scene(world, Medium::Pixels(scale)).map_err(fatal)?;
-    let Some((frames, _)) = &mut world.context.state::<Animation>().0 else { return Ok(()) };
+    let Some(Animation { frames, progress, .. }) = animation(world) else { return Ok(()) };
+    progress.advance(1);
     frames.push(scene).map_err(|error| fatal(failure(error)))
 }
 
 /// The model's `carefully` must not hide a frame that could not be saved.
-fn fatal(mut failure: logoc_core::Failure) -> logoc_core::Failure {
-    if let logoc_core::Failure::Error(error) = &mut failure {
+fn fatal(mut failure: Failure) -> Failure {
+    if let Failure::Error(error) = &mut failure {
         error.fatal = true;
     }
     failure
@@ -58,17 +70,12 @@ fn fatal(mut failure: logoc_core::Failure) -> logoc_core::Failure {
 
 /// Waits for the frames still being drawn, and completes the animation.
 pub fn finish(world: &mut World) -> Outcome {
-    world
-        .context
-        .state::<Animation>()
-        .0
-        .take()
-        .map_or(Ok(()), |(mut frames, _)| frames.finish().map_err(failure))
+    animation(world).take().map_or(Ok(()), |mut animation| animation.frames.finish().map_err(failure))
 }
 
 /// Saves the pictures of the run's end. `evaluate` gives the values of monitors.
 pub fn export(world: &mut World, exports: &Exports, evaluate: interface::Evaluate) -> Outcome {
-    if world.context.state::<Animation>().0.as_ref().is_some_and(|(frames, _)| frames.count() == 0) {
+    if animation(world).as_ref().is_some_and(|animation| animation.frames.count() == 0) {
         world
             .context
             .console

@@ -18,7 +18,7 @@ fn compile(world: &World, request: &LateRequest) -> Result<LateCode, String> {
 
 /// The caller's visible locals are in `names` and `values`.
 #[routine(effects = EVERYTHING | OPENS_PROGRAM)]
-fn run_text(
+pub(crate) fn run_text(
     world: &mut World,
     Caller(caller): Caller<Agent>,
     Myself(asker): Myself,

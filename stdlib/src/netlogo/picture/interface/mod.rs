@@ -2,7 +2,7 @@
 
 mod panel;
 
-use logoc_core::{Outcome, Status, Value, maths};
+use logoc_core::{Agent, Caller, List, Myself, Outcome, Status, Value, maths, primitive};
 use logoc_formats::model::{Bounds, InputKind, Model, Monitor, NoteColor, Slider, Widget, WidgetKind};
 use logoc_formats::spelling;
 use logoc_raster::{Align, Color, Font, Rect, Scene};
@@ -10,6 +10,8 @@ use logoc_world::{World, color};
 
 use super::painter::Medium;
 use super::{plot, view};
+use crate::netlogo::control::run::run_text;
+use crate::netlogo::file;
 use panel::Panel;
 
 const MARGIN: f64 = 10.0;
@@ -21,6 +23,25 @@ const FOOTER: f64 = 20.0;
 
 /// Runs the text of a reporter as the observer.
 pub type Evaluate<'a> = &'a mut dyn FnMut(&mut World, &str) -> Outcome<Value>;
+
+/// The code that has to run for a picture of this widget.
+pub fn reporters(widget: &Widget) -> impl Iterator<Item = &str> {
+    let pieces = match &widget.kind {
+        WidgetKind::Monitor(monitor) => vec![monitor.code.text.as_str()],
+        WidgetKind::Slider(slider) => vec![slider.minimum.as_str(), &slider.maximum],
+        _ => Vec::new(),
+    };
+    pieces.into_iter().filter(|code| spelling::number(code.trim()).is_err())
+}
+
+/// Saves a picture of the whole interface: SVG if the name ends in .svg, and otherwise PNG.
+#[primitive("export-interface", effects = EVERYTHING | OPENS_PROGRAM)]
+fn export_interface(world: &mut World, name: &str) -> Outcome {
+    let evaluate = &mut |world: &mut World, code: &str| {
+        run_text(world, Caller(Agent::OBSERVER), Myself(None), code, true, &List::empty(), &[])
+    };
+    super::save(world, &file::path_for_writing(world, name)?, |world, medium| scene(world, medium, evaluate))
+}
 
 fn area(Bounds { left, top, right, bottom }: Bounds) -> Rect {
     let [left, top, right, bottom] = [left, top, right.max(left), bottom.max(top)].map(f64::from);
@@ -195,12 +216,9 @@ fn rounded(value: &Value, places: i32, depth: usize) -> Value {
     const SHOWN: usize = 500;
     match (value.as_number(), value.as_list()) {
         (Some(number), _) => maths::precision(number, places).into(),
-        (_, Some(list)) if depth < 3 => list
-            .iter()
-            .take(SHOWN)
-            .map(|item| rounded(item, places, depth + 1))
-            .collect::<logoc_core::List>()
-            .into(),
+        (_, Some(list)) if depth < 3 => {
+            list.iter().take(SHOWN).map(|item| rounded(item, places, depth + 1)).collect::<List>().into()
+        }
         _ => value.clone(),
     }
 }
