@@ -32,6 +32,33 @@ impl Folder {
         folder
     }
 
+    /// With `heath.nlogo`, a small model that has each kind of widget and an experiment.
+    pub fn with_model() -> Folder {
+        Folder::copy_of(&repository("tests/models"))
+    }
+
+    pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
+        fs::write(self.path(name), contents).unwrap();
+    }
+
+    pub fn read(&self, name: &str) -> String {
+        fs::read_to_string(self.path(name)).unwrap_or_else(|error| panic!("{name}: {error}"))
+    }
+
+    pub fn has(&self, name: &str) -> bool {
+        self.path(name).exists()
+    }
+
+    /// Starts a shell script, in which `logoc` is the command under test.
+    pub fn start(&self, script: &str) -> Running {
+        let path = format!("{}:{}", Path::new(LOGOC).parent().unwrap().display(), std::env::var("PATH").unwrap());
+        Running::start(self.command("bash", &["-o", "pipefail", "-c", script]).env("PATH", path), b"")
+    }
+
+    pub fn shell(&self, script: &str) -> Ran {
+        self.start(script).finish()
+    }
+
     pub fn path(&self, name: &str) -> PathBuf {
         self.0.path().join(name)
     }
@@ -58,7 +85,7 @@ pub fn copy_files(source: &Path, target: &Path) {
 
 /// A process that is killed if its test fails first.
 pub struct Running {
-    pub child: Child,
+    child: Child,
     output: File,
     errors: File,
 }
@@ -72,7 +99,31 @@ pub struct Ran {
     pub errors: String,
 }
 
+impl Ran {
+    /// What was printed by a process that must have finished.
+    #[track_caller]
+    pub fn succeeds(self) -> String {
+        assert_eq!(self.status, Some(0), "{}", self.errors);
+        self.output
+    }
+
+    /// What was printed by a process that must have ended with this status, and said each of these things.
+    #[track_caller]
+    pub fn fails(self, status: i32, pieces: &[&str]) -> String {
+        assert_eq!(self.status, Some(status), "{}", self.errors);
+        pieces.iter().for_each(|piece| assert!(self.errors.contains(piece), "no {piece:?} in {}", self.errors));
+        self.output
+    }
+}
+
 impl Running {
+    /// To reach `logoc` rather than the shell, a script must start it with `exec`.
+    pub fn signal(self, signal: i32) -> Ran {
+        // SAFETY: the child has not been waited for, so the number is still its own.
+        assert_eq!(unsafe { libc::kill(self.child.id() as i32, signal) }, 0);
+        self.finish()
+    }
+
     pub fn start(command: &mut Command, input: &[u8]) -> Running {
         let [mut typed, output, errors] = [(); 3].map(|()| tempfile::tempfile().unwrap());
         typed.write_all(input).and_then(|()| typed.rewind()).unwrap();

@@ -1,0 +1,66 @@
+//! Runs that are cut short: by a bound, an interrupt, a closed pipe or a full disk.
+
+use crate::support::{Folder, wait_until};
+
+const HOARD: &str = "let all [] loop [ set all lput n-values 1000 [ i -> random 9 ] all ]";
+
+#[test]
+fn a_timeout_ends_the_run_whatever_it_catches() {
+    let line = "logoc run heath.nlogo --timeout 0.2 --keep-going -e 'loop [ carefully [ loop [] ] [] ]' -e 'print 1'";
+    assert_eq!(Folder::with_model().shell(line).fails(1, &["error", "--timeout allows", "<step 1>"]), "");
+    assert_eq!(Folder::with_model().shell("logoc run heath.nlogo --timeout 2h -e 'print 1'").succeeds(), "1\n");
+}
+
+#[test]
+fn a_timeout_ends_a_run_that_waits_for_input() {
+    let folder = Folder::with_model();
+    let line = r#"mkfifo silent; logoc run heath.nlogo --timeout 0.1 -e 'file-open "silent" file-print 1'"#;
+    folder.shell(line).fails(1, &["--timeout allows"]);
+}
+
+#[test]
+fn the_bound_is_on_memory_held_not_on_memory_ever_used() {
+    let folder = Folder::with_model();
+    let run = |code: &str| folder.shell(&format!("logoc run heath.nlogo --max-memory 4M -e '{code}'"));
+    run(HOARD).fails(1, &["4.00 MiB", "--max-memory"]);
+    run("set notes range 1e6").fails(1, &["--max-memory"]);
+    assert_eq!(run("repeat 50 [ set notes range 5e4 ] print length notes").succeeds(), "50000\n");
+}
+
+#[test]
+fn running_out_of_address_space_is_an_error() {
+    let line = "ulimit -v 2000000; logoc run heath.nlogo -e 'let all [] loop [ set all lput range 1e5 all ]'";
+    Folder::with_model().shell(line).fails(1, &["error", "out of memory"]);
+}
+
+#[test]
+fn an_interrupt_keeps_what_was_printed_and_written() {
+    let folder = Folder::with_model();
+    let step = r#"print "begun" file-open "log.txt" file-print 1 export-world "ready.csv" loop []"#;
+    let running = folder.start(&format!("exec logoc run heath.nlogo -e '{step}'"));
+    wait_until("the loop is near", || folder.has("ready.csv"));
+    assert_eq!(running.signal(libc::SIGINT).fails(130, &["interrupted"]), "begun\n");
+    assert_eq!(folder.read("log.txt"), "1\n");
+}
+
+#[test]
+fn a_closed_pipe_ends_the_command_quietly() {
+    for command in [
+        "run heath.nlogo -e 'loop [ print 1 ]'",
+        "experiment --model heath.nlogo --seed 1 --repetitions 1000000000 --ticks 0 --tidy -",
+        "primitives --markdown",
+    ] {
+        let ran = Folder::with_model().shell(&format!("logoc {command} | head -n 1"));
+        assert_eq!((ran.status, &*ran.errors, ran.output.lines().count()), (Some(0), "", 1), "{command}");
+    }
+}
+
+#[test]
+fn a_full_disk_is_named_and_spares_the_old_file() {
+    let folder = Folder::with_model();
+    folder.shell("logoc run heath.nlogo -e 'print 1' >/dev/full").fails(1, &["standard output", "space left"]);
+    folder.write("world.csv", "old");
+    folder.shell("ulimit -f 4; logoc run heath.nlogo -e setup --export-world world.csv").fails(1, &["world.csv"]);
+    assert_eq!(folder.read("world.csv"), "old");
+    assert_eq!(folder.shell("ls -A").succeeds(), "heath.nlogo\nworld.csv\n");
+}
