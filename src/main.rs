@@ -6,3 +6,8 @@ static ALLOCATOR: logoc::Allocator = logoc::Allocator;
 fn main() -> ExitCode {
     ExitCode::from(logoc::main(std::env::args_os().collect()) as u8)
 }
+
+// With the unwinder linked in, `logoc` and what it builds need no libgcc_s, only the C library.
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+#[link(name = "gcc_eh", kind = "static", modifiers = "-bundle,+whole-archive")]
+unsafe extern "C" {}

@@ -46,7 +46,10 @@ fn the_default_job_ends_at_its_limit_or_when_go_stops() {
 #[test]
 fn a_model_with_no_go_names_its_buttons() {
     let folder = Folder::with_model();
-    folder.write("heath.nlogo", folder.read("heath.nlogo").replace("to go", "to spread").replace("\ngo\n", "\nspread\n"));
+    folder.write(
+        "heath.nlogo",
+        folder.read("heath.nlogo").replace("to go", "to spread").replace("\ngo\n", "\nspread\n"),
+    );
     folder.shell("logoc run heath.nlogo").fails(2, &["no procedure `go`", "a forever button runs `spread`"]);
 }
 
@@ -64,7 +67,9 @@ fn rows_come_every_so_many_ticks_whatever_drives_them() {
 
 #[test]
 fn reporting_does_not_change_the_run() {
-    let last = |extra: &str| run(&format!("--seed 1 -e 'setup repeat 3 [ go ] print random 1e9' {extra}")).succeeds();
+    let last = |extra: &str| {
+        run(&format!("--seed 1 -e 'setup repeat 3 [ go ] print random 1e9' {extra}")).succeeds()
+    };
     assert!(last("--every 1 --report 'random 10'").ends_with(&last("")));
 }
 
@@ -72,13 +77,17 @@ fn reporting_does_not_change_the_run() {
 fn steps_go_on_after_a_failure_only_if_asked() {
     let steps = "--set density=0 -e 'print 1' -e 'print per-tree 1' -e 'print 3' -e nonsense -e 'print 5'";
     assert_eq!(run(steps).fails(2, &["Nothing named NONSENSE", "<step 4>:1:1"]), "");
-    assert_eq!(run(&format!("{steps} --keep-going")).fails(2, &["Division by zero", "NONSENSE"]), "1\n3\n5\n");
+    assert_eq!(
+        run(&format!("{steps} --keep-going")).fails(2, &["Division by zero", "NONSENSE"]),
+        "1\n3\n5\n"
+    );
 }
 
 #[test]
 fn a_runtime_error_names_its_place_agent_tick_seed_and_callers() {
     let ran = run("--seed 9 --set density=0 -e 'setup go ask patch 1 2 [ print per-tree 1 ]'");
-    let pieces = ["error: Division by zero.", "heath.nlogo:27:", "report amount / density", "patch 1 2", "tick 1"];
+    let pieces =
+        ["error: Division by zero.", "heath.nlogo:27:", "report amount / density", "patch 1 2", "tick 1"];
     ran.fails(1, &[&pieces[..], &["seed 9", "in per-tree", "called from <step 1>:1:"]].concat());
 }
 
@@ -86,7 +95,9 @@ fn a_runtime_error_names_its_place_agent_tick_seed_and_callers() {
 fn paths_in_code_start_at_the_model_and_those_of_options_at_the_working_folder() {
     let folder = Folder::with_model();
     let step = r#"-e 'file-open "note.txt" file-print 1'"#;
-    folder.shell(&format!("mkdir a b && cd a && logoc run ../heath.nlogo {step} --export-world world.csv")).succeeds();
+    folder
+        .shell(&format!("mkdir a b && cd a && logoc run ../heath.nlogo {step} --export-world world.csv"))
+        .succeeds();
     folder.shell(&format!("logoc run heath.nlogo --directory b {step}")).succeeds();
     assert!(folder.has("a/world.csv") && folder.read("note.txt") == "1\n" && folder.has("b/note.txt"));
 }
@@ -108,7 +119,10 @@ fn info_describes_a_model() {
     let info: serde_json::Value = folder.shell("logoc info heath.nlogo --json").succeeds().parse().unwrap();
     assert_eq!(info["parameters"][0]["default"], 60);
     assert_eq!(info["parameters"][2]["choices"], serde_json::json!(["dry", "wet spring", 3]));
-    assert_eq!(info["procedures"][2], serde_json::json!({"name": "per-tree", "inputs": ["amount"], "reports": true}));
+    assert_eq!(
+        info["procedures"][2],
+        serde_json::json!({"name": "per-tree", "inputs": ["amount"], "reports": true})
+    );
     assert_eq!(info["plots"][0]["pens"][0], "trees");
 }
 
@@ -117,7 +131,8 @@ fn the_prompt_keeps_its_world_across_entries_and_errors() {
     let folder = Folder::with_model();
     let typed = "setup\nrepeat 2 [\n  go ; ]\n]\nburned\nnonsense\nset burned \"all\"\nburned\n";
     let mut command = folder.command(LOGOC, &["repl", "heath.nlogo", "--set", "density=100"]);
-    let printed = Running::start(&mut command, typed.as_bytes()).finish().fails(2, &["NONSENSE", "<entry 4>"]);
+    let printed =
+        Running::start(&mut command, typed.as_bytes()).finish().fails(2, &["NONSENSE", "<entry 4>"]);
     assert_eq!(printed, "42\n\"all\"\n");
     assert_eq!(folder.shell("printf 'crt 3\\ncount turtles\\n' | logoc repl").succeeds(), "3\n");
 }
@@ -126,7 +141,10 @@ fn the_prompt_keeps_its_world_across_entries_and_errors() {
 fn a_primitive_is_described_under_any_of_its_names() {
     let folder = Folder::new();
     let description = folder.shell("logoc primitives FD --language netlogo").succeeds();
-    assert!(description.starts_with("forward NUMBER\n") && description.contains("Only for: turtles"), "{description}");
+    assert!(
+        description.starts_with("forward NUMBER\n") && description.contains("Only for: turtles"),
+        "{description}"
+    );
     folder.shell("logoc primitives in-radios").fails(2, &["did you mean `in-radius`?"]);
 }
 

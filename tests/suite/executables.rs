@@ -15,10 +15,15 @@ fn built() -> Folder {
 fn an_executable_needs_no_source_and_gives_what_unoptimised_code_does() {
     let folder = built();
     let job = |name: &str| {
-        format!("--seed 3 --set gusts?=true --ticks 9 --report notes --export-world {name}.csv --export-view {name}.png")
+        format!(
+            "--seed 3 --set gusts?=true --ticks 9 --report notes --export-world {name}.csv --export-view {name}.png"
+        )
     };
     let expected = folder.shell(&format!("logoc run heath.nlogo --opt-level 0 {}", job("run"))).succeeds();
-    assert_eq!(folder.shell(&format!("rm heath.nlogo && env -i ./heath {}", job("built"))).succeeds(), expected);
+    assert_eq!(
+        folder.shell(&format!("rm heath.nlogo && env -i ./heath {}", job("built"))).succeeds(),
+        expected
+    );
     // The third line of an export holds its time.
     folder.shell("cmp run.png built.png && cmp <(sed 3d run.csv) <(sed 3d built.csv)").succeeds();
 
@@ -32,7 +37,10 @@ fn an_executable_needs_no_source_and_gives_what_unoptimised_code_does() {
 fn an_executable_lists_and_runs_its_experiments() {
     let folder = built();
     let help = folder.shell("./heath --help").succeeds();
-    assert!(["density", "wet spring", "by density", "Example"].iter().all(|piece| help.contains(piece)), "{help}");
+    assert!(
+        ["density", "wet spring", "by density", "Example"].iter().all(|piece| help.contains(piece)),
+        "{help}"
+    );
     let flags = "--experiment 'by density' --seed 1 --tidy -";
     let expected = folder.shell(&format!("logoc experiment --model heath.nlogo {flags}")).succeeds();
     assert_eq!(folder.shell(&format!("./heath experiment {flags}")).succeeds(), expected);
@@ -47,7 +55,9 @@ fn a_damaged_executable_says_so() {
     folder.write("changed", bytes);
     // A copy that this process never had open cannot be busy in another test's child.
     folder.shell("install changed copy && ./copy --ticks 1").fails(2, &["copy is damaged", "checksum"]);
-    folder.shell("truncate --size -1 heath && ./heath --ticks 1").fails(2, &["heath is damaged", "cut short"]);
+    folder
+        .shell("truncate --size -1 heath && ./heath --ticks 1")
+        .fails(2, &["heath is damaged", "cut short"]);
 }
 
 #[test]

@@ -8,7 +8,10 @@ const HOARD: &str = "let all [] loop [ set all lput n-values 1000 [ i -> random 
 fn a_timeout_ends_the_run_whatever_it_catches() {
     let line = "logoc run heath.nlogo --timeout 0.2 --keep-going -e 'loop [ carefully [ loop [] ] [] ]' -e 'print 1'";
     assert_eq!(Folder::with_model().shell(line).fails(1, &["error", "--timeout allows", "<step 1>"]), "");
-    assert_eq!(Folder::with_model().shell("logoc run heath.nlogo --timeout 2h -e 'print 1'").succeeds(), "1\n");
+    assert_eq!(
+        Folder::with_model().shell("logoc run heath.nlogo --timeout 2h -e 'print 1'").succeeds(),
+        "1\n"
+    );
 }
 
 #[test]
@@ -58,9 +61,13 @@ fn a_closed_pipe_ends_the_command_quietly() {
 #[test]
 fn a_full_disk_is_named_and_spares_the_old_file() {
     let folder = Folder::with_model();
-    folder.shell("logoc run heath.nlogo -e 'print 1' >/dev/full").fails(1, &["standard output", "space left"]);
+    folder
+        .shell("logoc run heath.nlogo -e 'print 1' >/dev/full")
+        .fails(1, &["standard output", "space left"]);
     folder.write("world.csv", "old");
-    folder.shell("ulimit -f 4; logoc run heath.nlogo -e setup --export-world world.csv").fails(1, &["world.csv"]);
+    folder
+        .shell("ulimit -f 4; logoc run heath.nlogo -e setup --export-world world.csv")
+        .fails(1, &["world.csv"]);
     assert_eq!(folder.read("world.csv"), "old");
     assert_eq!(folder.shell("ls -A").succeeds(), "heath.nlogo\nworld.csv\n");
 }

@@ -1,4 +1,9 @@
 //! The integration tests. They are one binary, because linking each would cost more than running it.
 
+mod command_line;
+mod executables;
+mod experiments;
+mod faults;
+mod manual;
 mod programs;
 mod support;

@@ -17,10 +17,16 @@ fn commands(page: &str) -> Vec<Shown> {
         let (kind, lines) = block.split_once('\n').unwrap();
         for line in lines.lines() {
             match (kind, line.strip_prefix("$ ")) {
-                ("console", Some(command)) => commands.push(Shown { command: command.to_owned(), output: Some(Vec::new()) }),
-                ("console", None) => commands.last_mut().unwrap().output.as_mut().unwrap().push(line.to_owned()),
+                ("console", Some(command)) => {
+                    commands.push(Shown { command: command.to_owned(), output: Some(Vec::new()) })
+                }
+                ("console", None) => {
+                    commands.last_mut().unwrap().output.as_mut().unwrap().push(line.to_owned())
+                }
                 ("sh", _) => {
-                    let command = line.replace("cargo run --release --", "logoc").replace("target/release/logoc", "logoc");
+                    let command = line
+                        .replace("cargo run --release --", "logoc")
+                        .replace("target/release/logoc", "logoc");
                     if command.starts_with("logoc ") || command.starts_with("./") {
                         commands.push(Shown { command, output: None });
                     }
@@ -35,7 +41,9 @@ fn commands(page: &str) -> Vec<Shown> {
 fn matches(shown: &[String], printed: &[&str]) -> bool {
     match shown.split_first() {
         None => printed.is_empty(),
-        Some((first, rest)) if first == "..." => (0..=printed.len()).any(|skipped| matches(rest, &printed[skipped..])),
+        Some((first, rest)) if first == "..." => {
+            (0..=printed.len()).any(|skipped| matches(rest, &printed[skipped..]))
+        }
         Some((first, rest)) => printed.first() == Some(&first.as_str()) && matches(rest, &printed[1..]),
     }
 }
@@ -49,7 +57,12 @@ fn follow(page: &str) {
         let ran = folder.shell(&format!("exec 2>&1; {command}"));
         let shows_error = output.iter().flatten().any(|line| line.starts_with("error"));
         let is_as_shown = output.is_none_or(|shown| matches(&shown, &ran.output.lines().collect::<Vec<_>>()));
-        assert!(is_as_shown && (ran.status == Some(0)) != shows_error, "{command}\n{:?}\n{}", ran.status, ran.output);
+        assert!(
+            is_as_shown && (ran.status == Some(0)) != shows_error,
+            "{command}\n{:?}\n{}",
+            ran.status,
+            ran.output
+        );
     }
 }
 

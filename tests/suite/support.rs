@@ -51,7 +51,8 @@ impl Folder {
 
     /// Starts a shell script, in which `logoc` is the command under test.
     pub fn start(&self, script: &str) -> Running {
-        let path = format!("{}:{}", Path::new(LOGOC).parent().unwrap().display(), std::env::var("PATH").unwrap());
+        let path =
+            format!("{}:{}", Path::new(LOGOC).parent().unwrap().display(), std::env::var("PATH").unwrap());
         Running::start(self.command("bash", &["-o", "pipefail", "-c", script]).env("PATH", path), b"")
     }
 
@@ -111,7 +112,9 @@ impl Ran {
     #[track_caller]
     pub fn fails(self, status: i32, pieces: &[&str]) -> String {
         assert_eq!(self.status, Some(status), "{}", self.errors);
-        pieces.iter().for_each(|piece| assert!(self.errors.contains(piece), "no {piece:?} in {}", self.errors));
+        pieces
+            .iter()
+            .for_each(|piece| assert!(self.errors.contains(piece), "no {piece:?} in {}", self.errors));
         self.output
     }
 }

@@ -27,7 +27,10 @@ fn all_outputs(name: &str) -> String {
 fn timeless(folder: &Folder, file: &str) -> String {
     let text = folder.read(file);
     let is_kept = |index: usize| index != 3 || !text.starts_with("\"BehaviorSpace");
-    text.split_inclusive('\n').enumerate().filter_map(|(index, line)| is_kept(index).then_some(line)).collect()
+    text.split_inclusive('\n')
+        .enumerate()
+        .filter_map(|(index, line)| is_kept(index).then_some(line))
+        .collect()
 }
 
 #[track_caller]

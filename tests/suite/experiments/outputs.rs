@@ -60,7 +60,10 @@ fn lists_and_the_spreadsheet_take_uneven_runs() {
 ,"1","1","[1]","1","2","[2]"
 ,,,,"2","4","[2 4]"
 "#;
-    assert_eq!(output(&two_runs.replace("<metric>word place ticks</metric>", ""), "spreadsheet"), spreadsheet);
+    assert_eq!(
+        output(&two_runs.replace("<metric>word place ticks</metric>", ""), "spreadsheet"),
+        spreadsheet
+    );
 }
 
 #[test]
@@ -76,7 +79,10 @@ fn a_run_that_is_never_measured_is_valid() {
     let xml = r#"<experiments><experiment repetitions="2" runMetricsEveryStep="false"><timeLimit steps="1"/>
       <metric>7</metric><runMetricsCondition>behaviorspace-run-number = 2</runMetricsCondition>
     </experiment></experiments>"#;
-    assert_eq!(output(xml, "table"), "\"[run number]\",\"[step]\",\"7\"\n\"2\",\"0\",\"7\"\n\"2\",\"1\",\"7\"\n");
+    assert_eq!(
+        output(xml, "table"),
+        "\"[run number]\",\"[step]\",\"7\"\n\"2\",\"0\",\"7\"\n\"2\",\"1\",\"7\"\n"
+    );
     assert!(output(xml, "spreadsheet").contains("\"[mean]\",,,\"0.5\",\"7\"\n"));
 }
 
@@ -87,7 +93,9 @@ fn a_large_spreadsheet_holds_what_the_table_does() {
     experiment(&folder, &format!("{sweep} --table table.csv --spreadsheet sheet.csv")).succeeds();
     let (table, sheet) = (folder.read("table.csv"), folder.read("sheet.csv"));
     let measurements: Vec<&str> = table.lines().skip(7).map(|row| row.split_once(',').unwrap().1).collect();
-    let row = |step: usize| measurements[step..].iter().step_by(1501).map(|cells| format!(",{cells}")).collect::<String>();
+    let row = |step: usize| {
+        measurements[step..].iter().step_by(1501).map(|cells| format!(",{cells}")).collect::<String>()
+    };
     assert!(sheet.lines().skip(15).eq((0..=1500).map(row)));
 }
 

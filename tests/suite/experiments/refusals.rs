@@ -8,7 +8,10 @@ fn a_refusal_leaves_old_outputs_alone() {
     let folder = Folder::with_model();
     folder.write("old.csv", "old");
     folder.write("cut.xml", "<experiments>\n<experiment>");
-    folder.write("slip.xml", "<experiments><experiment name='a'>\n<metric>burnt</metric></experiment></experiments>");
+    folder.write(
+        "slip.xml",
+        "<experiments><experiment name='a'>\n<metric>burnt</metric></experiment></experiments>",
+    );
     for (flags, words) in [
         ("", "its experiments are \"by density\""),
         ("--experiment density", "its experiments are \"by density\""),

@@ -46,9 +46,15 @@ fn after_a_signal_only_unfinished_runs_are_done_again() {
 fn a_journal_that_is_cut_or_damaged_anywhere_still_serves() {
     let original = cut_short_by(libc::SIGKILL);
     let journal = fs::read(original.path("broken-table.csv.journal")).unwrap();
-    for (index, position) in [0, 7, 40, journal.len() / 3, journal.len() / 2, journal.len() - 1].into_iter().enumerate() {
+    for (index, position) in
+        [0, 7, 40, journal.len() / 3, journal.len() / 2, journal.len() - 1].into_iter().enumerate()
+    {
         let (folder, mut bytes) = (Folder::copy_of(&original.path("")), journal.clone());
-        if index % 2 == 0 && position > 0 { bytes[position] ^= 0x40 } else { bytes.truncate(position) }
+        if index % 2 == 0 && position > 0 {
+            bytes[position] ^= 0x40
+        } else {
+            bytes.truncate(position)
+        }
         folder.write("broken-table.csv.journal", bytes);
         resume_and_compare(&folder);
     }
@@ -66,7 +72,8 @@ fn after_a_full_disk() {
 #[test]
 fn a_changed_model_experiment_or_seed_is_refused() {
     let folder = cut_short_by(libc::SIGINT);
-    let resume = |more: &str| experiment(&folder, &format!("{} {} --resume {more}", sweep(), all_outputs("broken")));
+    let resume =
+        |more: &str| experiment(&folder, &format!("{} {} --resume {more}", sweep(), all_outputs("broken")));
     let table = folder.read("broken-table.csv");
     resume("--ticks 3").fails(2, &["the experiment has changed"]);
     resume("--seed -1").fails(2, &["the seed has changed"]);

@@ -7,7 +7,8 @@ use crate::support::{Folder, wait_until};
 fn outputs_and_printing_do_not_depend_on_threads() {
     let folder = Folder::with_model();
     // The first run is slow, so the others end before it.
-    let setup = "--setup 'setup if behaviorspace-run-number = 1 [ wait 0.2 ] repeat 3000 [ print random 1000 ]'";
+    let setup =
+        "--setup 'setup if behaviorspace-run-number = 1 [ wait 0.2 ] repeat 3000 [ print random 1000 ]'";
     let sweep = format!("--experiment 'by density' --seed 5 {setup}");
     let one = experiment(&folder, &format!("{sweep} --threads 1 {}", all_outputs("one"))).succeeds();
     let four = experiment(&folder, &format!("{sweep} --threads 4 {}", all_outputs("four"))).succeeds();
@@ -33,7 +34,8 @@ fn a_run_replays_from_the_base_seed_or_from_its_own() {
 fn a_failed_run_is_reported_and_the_others_go_on() {
     let folder = Folder::with_model();
     let sweep = "--seed 5 --vary density=50,0,25 --ticks 1 --metric 'per-tree 100' --tidy runs.csv";
-    let pieces = ["error: run 2: Division by zero.", "heath.nlogo:27:", "density=0", "--seed 5 --run 2", "1 of 3"];
+    let pieces =
+        ["error: run 2: Division by zero.", "heath.nlogo:27:", "density=0", "--seed 5 --run 2", "1 of 3"];
     experiment(&folder, sweep).fails(1, &pieces);
     assert_eq!(folder.shell("cut -d, -f1,3- runs.csv | tail -n +2").succeeds(), "1,50,1,2\n3,25,1,4\n");
     let failed = &manifest(&folder, "runs.csv")["failed_runs"];
@@ -48,14 +50,16 @@ fn a_runaway_does_not_take_the_sweep_down() {
     let folder = Folder::with_model();
     let go = "if density = 2 [ loop [] ] if density = 3 [ loop [ set notes lput range 1000 notes ] ] stop";
     let sweep = format!("--vary density=1:1:4 --go '{go}' --timeout 3 --max-memory 8M --tidy -");
-    let printed = experiment(&folder, &sweep).fails(1, &["run 2: The run took longer", "run 3: The run needs more"]);
+    let printed =
+        experiment(&folder, &sweep).fails(1, &["run 2: The run took longer", "run 3: The run needs more"]);
     assert_eq!(printed.lines().skip(1).map(|row| &row[..1]).collect::<Vec<_>>(), ["1", "4"]);
 }
 
 #[test]
 fn each_run_has_a_fresh_world_unless_asked() {
     let turtles = |flag: &str| {
-        let sweep = format!("--setup 'crt 1' --ticks 0 --repetitions 3 --metric 'count turtles' --tidy - {flag}");
+        let sweep =
+            format!("--setup 'crt 1' --ticks 0 --repetitions 3 --metric 'count turtles' --tidy - {flag}");
         let printed = experiment(&Folder::with_model(), &sweep).succeeds();
         printed.lines().skip(1).flat_map(|row| row.chars().last()).collect::<String>()
     };
@@ -76,10 +80,13 @@ fn a_thousand_million_runs_start_at_once() {
 fn memory_does_not_grow_with_the_runs() {
     let peak_kibibytes = |runs: usize| {
         let folder = Folder::with_model();
-        let metric = r#"--metric 'runresult (word "(list " behaviorspace-run-number " \"" random 1e9 "\")")'"#;
+        let metric =
+            r#"--metric 'runresult (word "(list " behaviorspace-run-number " \"" random 1e9 "\")")'"#;
         // The peak of a process cannot be read once it has ended, so the experiment's last commands read it.
         let peak = r#"file-open "/proc/self/status" while [ not file-at-end? ] [ print file-read-line ]"#;
-        let xml = format!("<experiments><experiment><postExperiment>{peak}</postExperiment></experiment></experiments>");
+        let xml = format!(
+            "<experiments><experiment><postExperiment>{peak}</postExperiment></experiment></experiments>"
+        );
         folder.write("peak.xml", xml);
         let sweep = format!("--setup-file peak.xml --threads 2 --vary burned=1:1:{runs} --ticks 0 {metric}");
         let printed = experiment(&folder, &format!("{sweep} {}", all_outputs("all"))).succeeds();

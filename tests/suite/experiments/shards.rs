@@ -10,7 +10,8 @@ fn sharded(count: usize) -> Folder {
     let folder = Folder::with_model();
     experiment(&folder, &format!("{SWEEP} --seed 5 {}", all_outputs("whole"))).succeeds();
     for index in 1..=count {
-        let flags = format!("{SWEEP} --seed 5 --shard {index}/{count} --table {index}.csv --tidy tidy-{index}.csv");
+        let flags =
+            format!("{SWEEP} --seed 5 --shard {index}/{count} --table {index}.csv --tidy tidy-{index}.csv");
         experiment(&folder, &flags).succeeds();
     }
     folder
@@ -23,7 +24,9 @@ fn shards_in_any_order_merge_into_every_kind_of_output() {
     assert_same_outputs(&folder, "merged", "whole");
     assert_eq!(manifest(&folder, "merged-table.csv")["finished_runs"], 18);
 
-    folder.shell("rm *.journal; logoc merge -o a.csv [1-4].csv && logoc merge -o b.csv tidy-?.csv").succeeds();
+    folder
+        .shell("rm *.journal; logoc merge -o a.csv [1-4].csv && logoc merge -o b.csv tidy-?.csv")
+        .succeeds();
     assert_eq!(timeless(&folder, "a.csv"), timeless(&folder, "whole-table.csv"));
     assert_eq!(folder.read("b.csv"), folder.read("whole-tidy.csv"));
 }
@@ -41,10 +44,16 @@ fn there_may_be_more_shards_than_runs() {
 #[test]
 fn a_gap_or_a_mismatch_is_refused() {
     let folder = sharded(2);
-    for (name, flags) in [("seed", "--seed 6 --shard 2/2"), ("ticks", "--seed 5 --shard 2/2 --ticks 1"), ("third", "--seed 5 --shard 2/3")] {
+    for (name, flags) in [
+        ("seed", "--seed 6 --shard 2/2"),
+        ("ticks", "--seed 5 --shard 2/2 --ticks 1"),
+        ("third", "--seed 5 --shard 2/3"),
+    ] {
         experiment(&folder, &format!("{SWEEP} {flags} --table {name}.csv")).succeeds();
     }
-    folder.shell("head -n -2 2.csv >cut.csv; cp 2.csv.manifest.json cut.csv.manifest.json; cp 2.csv bare.csv").succeeds();
+    folder
+        .shell("head -n -2 2.csv >cut.csv; cp 2.csv.manifest.json cut.csv.manifest.json; cp 2.csv bare.csv")
+        .succeeds();
     folder.write("old.csv", "old");
     for (second, words) in [
         ("", "shard 2/2 is missing"),
@@ -69,7 +78,10 @@ fn slurm_scripts_keep_every_value_as_text() {
     experiment(&folder, &format!("{sweep} {}", all_outputs("whole"))).succeeds();
     let slurm = "--slurm 2 --slurm-option=--time=5 --dry-run";
     let scripts = experiment(&folder, &format!("{sweep} {} {slurm}", all_outputs("merged"))).succeeds();
-    assert!(scripts.contains("\n#SBATCH --array=1-2\n") && scripts.contains("\n#SBATCH --time=5\n"), "{scripts}");
+    assert!(
+        scripts.contains("\n#SBATCH --array=1-2\n") && scripts.contains("\n#SBATCH --time=5\n"),
+        "{scripts}"
+    );
     assert!(!folder.has("merged-table.csv.shards"));
 
     let (shard, merge) = scripts.split_at(scripts.rfind("#!/bin/sh").unwrap());
