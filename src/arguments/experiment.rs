@@ -235,7 +235,7 @@ fn shard(text: &str) -> Result<Shard, String> {
 }
 
 /// Rewrites an experiment's arguments as one word for each option, `--flag` or `--flag=value`. As in NetLogo,
-/// flags ignore letter case and a value may begin with a hyphen.
+/// flags ignore letter case and a value may begin with a hyphen. Properties for Java, `-Dname=value`, are dropped.
 pub fn normalise(arguments: impl IntoIterator<Item = OsString>) -> Vec<OsString> {
     let command = Experiment::augment_args(Command::new(""));
     let option = |word: &[u8]| {
@@ -258,7 +258,7 @@ pub fn normalise(arguments: impl IntoIterator<Item = OsString>) -> Vec<OsString>
             word.push(b'=');
             word.extend(value.into_vec());
         }
-        words.push(OsString::from_vec(word));
+        if !word.starts_with(b"-D") { words.push(OsString::from_vec(word)); }
     }
     words
 }

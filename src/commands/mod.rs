@@ -18,12 +18,12 @@ use crate::program::{Language, Purpose};
 use crate::supervisor::Supervisor;
 use crate::{executable, job, netlogo};
 
-/// Under these names, `logoc` is `logoc experiment`.
-const NETLOGO_LAUNCHERS: [&str; 2] = ["netlogo-headless.sh", "NetLogo_Console"];
+/// Under a name that begins so, `logoc` is `logoc experiment`. nlrx runs a copy with more letters in its name.
+const NETLOGO_LAUNCHERS: [&str; 2] = ["netlogo-headless", "NetLogo_Console"];
 
 pub fn dispatch(mut arguments: Vec<OsString>, supervisor: &Supervisor) -> Result {
     let name = arguments.first().and_then(|first| Path::new(first).file_name()).unwrap_or_default();
-    if NETLOGO_LAUNCHERS.iter().any(|launcher| *launcher == name) {
+    if NETLOGO_LAUNCHERS.iter().any(|launcher| name.to_string_lossy().starts_with(launcher)) {
         arguments.insert(1, "experiment".into());
     }
     if arguments.get(1).is_some_and(|first| first == "experiment") {
