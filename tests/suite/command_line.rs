@@ -88,7 +88,7 @@ fn a_runtime_error_names_its_place_agent_tick_seed_and_callers() {
     let ran = run("--seed 9 --set density=0 -e 'setup go ask patch 1 2 [ print per-tree 1 ]'");
     let pieces =
         ["error: Division by zero.", "heath.nlogo:27:", "report amount / density", "patch 1 2", "tick 1"];
-    ran.fails(1, &[&pieces[..], &["seed 9", "in per-tree", "called from <step 1>:1:"]].concat());
+    ran.fails(1, &[&pieces[..], &["seed 9", "in PER-TREE", "called from <step 1>:1:"]].concat());
 }
 
 #[test]
