@@ -6,4 +6,5 @@ mod experiments;
 mod faults;
 mod manual;
 mod programs;
+mod round_trips;
 mod support;

@@ -8,7 +8,7 @@ pub mod control;
 pub mod export;
 pub mod file;
 mod hubnet;
-mod import;
+pub mod import;
 mod interface;
 mod io;
 mod layout;

@@ -19,7 +19,7 @@ use sections::{Rows, Sections, Title};
 
 /// Clears everything, then restores a run from a file that `export-world` wrote.
 #[primitive("import-world", agents = "O---", effects = EVERYTHING | OPENS_PROGRAM)]
-fn import_world(world: &mut World, name: &str) -> Outcome {
+pub fn import_world(world: &mut World, name: &str) -> Outcome {
     let text = file::read_text(&world.context, name)?;
     let sections = Sections::of(&text);
     for title in [Title::Globals, Title::Turtles, Title::Patches] {
