@@ -30,7 +30,9 @@ pub fn run(program: &dyn Program, job: &Job, file: &Path, supervisor: &Superviso
     watch.attach(session.context());
     let mut runner = Runner { session: &mut *session, job, status: ExitStatus::Finished };
     let mut worked = runner.work();
-    if worked.as_ref().is_err_and(|exit| exit.status == ExitStatus::Finished) {
+    if worked.as_ref().is_err_and(|exit| exit.status == ExitStatus::Finished)
+        && !runner.session.context().console.is_closed
+    {
         // The program asked to end, which still leaves its picture to be saved.
         worked = runner.attempt(|session| session.export());
     }

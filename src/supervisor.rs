@@ -20,9 +20,14 @@ use crate::memory::{self, Meter, Metering};
 
 const WATCH_PERIOD: Duration = Duration::from_millis(10);
 
+/// A second interrupt ends the process at once, unless it comes sooner than this: `timeout` sends two for one.
+const REPEAT_DELAY: Duration = Duration::from_secs(2);
+
 #[derive(Default)]
 pub struct Supervisor {
-    interrupted: Arc<AtomicBool>,
+    /// Set by a signal, and taken by the watcher.
+    signalled: Arc<AtomicBool>,
+    interrupted: AtomicBool,
     runs: Mutex<Vec<Watched>>,
     holds: AtomicUsize,
     ceiling: OnceLock<usize>,
@@ -42,7 +47,7 @@ pub struct Watch<'a> {
     _metering: Metering,
 }
 
-/// While this lives, an interrupt never ends the process from outside: the work will see to it.
+/// While this lives, a first interrupt does not end the process from outside: the work will see to it.
 pub struct Hold<'a>(&'a Supervisor);
 
 impl Supervisor {
@@ -50,7 +55,7 @@ impl Supervisor {
     pub fn listen(&self) {
         // Without a handler a signal keeps its usual effect, which is no reason to refuse the job.
         for signal in [SIGINT, SIGTERM] {
-            let _ = signal_hook::flag::register(signal, Arc::clone(&self.interrupted));
+            let _ = signal_hook::flag::register(signal, Arc::clone(&self.signalled));
         }
         // A file that outgrows `ulimit -f` is then an ordinary failure to write.
         let _ = signal_hook::flag::register(SIGXFSZ, Arc::default());
@@ -112,9 +117,12 @@ impl Supervisor {
 
     fn inspect(&self, interrupted_at: &mut Option<Instant>) {
         let (runs, is_held) = (self.runs(), self.holds.load(SeqCst) > 0);
+        let is_signalled = self.signalled.swap(false, SeqCst);
+        self.interrupted.fetch_or(is_signalled, SeqCst);
         *interrupted_at = self.is_interrupted().then(|| interrupted_at.unwrap_or_else(Instant::now));
         if let Some(since) = interrupted_at {
-            if !is_held && (runs.is_empty() || since.elapsed() > GRACE) {
+            let is_insistent = is_signalled && since.elapsed() > REPEAT_DELAY;
+            if is_insistent || !is_held && (runs.is_empty() || since.elapsed() > GRACE) {
                 abandon(&Exit::interrupted());
             }
             return runs.iter().for_each(|run| run.alarm.interrupt());

@@ -258,7 +258,9 @@ pub fn normalise(arguments: impl IntoIterator<Item = OsString>) -> Vec<OsString>
             word.push(b'=');
             word.extend(value.into_vec());
         }
-        if !word.starts_with(b"-D") { words.push(OsString::from_vec(word)); }
+        if !word.starts_with(b"-D") {
+            words.push(OsString::from_vec(word));
+        }
     }
     words
 }

@@ -100,7 +100,7 @@ fn run_experiment(
     let request = Request { options, words: &arguments[2..], supervisor };
     match (&options.model, own) {
         (Some(model), _) => request.run_source(model),
-        (None, Some((model, path))) => request.run_built(&mut model.compiled, path),
+        (None, Some((model, path))) => request.run_built(model, path),
         (None, None) => Err(Exit::refused("You must specify --model.").with_help("try --help")),
     }
 }

@@ -87,6 +87,10 @@ fn entry(primitive: &Primitive) -> Entry {
 }
 
 fn usage(primitive: &Primitive) -> String {
+    if primitive.language() == Language::Hoc {
+        // Its functions all take a list of values, so their help shows how to call them.
+        return primitive.name().to_owned();
+    }
     let mut words: Vec<String> = primitive.inputs().into_iter().map(placeholder).collect();
     words.insert(usize::from(primitive.infix.is_some()).min(words.len()), primitive.name().to_owned());
     if primitive.is_reporter() {

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use rustyline::completion::Completer;
 use rustyline::error::ReadlineError;
-use rustyline::history::FileHistory;
+use rustyline::history::{FileHistory, History};
 use rustyline::{CompletionType, Config, Editor};
 
 use super::primitives;
@@ -37,14 +37,17 @@ pub fn run(request: arguments::Prompt, supervisor: &Supervisor) -> Result {
     names.sort();
     names.dedup();
 
-    let _hold = supervisor.hold();
-    let mut prompt = Prompt::new(language, names)?;
+    let mut terminal = std::io::stdin().is_terminal().then(|| Terminal::new(language, names));
     let mut conversation =
         Conversation { session: &mut *session, job, supervisor, status: ExitStatus::Finished };
     let mut talk = || {
         conversation.attempt(|session| session.run_main())?;
         let mut count = 0;
-        while let Some(entry) = prompt.read() {
+        let mut read = || match &mut terminal {
+            Some(terminal) => terminal.read(language),
+            None => Ok(read_entry(language, |_| read_line())),
+        };
+        while let Some(entry) = read()? {
             count += 1;
             conversation.attempt(|session| session.run_entry(&format!("<entry {count}>"), &entry))?;
         }
@@ -52,7 +55,7 @@ pub fn run(request: arguments::Prompt, supervisor: &Supervisor) -> Result {
     };
     let talked = talk();
     // At a terminal, errors have been seen and dealt with. A script wants to hear of them.
-    let status = if prompt.editor.is_some() { ExitStatus::Finished } else { conversation.status };
+    let status = if terminal.is_some() { ExitStatus::Finished } else { conversation.status };
     talked.and(session.finish()).and(job::flush(&mut *session)).and(Err(Exit::quiet(status)))
 }
 
@@ -67,12 +70,13 @@ impl Conversation<'_> {
     /// Gives an error only if the conversation is over.
     fn attempt(&mut self, entry: impl FnOnce(&mut dyn Session) -> Result) -> Result {
         let is_watched = std::io::stdin().is_terminal();
-        if is_watched {
-            self.supervisor.forget_interrupt();
-        }
+        let _hold = self.supervisor.hold();
         let watch = self.supervisor.watch(self.job.bounds);
         watch.attach(self.session.context());
         let result = entry(self.session);
+        if is_watched {
+            self.supervisor.forget_interrupt();
+        }
         job::flush(self.session)?;
         match result {
             Err(exit) if exit.status == ExitStatus::Finished => Err(exit),
@@ -87,60 +91,56 @@ impl Conversation<'_> {
     }
 }
 
-struct Prompt {
-    language: &'static Language,
-    /// Absent when the entries come from a pipe or a file.
-    editor: Option<Editor<Names, FileHistory>>,
-    history: Option<PathBuf>,
+/// Reads one entry, of as many lines as it needs. `None` at the end of input.
+fn read_entry(
+    language: &Language,
+    mut read_line: impl FnMut(&str) -> rustyline::Result<String>,
+) -> Option<String> {
+    let mut entry = String::new();
+    while entry.is_empty() || (language.is_unfinished)(&entry) {
+        let name = if entry.is_empty() { language.name.to_owned() } else { ".".repeat(language.name.len()) };
+        match read_line(&format!("{name}> ")) {
+            Ok(line) if entry.is_empty() && line.trim().is_empty() => {}
+            Ok(line) => entry += &(line + "\n"),
+            Err(ReadlineError::Interrupted) => entry.clear(),
+            Err(_) => break,
+        }
+    }
+    (!entry.is_empty()).then_some(entry)
 }
 
-impl Prompt {
-    fn new(language: &'static Language, names: Vec<String>) -> Result<Prompt> {
-        if !std::io::stdin().is_terminal() {
-            return Ok(Prompt { language, editor: None, history: None });
-        }
-        let config = Config::builder().completion_type(CompletionType::List).build();
-        let mut editor = Editor::with_config(config)
-            .map_err(|cause| Exit::failed(format!("cannot use the terminal: {cause}")))?;
-        editor.set_helper(Some(Names(names)));
+struct Terminal {
+    names: Names,
+    history: FileHistory,
+    history_file: Option<PathBuf>,
+}
+
+impl Terminal {
+    fn new(language: &Language, names: Vec<String>) -> Terminal {
         let state = std::env::var_os("XDG_STATE_HOME").filter(|path| !path.is_empty()).map(PathBuf::from);
         let folder =
             state.or_else(|| Some(std::env::home_dir()?.join(".local/state"))).map(|path| path.join("logoc"));
         // A prompt without a history still works, so failures to keep one pass in silence.
         let folder = folder.filter(|folder| std::fs::create_dir_all(folder).is_ok());
-        let history = folder.map(|folder| folder.join(format!("{}-history", language.name)));
-        let _ = history.as_ref().map(|path| editor.load_history(path));
-        Ok(Prompt { language, editor: Some(editor), history })
+        let history_file = folder.map(|folder| folder.join(format!("{}-history", language.name)));
+        let mut history = FileHistory::new();
+        let _ = history_file.as_ref().map(|path| history.load(path));
+        Terminal { names: Names(names.into()), history, history_file }
     }
 
-    /// One entry, of as many lines as it needs. `None` at the end of input.
-    fn read(&mut self) -> Option<String> {
-        let mut entry = String::new();
-        loop {
-            let name = if entry.is_empty() {
-                self.language.name.to_owned()
-            } else {
-                ".".repeat(self.language.name.len())
-            };
-            let line = match &mut self.editor {
-                Some(editor) => editor.readline(&format!("{name}> ")),
-                None => read_line(),
-            };
-            match line {
-                Ok(line) if entry.is_empty() && line.trim().is_empty() => continue,
-                Ok(line) => entry += &(line + "\n"),
-                Err(ReadlineError::Interrupted) => entry.clear(),
-                Err(_) => return (!entry.is_empty()).then_some(entry),
-            }
-            if !entry.is_empty() && !(self.language.is_unfinished)(&entry) {
-                break;
-            }
+    /// An editor keeps Ctrl-C to itself for as long as it lives, so each entry has its own.
+    fn read(&mut self, language: &Language) -> Result<Option<String>> {
+        let config = Config::builder().completion_type(CompletionType::List).build();
+        let mut editor = Editor::with_history(config, std::mem::take(&mut self.history))
+            .map_err(|cause| Exit::failed(format!("cannot use the terminal: {cause}")))?;
+        editor.set_helper(Some(self.names.clone()));
+        let entry = read_entry(language, |prompt| editor.readline(prompt));
+        self.history = std::mem::take(editor.history_mut());
+        if let Some(entry) = &entry {
+            let _ = self.history.add(entry.trim_end());
+            let _ = self.history_file.as_ref().map(|path| self.history.append(path));
         }
-        if let Some(editor) = &mut self.editor {
-            let _ = editor.add_history_entry(entry.trim_end());
-            let _ = self.history.as_ref().map(|path| editor.append_history(path));
-        }
-        Some(entry)
+        Ok(entry)
     }
 }
 
@@ -153,7 +153,8 @@ fn read_line() -> rustyline::Result<String> {
 }
 
 /// The names that Tab completes, sorted.
-struct Names(Vec<String>);
+#[derive(Clone)]
+struct Names(std::rc::Rc<[String]>);
 
 impl Completer for Names {
     type Candidate = String;

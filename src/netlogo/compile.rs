@@ -224,10 +224,6 @@ impl Compiled {
         }
     }
 
-    pub fn project(&self) -> &Project {
-        &self.resident.stored.project
-    }
-
     /// Those of the fragments too.
     pub fn sources(&self) -> &Sources {
         &self.sources

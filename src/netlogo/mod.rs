@@ -33,6 +33,8 @@ pub const LANGUAGE: Language = Language {
 /// A compiled model.
 pub struct Runnable {
     pub compiled: Compiled,
+    /// What an executable's experiments know the model by.
+    digest: String,
     procedures: Vec<Procedure>,
     warnings: String,
     is_interactive: bool,
@@ -41,23 +43,26 @@ pub struct Runnable {
 fn compile(path: &Path, options: &CompileOptions, purpose: Purpose) -> Result<Box<dyn Program>> {
     let checked = Checked::load(path)?;
     let (procedures, warnings) = (checked.procedures(), checked.warnings());
+    let mut digest = String::new();
     let demands = match purpose {
         Purpose::Run(job) => demands(job, &checked.program.model),
         Purpose::Prompt(_) => Demands { is_interactive: true, ..Demands::default() },
         Purpose::Build => {
+            digest = experiment::model_digest(path, &checked);
             let mut demands = experiment::demands_of_all(&checked.program.model);
             demands.fragments.extend(default_job::fragments());
             demands
         }
     };
     let compiled = Compiled::new(checked, &demands, options)?;
-    Ok(Box::new(Runnable { compiled, procedures, warnings, is_interactive: demands.is_interactive }))
+    Ok(Box::new(Runnable { compiled, digest, procedures, warnings, is_interactive: demands.is_interactive }))
 }
 
 fn load(bytes: &[u8]) -> Result<Box<dyn Program>> {
-    let (procedures, rest) = postcard::take_from_bytes(bytes).map_err(Exit::refused)?;
+    let ((digest, procedures), rest) = postcard::take_from_bytes(bytes).map_err(Exit::refused)?;
     Ok(Box::new(Runnable {
         compiled: Compiled::load(rest)?,
+        digest,
         procedures,
         warnings: String::new(),
         is_interactive: false,
@@ -95,7 +100,11 @@ impl Program for Runnable {
     }
 
     fn store(&self) -> Result<Vec<u8>> {
-        Ok([postcard::to_stdvec(&self.procedures).map_err(Exit::failed)?, self.compiled.store()?].concat())
+        Ok([
+            postcard::to_stdvec(&(&self.digest, &self.procedures)).map_err(Exit::failed)?,
+            self.compiled.store()?,
+        ]
+        .concat())
     }
 
     fn procedures(&self) -> Vec<Procedure> {

@@ -59,6 +59,15 @@ fn a_closed_pipe_ends_the_command_quietly() {
 }
 
 #[test]
+fn a_run_that_a_closed_pipe_cut_short_exports_nothing() {
+    let folder = Folder::with_model();
+    folder
+        .shell("logoc run heath.nlogo -e 'loop [ print 1 ]' --export-world world.csv | head -n 1")
+        .succeeds();
+    assert!(!folder.has("world.csv"));
+}
+
+#[test]
 fn a_full_disk_is_named_and_spares_the_old_file() {
     let folder = Folder::with_model();
     folder

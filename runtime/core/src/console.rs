@@ -11,26 +11,33 @@ pub struct Console {
     sink: Option<Box<dyn Write>>,
     /// Someone is watching, so nothing waits in the buffer.
     immediate: bool,
+    /// Whether the sink was a pipe whose reader has gone.
+    pub is_closed: bool,
 }
 
 impl Console {
     pub fn standard() -> Console {
         let output = std::io::stdout();
-        Console { pending: Vec::new(), immediate: output.is_terminal(), sink: Some(Box::new(output)) }
+        Console {
+            pending: Vec::new(),
+            is_closed: false,
+            immediate: output.is_terminal(),
+            sink: Some(Box::new(output)),
+        }
     }
 
     pub fn to(sink: Box<dyn Write>) -> Console {
-        Console { pending: Vec::new(), sink: Some(sink), immediate: false }
+        Console { pending: Vec::new(), is_closed: false, sink: Some(sink), immediate: false }
     }
 
     /// For a sink that someone is watching.
     pub fn watched(sink: Box<dyn Write>) -> Console {
-        Console { pending: Vec::new(), sink: Some(sink), immediate: true }
+        Console { pending: Vec::new(), is_closed: false, sink: Some(sink), immediate: true }
     }
 
     /// Keeps what is printed, for a run whose output must wait its turn.
     pub fn captured() -> Console {
-        Console { pending: Vec::new(), sink: None, immediate: false }
+        Console { pending: Vec::new(), is_closed: false, sink: None, immediate: false }
     }
 
     pub fn take(&mut self) -> Vec<u8> {
@@ -47,7 +54,10 @@ impl Console {
         let written = sink.write_all(&self.pending).and_then(|()| sink.flush());
         self.pending.clear();
         written.map_err(|error| match error.kind() {
-            ErrorKind::BrokenPipe => Failure::Unwind(Status::Quit),
+            ErrorKind::BrokenPipe => {
+                self.is_closed = true;
+                Failure::Unwind(Status::Quit)
+            }
             _ => Failure::fatal(format!("cannot write to standard output: {error}")),
         })
     }

@@ -12,13 +12,12 @@ use std::sync::Arc;
 
 use logoc_core::console::Console;
 use logoc_formats::model::Model;
-use logoc_frontend::netlogo::Project;
+use logoc_formats::text;
 use logoc_lab::{Ending, Kind, Opened, Output, Study, Summary, Sweep, digest};
-use logoc_syntax::Sources;
 
 use super::checked::Checked;
 use super::compile::{Compiled, Demands};
-use super::{refusal, session, settings, words};
+use super::{Runnable, refusal, session, settings, words};
 use crate::arguments::{CompileOptions, Experiment, Merge};
 use crate::exit::{Exit, ExitStatus, Result, tell};
 use crate::progress::Progress;
@@ -88,14 +87,16 @@ impl Request<'_> {
         let defaults = CompileOptions::default();
         let options =
             CompileOptions { opt_level: self.options.opt_level.unwrap_or(defaults.opt_level), ..defaults };
-        self.run(&Compiled::new(checked, &demands, &options)?, &definition, path)
+        let digest = model_digest(path, &checked);
+        self.run(&Compiled::new(checked, &demands, &options)?, digest, &definition, path)
     }
 
     /// `path` is the executable's.
-    pub fn run_built(&self, compiled: &mut Compiled, path: &Path) -> Result {
+    pub fn run_built(&self, model: &mut Runnable, path: &Path) -> Result {
+        let Runnable { compiled, digest, .. } = model;
         let (definition, demands) = self.choose(compiled.model())?;
         compiled.extend(&demands)?;
-        self.run(compiled, &definition, path)
+        self.run(compiled, digest.clone(), &definition, path)
     }
 
     fn choose(&self, model: &Model) -> Result<(Definition, Demands)> {
@@ -110,10 +111,10 @@ impl Request<'_> {
         }
     }
 
-    fn run(&self, compiled: &Compiled, definition: &Definition, path: &Path) -> Result {
+    fn run(&self, compiled: &Compiled, model_digest: String, definition: &Definition, path: &Path) -> Result {
         let (options, model) = (self.options, compiled.model());
         let settings = settings::read(&options.sweep.settings, &model.schema).map_err(refusal)?;
-        let study = self.study(compiled, definition, &settings)?;
+        let study = self.study(model, model_digest, definition, &settings)?;
         let variables = study.plan.variables().iter().map(|name| Variable::named(name, &model.schema));
         let bench = Bench {
             compiled,
@@ -158,11 +159,12 @@ impl Request<'_> {
 
     fn study(
         &self,
-        compiled: &Compiled,
+        model: &Model,
+        model_digest: String,
         definition: &Definition,
         settings: &settings::Settings,
     ) -> Result<Study> {
-        let (options, model, experiment) = (self.options, compiled.model(), &definition.experiment);
+        let (options, experiment) = (self.options, &definition.experiment);
         let world = options.headless.world().unwrap_or(variables::bounds(&model.view.dimensions));
         let plan = definition.plan(model, world)?;
         if let Some(run) = options.run.filter(|run| run.get() > plan.runs()) {
@@ -177,7 +179,7 @@ impl Request<'_> {
                 .map_or(model.name.clone(), |path| path.to_string_lossy().into_owned()),
             name: experiment.name.clone(),
             started: Study::now(),
-            model_digest: model_digest(compiled.project(), compiled.sources()),
+            model_digest,
             experiment_digest: digest(&(&experiment.name, &plan, &code, settings, world, rules)),
             world,
             plan,
@@ -265,11 +267,11 @@ fn is_netlogo_command(options: &Experiment) -> bool {
     !(has_tidy || is_part || options.seed.is_some() || options.resume || options.sweep != Default::default())
 }
 
-/// It covers the code and the interface, but not where the files lie.
-fn model_digest(project: &Project, sources: &Sources) -> String {
+/// Of the texts of the model and its includes, so that it is the same wherever they lie and in every release.
+pub fn model_digest(path: &Path, Checked { project, sources, .. }: &Checked) -> String {
+    let whole = path.is_file().then(|| text::read_source(path).ok()).flatten();
     let files = project.code.iter().chain(&project.foreign_files);
-    let model = Model { name: String::new(), experiments: Default::default(), ..project.model.clone() };
-    digest(&(model, files.map(|&file| &*sources[file].text).collect::<Vec<_>>()))
+    digest(&(whole, files.map(|&file| &*sources[file].text).collect::<Vec<_>>()))
 }
 
 fn listener(study: Arc<Study>, progress: Arc<Progress>, is_silent: bool) -> impl FnMut(u64, &Ending) + Send {
@@ -277,12 +279,13 @@ fn listener(study: Arc<Study>, progress: Arc<Progress>, is_silent: bool) -> impl
         progress.advance(1);
         let Some(error) = ending.error.as_ref().filter(|_| !is_silent) else { return };
         let values = study.plan.variables().iter().zip(study.plan.values(run));
-        let values: String =
-            values.map(|(name, value)| format!(", {name}={}", settings::spelled(&value))).collect();
+        let values: Vec<String> =
+            values.map(|(name, value)| format!("{name}={}", settings::spelled(&value))).collect();
+        let values =
+            if values.is_empty() { String::new() } else { format!(", which has {}", values.join(", ")) };
         let report = error.report.replacen("error: ", &format!("error: run {run}: "), 1);
-        let (seed, base) = (ending.seed, study.base_seed);
-        let identity =
-            format!("  = note: run {run} has seed {seed}{values}; --seed {base} --run {run} replays it\n");
+        let base = study.base_seed;
+        let identity = format!("  = note: --seed {base} --run {run} replays this run{values}\n");
         progress.aside(|| tell(&(report + &identity)));
     }
 }

@@ -79,7 +79,7 @@ pub fn submit(options: &Experiment, words: &[OsString], study: &Study, shards: u
     if !options.quiet {
         let (seed, folder) = (submission.base_seed, folder.display());
         tell(&format!(
-            "note: submitted {shards} shards with --seed {seed} as job {array}, and their merge as job {merge}\n"
+            "note: job {array} is the array of shards, with --seed {seed}, and job {merge} is their merge\n"
         ));
         tell(&format!("note: their scripts and logs are in {folder}\n"));
     }
@@ -122,16 +122,28 @@ impl<'a> Scripts<'a> {
         Ok(Scripts { options, folder, program, working_folder, directives })
     }
 
+    /// `log` is the name of its log as a pattern of Slurm's, and as a word of the shell's.
     fn script(
         &self,
         own_directives: &[&str],
+        log: [&str; 2],
         subcommand: &str,
         lines: impl IntoIterator<Item = Vec<u8>>,
     ) -> Vec<u8> {
-        let own: String = own_directives.iter().map(|directive| format!("#SBATCH {directive}\n")).collect();
+        // Slurm takes these characters for a pattern even in the folders above a log, and then fails to open it.
+        let is_pattern = self.working_folder.join(self.folder).to_string_lossy().contains(['%', '\\']);
+        let output = format!("--output={}", if is_pattern { "/dev/null" } else { log[0] });
+        let own = own_directives.iter().copied().chain([&*output]);
+        let own: String = own.map(|directive| format!("#SBATCH {directive}\n")).collect();
         let mut script = format!("#!/bin/sh\n{own}{}cd ", self.directives).into_bytes();
-        script.extend(quoted(&self.working_folder));
-        script.extend(b" || exit 2\nexec ");
+        script.extend([quoted(&self.working_folder), quoted(self.folder)].join(&b" && mkdir -p -- "[..]));
+        script.extend(b" || exit 2\n");
+        if is_pattern {
+            script.extend(
+                [&b"exec >>"[..], &quoted(self.folder), b"/", log[1].as_bytes(), b" 2>&1\n"].concat(),
+            );
+        }
+        script.extend(b"exec ");
         script.extend(quoted(&self.program));
         script.extend(format!(" {subcommand}").bytes());
         for line in lines {
@@ -157,8 +169,8 @@ impl<'a> Scripts<'a> {
         lines.push(format!(r#"--seed={seed} --shard="$SLURM_ARRAY_TASK_ID/{shards}" --resume"#).into_bytes());
         lines.push([&b"--table="[..], &quoted(self.folder), br#"/"$SLURM_ARRAY_TASK_ID.csv""#].concat());
         let array = format!("--array=1-{shards}");
-        let directives = ["--job-name=logoc", &array, "--requeue", "--output=%a.log", "--open-mode=append"];
-        self.script(&directives, "experiment", lines)
+        let directives = ["--job-name=logoc", &array, "--requeue", "--open-mode=append"];
+        self.script(&directives, ["%a.log", r#""$SLURM_ARRAY_TASK_ID.log""#], "experiment", lines)
     }
 
     fn merge(&self, shards: u64) -> Vec<u8> {
@@ -168,7 +180,7 @@ impl<'a> Scripts<'a> {
         });
         let tables = (1..=shards).map(|index| quoted(self.folder.join(format!("{index}.csv"))));
         let lines = outputs.chain([b"--".to_vec()]).chain(tables);
-        self.script(&["--job-name=logoc-merge", "--output=merge.log"], "merge", lines)
+        self.script(&["--job-name=logoc-merge"], ["merge.log"; 2], "merge", lines)
     }
 }
 

@@ -88,7 +88,7 @@ fn slurm_scripts_keep_every_value_as_text() {
     folder.write("shard.sh", shard);
     folder.write("merge.sh", merge);
     let jobs = "for i in 1 2; do SLURM_ARRAY_TASK_ID=$i sh shard.sh; done; sh merge.sh";
-    folder.shell(&format!("mkdir merged-table.csv.shards; {jobs}")).succeeds();
+    folder.shell(jobs).succeeds();
     assert_same_outputs(&folder, "merged", "whole");
     assert!(!folder.has("ran"));
 }
