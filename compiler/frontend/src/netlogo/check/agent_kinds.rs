@@ -8,6 +8,7 @@ use logoc_core::declaration::Primitive;
 use logoc_core::{AgentKinds, Types};
 use logoc_syntax::{Diagnostic, Sources};
 
+use super::syntax::checked_result;
 use super::{Checked, first_word, refuse};
 use crate::netlogo::tree::{Application, BreedId, Kind, Node, Procedure, Variable};
 
@@ -153,7 +154,7 @@ fn evident_kind(input: &Node) -> AgentKinds {
     match &input.kind {
         Kind::Breed(BreedId::Turtles(_)) => AgentKinds::TURTLE,
         Kind::Breed(BreedId::Links(_)) => AgentKinds::LINK,
-        Kind::Apply(Application { primitive, inputs, .. }) => match primitive.result {
+        Kind::Apply(Application { primitive, inputs, .. }) => match checked_result(primitive) {
             Types::TURTLE | Types::TURTLE_SET => AgentKinds::TURTLE,
             Types::PATCH | Types::PATCH_SET => AgentKinds::PATCH,
             Types::LINK | Types::LINK_SET => AgentKinds::LINK,

@@ -40,7 +40,8 @@ const INTRODUCED: &[(Release, &[&str])] = &[
     (
         Release(7, 0),
         &[
-            "auto-plot-x-off",
+            "auto-plot?",
+"auto-plot-x-off",
             "auto-plot-x-on",
             "auto-plot-y-off",
             "auto-plot-y-on",

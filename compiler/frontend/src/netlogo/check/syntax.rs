@@ -35,7 +35,7 @@ impl Syntax {
     pub fn of(primitive: &Primitive) -> Syntax {
         let mut right: Vec<Types> = primitive.inputs().into_iter().map(as_checked).collect();
         let left = primitive.infix.filter(|_| !right.is_empty()).map(|_| right.remove(0));
-        let prefix = Syntax::prefix(right, as_checked(primitive.result));
+        let prefix = Syntax::prefix(right, checked_result(primitive));
         let default = primitive.default_inputs.unwrap_or(prefix.default);
         Syntax {
             left,
@@ -107,6 +107,18 @@ impl Syntax {
             [first @ .., last] if !first.is_empty() => format!("{opening}, {} and {last}.", first.join(", ")),
             _ => format!("{opening}, {}.", wanted.concat()),
         }
+    }
+}
+
+/// The result as NetLogo's checker has it. A declaration says what a primitive can really report, and to go by that
+/// would refuse some models that NetLogo accepts, and accept others.
+pub fn checked_result(primitive: &Primitive) -> Types {
+    match primitive.name() {
+        "both-ends" | "in-link-neighbors" | "link-neighbors" | "out-link-neighbors" => Types::AGENTSET,
+        "in-link-from" | "max-one-of" | "min-one-of" | "other-end" | "out-link-to" | "subject" => Types::AGENT,
+        "link-with" => Types::LINK,
+        "patch-ahead" | "patch-at-heading-and-distance" | "patch-left-and-ahead" | "patch-right-and-ahead" => Types::PATCH,
+        _ => as_checked(primitive.result),
     }
 }
 

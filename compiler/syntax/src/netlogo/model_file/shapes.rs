@@ -31,10 +31,17 @@ pub fn supply_defaults(model: &mut Model) {
     }
 }
 
+/// The name of a shape and its other lines. An empty name is lost among the blank lines between shapes, which
+/// shows in that the second line is not what should follow a name.
+fn named<'a, 'b>(lines: &'b [Line<'a>], follows_name: fn(Line) -> bool) -> (&'a str, &'b [Line<'a>]) {
+    match lines {
+        [first, second, ..] if follows_name(*first) && !follows_name(*second) => ("", lines),
+        _ => (lines[0].text, &lines[1..]),
+    }
+}
+
 fn shape(lines: &[Line]) -> Result<Shape, Fault> {
-    // A shape with no name starts with what looks like the blank line above it.
-    let unnamed = lines.len() > 1 && lines[0].read::<bool>().is_ok() && lines[1].read::<i32>().is_ok();
-    let (name, rest) = if unnamed { ("", lines) } else { (lines[0].text, &lines[1..]) };
+    let (name, rest) = named(lines, |line| matches!(line.text.trim(), "true" | "false"));
     let [rotatable, _editable_color, elements @ ..] = rest else {
         return Err(lines[0].fault("this shape is incomplete"));
     };
@@ -68,11 +75,12 @@ fn element(line: Line) -> Result<Element, Fault> {
 }
 
 fn link_shape(lines: &[Line]) -> Result<LinkShape, Fault> {
-    let [name, curviness, _, _, _, _, ..] = lines else {
+    let (name, rest) = named(lines, |line| line.read::<f64>().is_ok());
+    let [curviness, _, _, _, _, ..] = rest else {
         return Err(lines[0].fault("this link shape is incomplete"));
     };
     let mut visible_lines = Vec::new();
-    for line in &lines[2..5] {
+    for line in &rest[1..4] {
         let [offset, visible, dashes @ ..] = &line.words()[..] else {
             return Err(line.fault("a line of a link shape was expected here"));
         };
@@ -83,9 +91,9 @@ fn link_shape(lines: &[Line]) -> Result<LinkShape, Fault> {
         }
     }
     Ok(LinkShape {
-        name: name.text.to_owned(),
+        name: name.to_owned(),
         curviness: curviness.read()?,
         lines: visible_lines,
-        indicator: shape(&lines[5..])?,
+        indicator: shape(&rest[4..])?,
     })
 }
