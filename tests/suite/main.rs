@@ -5,6 +5,7 @@ mod executables;
 mod experiments;
 mod faults;
 mod manual;
+mod netlogo_checks;
 mod programs;
 mod round_trips;
 mod support;

@@ -67,7 +67,10 @@ fn nesting_is_limited_in_every_form() {
     for form in forms {
         assert_eq!(nested(form, NESTING / 4), (Some(0), String::new()), "{form:?}");
         let (status, errors) = nested(form, 200_000);
-        assert!(status == Some(2) && errors.contains("levels deep") && errors.len() < 1000, "{form:?}: {errors}");
+        assert!(
+            status == Some(2) && errors.contains("levels deep") && errors.len() < 1000,
+            "{form:?}: {errors}"
+        );
     }
     assert_eq!(nested(("(", ")"), NESTING - 1).0, Some(0));
     assert_eq!(nested(("(", ")"), NESTING).0, Some(2));
@@ -128,7 +131,8 @@ fn bare_code_gets_the_usual_shapes() {
 
 #[test]
 fn a_local_that_netlogo_ignores_gets_a_warning() {
-    let program = check("a.nls", "breed [ mice mouse ] to f let mice-here 1 print mice-here end").ok().unwrap();
+    let program =
+        check("a.nls", "breed [ mice mouse ] to f let mice-here 1 print mice-here end").ok().unwrap();
     assert!(program.warnings[0].message.contains("MICE-HERE goes on meaning the breed reporter"));
 }
 
@@ -138,7 +142,13 @@ fn a_shape_leaves_out_only_the_literals_that_a_variable_can_stand_for() {
     assert_eq!(Shape::of("set x 1 print \"a\"").key, Shape::of("set x 2.5 print \"\"").key);
     assert_ne!(Shape::of("print 1").key, Shape::of("print \"1\"").key);
     assert_eq!(hidden("if x [ print item 2 [7 [8] 9] ]"), [Literal::Number(2.0)]);
-    for text in ["print [ x -> x + 1 ]", "fd 0.5", "print count turtles < 2.5", "print 1 / 0", "print __block [ a 1 ]"] {
+    for text in [
+        "print [ x -> x + 1 ]",
+        "fd 0.5",
+        "print count turtles < 2.5",
+        "print 1 / 0",
+        "print __block [ a 1 ]",
+    ] {
         assert_eq!(hidden(text), [], "{text}");
     }
 

@@ -9,7 +9,8 @@ use logoc_formats::Literal;
 use logoc_lab::{Axis, Kind, Measuring, Opened, Output, Plan, Study, Sweep, Values};
 
 fn open(folder: &Path, resume: bool) -> logoc_lab::Result<Opened> {
-    let axis = Axis { name: "rain".to_owned(), values: Values::Listed([1.0, 2.0].map(Literal::Number).to_vec()) };
+    let axis =
+        Axis { name: "rain".to_owned(), values: Values::Listed([1.0, 2.0].map(Literal::Number).to_vec()) };
     let study = Study {
         model: "farm.nlogo".to_owned(),
         name: "rain".to_owned(),
@@ -38,7 +39,8 @@ fn frames(mut spelled: &[u8]) -> Vec<u8> {
     while let [tag, run, length, rest @ ..] = spelled {
         let body;
         (body, spelled) = rest.split_at(rest.len().min(usize::from(*length)));
-        let frame = [&(body.len() as u32).to_le_bytes()[..], &[*tag], &u64::from(*run).to_le_bytes(), body].concat();
+        let frame =
+            [&(body.len() as u32).to_le_bytes()[..], &[*tag], &u64::from(*run).to_le_bytes(), body].concat();
         frames.extend(crc32fast::hash(&frame).to_le_bytes().into_iter().chain(frame));
     }
     frames

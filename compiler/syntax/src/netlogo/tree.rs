@@ -8,6 +8,12 @@ pub struct Declaration {
     pub kind: DeclarationKind,
 }
 
+impl Declaration {
+    pub fn is_procedure(&self) -> bool {
+        matches!(self.kind, DeclarationKind::Procedure { .. })
+    }
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub enum DeclarationKind {
     Includes(Vec<(Span, String)>),

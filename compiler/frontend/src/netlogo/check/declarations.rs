@@ -109,13 +109,8 @@ impl Gatherer<'_> {
     }
 
     fn procedures_come_last(&self, file: &[Declaration]) -> Checked<()> {
-        let is_procedure =
-            |declaration: &&Declaration| matches!(declaration.kind, DeclarationKind::Procedure { .. });
-        match file
-            .iter()
-            .skip_while(|declaration| !is_procedure(declaration))
-            .find(|declaration| !is_procedure(declaration))
-        {
+        let mut from_first = file.iter().skip_while(|declaration| !declaration.is_procedure());
+        match from_first.find(|declaration| !declaration.is_procedure()) {
             Some(late) if !self.names.release.has_tasks() => Err(Box::new(
                 Diagnostic::error("TO or TO-REPORT expected")
                     .at(late.keyword)
@@ -150,8 +145,7 @@ impl Gatherer<'_> {
 
     fn extension(&mut self, span: Span) -> Checked<()> {
         let name = self.name(span);
-        if self.schema.extensions.contains(&name)
-            || releases::is_absorbed_extension(&name, self.names.release)
+        if self.schema.extensions.contains(&name) || releases::add_absorbed_extension(&mut self.names, &name)
         {
             return Ok(());
         }

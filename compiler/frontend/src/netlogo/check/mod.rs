@@ -76,10 +76,14 @@ impl Program {
         only_warnings(&mut diagnostics)?;
 
         let mut procedures = Vec::new();
-        for declaration in files.iter().flatten() {
-            if let DeclarationKind::Procedure { reporter, name, inputs, body, end } = &declaration.kind {
-                let parser = Parser::new(&names, &sources[name.file].text, *reporter, &mut diagnostics);
-                procedures.push(parser.procedure(*name, inputs, body, *end));
+        for file in &files {
+            let later =
+                procedures.len() + file.iter().filter(|declaration| declaration.is_procedure()).count();
+            for declaration in file {
+                if let DeclarationKind::Procedure { reporter, name, inputs, body, end } = &declaration.kind {
+                    let parser = Parser::new(&names, &sources[name.file].text, *reporter, &mut diagnostics);
+                    procedures.push(parser.procedure(*name, inputs, body, *end, later));
+                }
             }
         }
         agent_kinds::infer(&mut procedures, sources, &mut diagnostics);

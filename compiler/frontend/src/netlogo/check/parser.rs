@@ -11,7 +11,7 @@ use logoc_syntax::limits::{NESTING, REPORTED_ERRORS};
 use logoc_syntax::netlogo::{Item, ItemKind};
 use rustc_hash::FxHashMap;
 
-use super::names::{Claim, Names, Word};
+use super::names::{Claim, Meaning, Names, Word};
 use super::{Checked, Fragment, refuse, releases};
 use crate::netlogo::tree::{Body, Kind, Local, LocalId, Node, Procedure};
 
@@ -141,10 +141,18 @@ impl<'a> Parser<'a> {
         }
     }
 
-    /// One with errors comes back empty, which asks nothing of its callers.
-    pub fn procedure(mut self, name: Span, inputs: &[Span], items: &'a [Item], end: Span) -> Procedure {
+    /// One with errors comes back empty, which asks nothing of its callers. The procedures from `later` on
+    /// are in files that NetLogo reads after this one, so an input may have the name of one.
+    pub fn procedure(
+        mut self,
+        name: Span,
+        inputs: &[Span],
+        items: &'a [Item],
+        end: Span,
+        later: usize,
+    ) -> Procedure {
         for &input in inputs {
-            if let Err(error) = self.declare_input(input) {
+            if let Err(error) = self.declare_input(input, later) {
                 self.report(*error);
             }
         }
@@ -169,17 +177,25 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn declare_input(&mut self, span: Span) -> Checked<()> {
+    fn declare_input(&mut self, span: Span, later: usize) -> Checked<()> {
         let name = self.name(span);
         if name == "->" {
             refuse("-> can only be used to create anonymous procedures", span)
         } else if self.scope.contains_key(&*name) {
             refuse(format!("There is already a local variable called {} here", name.to_uppercase()), span)
-        } else if let Some(word) = self.names.taken(&name) {
+        } else if let Some(word) = self.names.taken(&name)
+            && !matches!(word.meaning, Meaning::Procedure(index) if index >= later)
+        {
             refuse(word.already_there(&name), span)
         } else {
-            self.declare(span).map(drop)
+            self.add_input(name.into_owned());
+            Ok(())
         }
+    }
+
+    fn add_input(&mut self, name: String) {
+        let local = self.new_local(name.clone(), 0);
+        self.scope.insert(name, local);
     }
 
     pub fn fragment(
@@ -189,12 +205,7 @@ impl<'a> Parser<'a> {
         items: &'a [Item],
         span: Span,
     ) -> Procedure {
-        for name in fragment.inputs {
-            let local = self.new_local(name.clone(), 0);
-            if self.names.taken(name).is_none() {
-                self.scope.insert(name.clone(), local);
-            }
-        }
+        fragment.inputs.iter().for_each(|name| self.add_input(name.clone()));
         for literal in hidden {
             let local = self.new_local(String::new(), 0);
             self.hidden.insert(literal.span.start, local);
@@ -250,7 +261,9 @@ impl<'a> Parser<'a> {
     /// What an item means throughout the model, unless a local has its name.
     pub fn word(&self, item: &Item) -> Option<&'a Word> {
         let name = matches!(item.kind, ItemKind::Word).then(|| self.name(item.span))?;
-        self.names.get(&name).filter(|word| word.claim != Claim::Anyone || !self.scope.contains_key(&*name))
+        let yields =
+            |word: &Word| word.claim == Claim::Anyone || matches!(word.meaning, Meaning::Procedure(_));
+        self.names.get(&name).filter(|word| !(yields(word) && self.scope.contains_key(&*name)))
     }
 
     pub fn is_command(&self, item: &Item) -> bool {

@@ -41,7 +41,7 @@ const INTRODUCED: &[(Release, &[&str])] = &[
         Release(7, 0),
         &[
             "auto-plot?",
-"auto-plot-x-off",
+            "auto-plot-x-off",
             "auto-plot-x-on",
             "auto-plot-y-off",
             "auto-plot-y-on",
@@ -62,8 +62,6 @@ const RENAMED: &[(Release, &str, &str)] = &[
     (Release(5, 2), "hsb", "__hsb-old"),
     (Release(6, 0), "is-command-task?", "is-anonymous-command?"),
     (Release(6, 0), "is-reporter-task?", "is-anonymous-reporter?"),
-    (Release(6, 1), "cf:ifelse", "ifelse"),
-    (Release(6, 1), "cf:ifelse-value", "ifelse-value"),
 ];
 
 pub fn adapt(names: &mut Names) {
@@ -90,9 +88,15 @@ pub fn adapt(names: &mut Names) {
     }
 }
 
-/// Whether the extension's primitives have since become part of the language.
-pub fn is_absorbed_extension(extension: &str, release: Release) -> bool {
-    extension == "cf" && release < Release(6, 1)
+/// Gives the words of an extension that has since become part of the language, if it is one.
+pub fn add_absorbed_extension(names: &mut Names, extension: &str) -> bool {
+    let words: &[&str] = if extension == "cf" { &["ifelse", "ifelse-value"] } else { &[] };
+    for name in words {
+        if let Some(word) = names.get(name).cloned() {
+            names.insert(format!("{extension}:{name}"), word);
+        }
+    }
+    !words.is_empty()
 }
 
 /// Which input of a task a word such as `?` or `?2` is, from 0.

@@ -115,9 +115,15 @@ impl Syntax {
 pub fn checked_result(primitive: &Primitive) -> Types {
     match primitive.name() {
         "both-ends" | "in-link-neighbors" | "link-neighbors" | "out-link-neighbors" => Types::AGENTSET,
-        "in-link-from" | "max-one-of" | "min-one-of" | "other-end" | "out-link-to" | "subject" => Types::AGENT,
+        "in-link-from" | "max-one-of" | "min-one-of" | "other-end" | "out-link-to" | "subject" => {
+            Types::AGENT
+        }
+        "file-read" | "read-from-string" => Types::READABLE,
         "link-with" => Types::LINK,
-        "patch-ahead" | "patch-at-heading-and-distance" | "patch-left-and-ahead" | "patch-right-and-ahead" => Types::PATCH,
+        "patch-ahead"
+        | "patch-at-heading-and-distance"
+        | "patch-left-and-ahead"
+        | "patch-right-and-ahead" => Types::PATCH,
         _ => as_checked(primitive.result),
     }
 }
