@@ -38,6 +38,23 @@ pub fn plain_text(word: &str) -> Cow<'_, str> {
     if word.is_ascii() { Cow::Borrowed(word) } else { Cow::Owned(word.chars().map(plain).collect()) }
 }
 
+/// The word with the bars and backslashes that it needs to be read back as a member of a list.
+pub fn readable(word: &str) -> String {
+    let bar = if word.is_empty() || word.contains(is_barred) { "|" } else { "" };
+    let mut text = bar.to_owned();
+    for character in word.chars() {
+        let is_misread = match bar {
+            "" => character.is_whitespace() || "[]{};~".contains(character),
+            _ => barred(character) != character,
+        };
+        if is_misread || matches!(plain(character), '|' | '\\') {
+            text.push('\\');
+        }
+        text.push(plain(character));
+    }
+    text + bar
+}
+
 /// The value of a quoted word, given what follows its quotation mark.
 pub fn unquoted(word: &str) -> String {
     word.chars().map(|it| if it as u32 >= FIRST_ESCAPED { plain(it) } else { it }).collect()

@@ -33,12 +33,22 @@ unsafe impl Sync for Constants {}
 impl Constants {
     /// The bits of a value that is valid for as long as these constants are.
     pub fn add(&mut self, literal: &Literal) -> u64 {
-        let mut keep = |value: Value| {
-            let bits = tag::CONSTANT | value.bits() & tag::PAYLOAD;
-            self.0.push(value);
-            // SAFETY: `self` keeps the object alive, and a constant holds no reference.
-            unsafe { Value::from_bits(bits) }
-        };
-        build(literal, &mut keep).into_bits()
+        // SAFETY: every part is new and immutable, and is kept before it goes into the whole.
+        build(literal, &mut |value| unsafe { self.keep(value) }).into_bits()
+    }
+
+    /// The value as a constant.
+    ///
+    /// # Safety
+    /// Nothing else may refer to its object, which must never change and must hold no counted value. The result
+    /// must not be read after these constants are dropped.
+    pub unsafe fn keep(&mut self, value: Value) -> Value {
+        if !value.is_counted() {
+            return value;
+        }
+        let bits = tag::CONSTANT | value.bits() & tag::PAYLOAD;
+        self.0.push(value);
+        // SAFETY: `self` keeps the object alive, and a constant holds no reference.
+        unsafe { Value::from_bits(bits) }
     }
 }

@@ -8,6 +8,7 @@ pub mod agent;
 pub mod closure;
 pub mod console;
 pub mod constants;
+pub mod containers;
 pub mod context;
 pub mod declaration;
 pub mod effects;

@@ -38,6 +38,19 @@ struct Buffer {
     height: Cell<u32>,
 }
 
+impl Buffer {
+    /// Frees the slots around the only window there is, so that a stack can grow again where it has shrunk.
+    #[inline(always)]
+    fn release_outside(&self, items: *mut Value, length: usize) {
+        let first = (items.addr() - self.base.addr()) / size_of::<Value>();
+        let (start, end) = (self.start.replace(first), self.end.replace(first + length));
+        for slot in (start..first).chain(first + length..end) {
+            // SAFETY: the slot was in use, and no list shows it.
+            unsafe { self.base.add(slot).drop_in_place() };
+        }
+    }
+}
+
 impl Drop for Buffer {
     fn drop(&mut self) {
         let (start, end) = (self.start.get(), self.end.get());
@@ -210,6 +223,11 @@ impl Donor<'_, List> {
     fn extended(self, item: Value, end: End) -> List {
         let (owner, buffer) = self.owner();
         let (items, length) = (self.0.items, self.len());
+        if matches!(self.0.storage, Storage::Lent(_)) && owner.0.as_value().references() == 1
+            || self.holds_buffer_alone()
+        {
+            buffer.release_outside(items, length);
+        }
         let (first, last) = (buffer.start.get(), buffer.end.get());
         let has_room = match end {
             End::Front => first > 0 && items == buffer.base.wrapping_add(first),

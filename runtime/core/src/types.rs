@@ -101,6 +101,8 @@ bit_set! {
         SYMBOL = 23,
         REPEATABLE = 24,
         OPTIONAL = 25,
+        /// A Logo word that is kept in the value itself. Unlike its neighbours here, it is a type of value.
+        SHORT_WORD = 26,
     }
 }
 
@@ -115,7 +117,7 @@ impl Types {
     pub const COUNTED: Self =
         Self::STRING.or(Self::LIST).or(Self::AGENTSET).or(Self::CLOSURE).or(Self::OBJECT);
     /// Anything that a user's program can hold.
-    pub const ANY: Self = Self::READABLE.or(Self::AGENT).or(Self::COUNTED);
+    pub const ANY: Self = Self::READABLE.or(Self::AGENT).or(Self::COUNTED).or(Self::SHORT_WORD);
     /// Anything that a `Value` can be.
     pub const VALUE: Self = Self::ANY.or(Self::OBSERVER).or(Self::UNSET);
 

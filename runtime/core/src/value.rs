@@ -4,7 +4,7 @@
 //!
 //! | Top 16 bits | Low 48 bits |
 //! |---|---|
-//! | `FFF9` | false, true, nobody, the observer, unset |
+//! | `FFF9` | false, true, nobody, the observer, unset; above 255, a short Logo word |
 //! | `FFFA`, `FFFB`, `FFFC` | a turtle's, patch's or link's generation and slot |
 //! | `FFFD` | a live agentset |
 //! | `FFFE` | the address of a constant, which is never counted and so may be shared between threads |
@@ -32,6 +32,7 @@ pub mod tag {
     pub const NOBODY: u64 = SPECIAL + 2;
     pub const OBSERVER: u64 = SPECIAL + 3;
     pub const UNSET: u64 = SPECIAL + 4;
+    pub const FIRST_SHORT_WORD: u64 = SPECIAL + 256;
 }
 
 /// Any value of any of the languages. The default is the number 0.
@@ -202,6 +203,7 @@ impl Value {
             (_, tag::NOBODY) => Types::NOBODY,
             (_, tag::OBSERVER) => Types::OBSERVER,
             (_, tag::UNSET) => Types::UNSET,
+            (tag::SPECIAL, _) => Types::SHORT_WORD,
             _ => Types::NUMBER,
         }
     }
