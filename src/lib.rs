@@ -7,6 +7,7 @@ pub mod exit;
 pub mod hoc;
 mod job;
 mod limits;
+pub mod logo;
 mod memory;
 pub mod netlogo;
 pub mod pictures;

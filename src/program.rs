@@ -9,7 +9,8 @@ use crate::arguments::{CompileOptions, Job};
 use crate::exit::{Exit, Result};
 
 /// Every language, by name.
-pub const LANGUAGES: &[&Language] = &[&crate::netlogo::LANGUAGE, &crate::hoc::LANGUAGE];
+pub const LANGUAGES: &[&Language] =
+    &[&crate::netlogo::LANGUAGE, &crate::logo::LANGUAGE, &crate::hoc::LANGUAGE];
 
 /// A language's entry points.
 pub struct Language {

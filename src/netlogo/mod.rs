@@ -6,7 +6,7 @@ mod default_job;
 pub mod experiment;
 mod late;
 mod series;
-mod session;
+pub(crate) mod session;
 pub mod settings;
 pub mod words;
 

@@ -2,4 +2,5 @@
 
 pub mod extensions;
 pub mod hoc;
+pub mod logo;
 pub mod netlogo;

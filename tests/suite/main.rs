@@ -4,6 +4,7 @@ mod command_line;
 mod executables;
 mod experiments;
 mod faults;
+mod logo;
 mod manual;
 mod netlogo_checks;
 mod programs;

@@ -15,7 +15,8 @@ use crate::support::{Folder, repository};
 
 fn world() -> Box<World> {
     let mut model = Model::default();
-    model.view.dimensions = Dimensions { min_pxcor: 0, max_pxcor: 1, min_pycor: 0, max_pycor: 0, ..Default::default() };
+    model.view.dimensions =
+        Dimensions { min_pxcor: 0, max_pxcor: 1, min_pycor: 0, max_pycor: 0, ..Default::default() };
     model.schema.globals.push(Global { name: "kept".to_owned(), setting: None });
     World::new(Arc::new(model)).unwrap()
 }
@@ -112,5 +113,8 @@ fn a_world_that_is_cut_off_says_where() {
     let kept = &stored[..stored.find("\"33.3\"").unwrap()];
     let (ran, _) = import_and_export(kept);
     assert_eq!(ran.status, Some(1));
-    assert!(ran.errors.contains(&format!("in.csv, line {}: this row has 3 cells", kept.lines().count())), "{ran:?}");
+    assert!(
+        ran.errors.contains(&format!("in.csv, line {}: this row has 3 cells", kept.lines().count())),
+        "{ran:?}"
+    );
 }

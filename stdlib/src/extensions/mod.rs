@@ -1,6 +1,7 @@
 //! NetLogo's extensions, a module each. A model may name any module here that declares primitives.
 
 mod array;
+mod containers;
 mod csv;
 mod hash_order;
 mod limits;
@@ -21,6 +22,7 @@ use std::io::{self, Write};
 /// What `clear-all` does to the extensions.
 pub(crate) fn clear(world: &mut World) {
     stored::restart_numbering(&mut world.context);
+    containers::replace(&mut world.context, None);
     nw::clear(world);
 }
 

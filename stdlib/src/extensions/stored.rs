@@ -2,6 +2,7 @@
 //! section gives each object once, as `{{table: 3: [["key" 1]]}}`.
 
 use super::array::Array;
+use super::containers::{self, Store};
 use super::matrix::Matrix;
 use super::table::Table;
 use crate::netlogo::export::variables;
@@ -108,7 +109,8 @@ struct Kind {
     read: fn(&mut World, u64, Option<&[Value]>) -> Outcome<Value>,
 }
 
-const KINDS: [Kind; 3] = [Kind::of::<Array>(), Kind::of::<Matrix>(), Kind::of::<Table>()];
+const KINDS: [Kind; 4] =
+    [Kind::of::<Store>(), Kind::of::<Array>(), Kind::of::<Matrix>(), Kind::of::<Table>()];
 
 impl Kind {
     const fn of<T: Stored>() -> Kind {
@@ -153,7 +155,8 @@ pub fn read(world: &mut World, extension: &str, number: u32, contents: Option<&[
 }
 
 pub fn finish_import(context: &mut Context) {
-    context.state::<Numbering>().imported = FxHashMap::default();
+    let imported = std::mem::take(&mut context.state::<Numbering>().imported);
+    containers::replace(context, imported.values().find_map(Value::as_object).cloned());
 }
 
 /// Every object that the variables lead to, each once.
@@ -163,6 +166,7 @@ fn reachable(world: &World) -> Vec<Value> {
     let sets =
         [LiveSet::TURTLES, LiveSet::PATCHES, LiveSet::LINKS].map(|set| world.living_members(&set.into()));
     let mut waiting: Vec<Value> = world.context.globals.iter().filter(may_lead_on).cloned().collect();
+    waiting.extend(containers::existing(&world.context));
     for agent in sets.into_iter().flatten() {
         waiting.extend(variables(world, agent).map(|(_, value)| value).filter(may_lead_on).cloned());
     }
