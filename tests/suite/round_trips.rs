@@ -37,10 +37,6 @@ fn literals() -> impl Strategy<Value = Literal> {
     leaf.prop_recursive(4, 24, 5, |inner| prop::collection::vec(inner, 0..5).prop_map(Literal::List))
 }
 
-fn import_from(world: &mut World, folder: &Folder) -> logoc_core::Outcome {
-    import::import_world(world, folder.path("world.csv").to_str().unwrap())
-}
-
 proptest! {
     #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
 
@@ -63,7 +59,8 @@ proptest! {
         before.context.globals[0] = Value::from(&literal);
         (0..draws).for_each(|_| _ = before.context.generator.word());
         export::save_world(&mut before, &folder.path("world.csv")).unwrap();
-        import_from(&mut after, &folder).unwrap();
+        let text = fs::read_to_string(folder.path("world.csv")).unwrap();
+        prop_assert!(import::restore(&mut after, "world.csv", &text).unwrap().is_empty());
         prop_assert!(after.equal(&before.context.globals[0], &after.context.globals[0]));
         prop_assert_eq!(after.context.generator.word(), before.context.generator.word());
     }
@@ -76,9 +73,7 @@ proptest! {
         let stored = fs::read_to_string(repository("tests/stored/world-0.1.csv")).unwrap();
         let mut cells: Vec<&str> = stored.split(',').collect();
         *cell.get_mut(&mut cells) = damage;
-        let folder = Folder::new();
-        fs::write(folder.path("world.csv"), cells.join(",")).unwrap();
-        if let Err(failure) = import_from(&mut world(), &folder) {
+        if let Err(failure) = import::restore(&mut world(), "world.csv", &cells.join(",")) {
             prop_assert!(literal::message_of(failure).contains("world.csv"));
         }
     }
@@ -105,6 +100,15 @@ fn the_stored_world_opens_even_after_a_spreadsheet_has_saved_it() {
         assert_eq!((ran.status, ran.errors.as_str()), (Some(0), ""));
         assert_eq!(without_header(&exported), without_header(&stored));
     }
+}
+
+#[test]
+fn what_the_model_lacks_is_named_once_and_left_out() {
+    let stored = fs::read_to_string(repository("tests/stored/world-0.1.csv")).unwrap();
+    let (ran, exported) = import_and_export(&stored.replace("\"notes\"", "\"memos\"").replace("box", "hat"));
+    assert_eq!((ran.status, ran.errors.lines().count()), (Some(0), 2), "{ran:?}");
+    assert!(ran.errors.contains("patch variable memos") && ran.errors.contains("\"hat\" is not"), "{ran:?}");
+    assert!(exported.contains("\"33.3\""));
 }
 
 #[test]

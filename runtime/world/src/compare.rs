@@ -4,9 +4,12 @@ use std::cmp::Ordering;
 use std::hash::{BuildHasher, Hash, Hasher};
 
 use logoc_core::{List, Value, View};
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use crate::{AgentSet, World};
+
+/// A comparison that has met this many inner lists starts to remember them.
+const MANY_LISTS: usize = 10_000;
 
 impl World {
     /// NetLogo's `=`.
@@ -45,13 +48,20 @@ impl World {
     /// Lists may nest more deeply than the stack allows, so inner ones wait in a queue.
     fn equal_lists(&self, first: &List, second: &List) -> bool {
         let (mut next, mut waiting) = (Some((first, second)), Vec::new());
+        // Lists built by doubling reach one inner pair by countless routes.
+        let (mut met, mut compared) = (0, FxHashSet::default());
         while let Some((first, second)) = next {
             if first.len() != second.len() {
                 return false;
             }
             for (first, second) in first.iter().zip(second.iter()) {
                 match first.as_list().zip(second.as_list()) {
-                    Some(inner) if first.bits() != second.bits() => waiting.push(inner),
+                    Some(inner) if first.bits() != second.bits() => {
+                        met += 1;
+                        if met < MANY_LISTS || compared.insert((first.bits(), second.bits())) {
+                            waiting.push(inner);
+                        }
+                    }
                     _ if self.equal(first, second) => {}
                     _ => return false,
                 }
@@ -97,11 +107,11 @@ pub struct Key<'a> {
     pub value: &'a Value,
 }
 
-/// Lists nested more deeply than this do not count towards a hash.
-const HASHED_LEVELS: u32 = 6;
+/// Only the items of so many lists within a value count towards its hash.
+const HASHED_LISTS: u32 = 200;
 
 impl Key<'_> {
-    fn feed(&self, value: &Value, levels: u32, hasher: &mut impl Hasher) {
+    fn feed(&self, value: &Value, lists_left: &mut u32, hasher: &mut impl Hasher) {
         let world = self.world;
         match value.view() {
             // Adding zero turns -0 into 0, and whole numbers differ only in their upper bits.
@@ -109,7 +119,10 @@ impl Key<'_> {
             View::Text(text) => hasher.write(text.as_bytes()),
             View::List(items) => {
                 hasher.write_usize(items.len());
-                items.iter().take_while(|_| levels > 0).for_each(|item| self.feed(item, levels - 1, hasher));
+                if *lists_left > 0 {
+                    *lists_left -= 1;
+                    items.iter().for_each(|item| self.feed(item, lists_left, hasher));
+                }
             }
             View::AgentSet => {
                 let members = value.cast().map(|set| world.living_members(set)).unwrap_or_default();
@@ -126,7 +139,7 @@ impl Key<'_> {
 
 impl Hash for Key<'_> {
     fn hash<H: Hasher>(&self, hasher: &mut H) {
-        self.feed(self.value, HASHED_LEVELS, hasher);
+        self.feed(self.value, &mut { HASHED_LISTS }, hasher);
     }
 }
 

@@ -66,7 +66,7 @@ pub fn path_for_reading(context: &Context, name: &str) -> Outcome<PathBuf> {
 
 pub fn path_for_writing(world: &World, name: &str) -> Outcome<PathBuf> {
     paths::find_for_writing(&world.context.directory, name)
-        .and_then(std::path::absolute)
+        .and_then(|path| std::path::absolute(Path::new(".").join(path)))
         .map_err(|error| cannot("use", name.as_ref(), &error))
 }
 

@@ -34,8 +34,15 @@ fn identifying_columns(kind: Types) -> &'static [&'static str] {
 
 struct Columns {
     names: Vec<String>,
-    /// The column, and the index of its variable.
-    variables: Vec<(usize, usize)>,
+    variables: Vec<Variable>,
+}
+
+struct Variable {
+    column: usize,
+    index: usize,
+    /// The last cell that was read and its value. Most cells repeat the one above them.
+    last_cell: String,
+    last_value: Value,
 }
 
 impl Columns {
@@ -69,7 +76,12 @@ impl Importer<'_> {
         for (column, name) in names.iter().enumerate() {
             if !identifying_columns(kind).contains(&name.as_str()) || names[..column].contains(name) {
                 match known.iter().position(|known| known == name) {
-                    Some(index) => variables.push((column, index)),
+                    Some(index) => variables.push(Variable {
+                        column,
+                        index,
+                        last_cell: String::new(),
+                        last_value: Value::ZERO,
+                    }),
                     None => unknown.push(name),
                 }
             }
@@ -113,7 +125,7 @@ impl Importer<'_> {
 
     /// Clears the world and gives it the file's size, then sets what belongs to the observer.
     pub(super) fn globals(&mut self, mut rows: Rows) -> Result<(), Complaint> {
-        let columns = self.columns(&mut rows, Types::OBSERVER)?;
+        let mut columns = self.columns(&mut rows, Types::OBSERVER)?;
         self.require(&mut rows, "the values of the globals")?;
         Self::check_width(&rows, &columns)?;
         let dimensions = self.dimensions(&rows, &columns)?;
@@ -140,7 +152,7 @@ impl Importer<'_> {
             _ => None,
         };
         self.world.set_perspective(perspective.unwrap_or(Perspective::Observe));
-        self.variables(&rows, &columns, Agent::OBSERVER);
+        self.variables(&rows, &mut columns, Agent::OBSERVER);
         Ok(())
     }
 
@@ -166,7 +178,7 @@ impl Importer<'_> {
                 continue;
             }
             let mut rows = sections.rows(title);
-            let columns = self.columns(&mut rows, kind)?;
+            let mut columns = self.columns(&mut rows, kind)?;
             while self.advance(&mut rows) {
                 Self::check_width(&rows, &columns)?;
                 let agent = match kind {
@@ -175,7 +187,7 @@ impl Importer<'_> {
                     _ => self.link(&rows, &columns)?,
                 };
                 defined.extend(agent.turtle());
-                self.variables(&rows, &columns, agent);
+                self.variables(&rows, &mut columns, agent);
             }
         }
         match self.world.turtles_of(LiveSet::TURTLES).into_iter().find(|turtle| !defined.contains(turtle)) {
@@ -226,15 +238,26 @@ impl Importer<'_> {
         Ok(link.ok_or("this link cannot be made")?.into())
     }
 
+    fn value(&mut self, variable: &mut Variable, cell: &str) -> Result<Value, Complaint> {
+        // Two objects that are written alike must stay two.
+        if cell != variable.last_cell || (variable.last_value.is_counted() && cell.contains("{{")) {
+            variable.last_value = self.read(cell)?;
+            cell.clone_into(&mut variable.last_cell);
+        }
+        Ok(variable.last_value.clone())
+    }
+
     /// An empty cell, as for another breed's variable, leaves the variable as it is.
-    fn variables(&mut self, rows: &Rows, columns: &Columns, agent: Agent) {
-        for &(column, index) in &columns.variables {
+    fn variables(&mut self, rows: &Rows, columns: &mut Columns, agent: Agent) {
+        for variable in &mut columns.variables {
+            let Variable { column, index, .. } = *variable;
             let cell = rows.cell(column);
             if cell.is_empty() {
                 continue;
             }
-            let assigned =
-                self.read(cell).and_then(|value| assign(self.world, agent, index, value).map_err(message_of));
+            let assigned = self
+                .value(variable, cell)
+                .and_then(|value| assign(self.world, agent, index, value).map_err(message_of));
             if let Err(complaint) = assigned {
                 let complaint = if cell.starts_with("(anonymous") {
                     "Anonymous procedures cannot be imported."

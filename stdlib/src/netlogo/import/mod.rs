@@ -7,9 +7,9 @@ mod agents;
 mod plots;
 mod sections;
 
+use indexmap::IndexMap;
 use logoc_core::{Failure, Outcome, Value, fail, primitive};
 use logoc_world::World;
-use rustc_hash::FxHashSet;
 
 use super::export::OUTPUT_PIECE;
 use super::literal::{Complaint, Reader};
@@ -19,9 +19,20 @@ use sections::{Rows, Sections, Title};
 
 /// Clears everything, then restores a run from a file that `export-world` wrote.
 #[primitive("import-world", agents = "O---", effects = EVERYTHING | OPENS_PROGRAM)]
-pub fn import_world(world: &mut World, name: &str) -> Outcome {
+fn import_world(world: &mut World, name: &str) -> Outcome {
     let text = file::read_text(&world.context, name)?;
-    let sections = Sections::of(&text);
+    for (warning, line) in restore(world, name, &text)? {
+        world.context.console.note(&format!("warning: {name}, line {line}: {warning}"))?;
+    }
+    Ok(())
+}
+
+/// Each thing that was left out, with the first line to which it applies.
+pub type Warnings = IndexMap<String, usize>;
+
+/// Imports the text of the file with this name.
+pub fn restore(world: &mut World, name: &str, text: &str) -> Outcome<Warnings> {
+    let sections = Sections::of(text);
     for title in [Title::Globals, Title::Turtles, Title::Patches] {
         if !sections.has(title) {
             fail!(
@@ -31,18 +42,19 @@ pub fn import_world(world: &mut World, name: &str) -> Outcome {
             );
         }
     }
-    let mut importer = Importer { world, name, line: 0, warned: FxHashSet::default() };
-    importer.import(&sections).map_err(|complaint| {
+    let mut importer = Importer { world, line: 0, warnings: Warnings::new() };
+    let imported = importer.import(&sections);
+    stored::finish_import(&mut importer.world.context);
+    imported.map(|()| importer.warnings).map_err(|complaint| {
         Failure::error(format!("cannot import {name}, line {}: {complaint}", importer.line))
     })
 }
 
 struct Importer<'a> {
     world: &'a mut World,
-    name: &'a str,
     /// Of the row being read.
     line: usize,
-    warned: FxHashSet<String>,
+    warnings: Warnings,
 }
 
 impl Importer<'_> {
@@ -80,20 +92,14 @@ impl Importer<'_> {
 
     #[inline]
     fn read(&mut self, cell: &str) -> Result<Value, Complaint> {
-        Reader::importing(self.world, cell).only_value()
+        match cell.parse::<i32>() {
+            Ok(integer) if integer != 0 || cell.len() == 1 => Ok(f64::from(integer).into()),
+            _ => Reader::importing(self.world, cell).only_value(),
+        }
     }
 
-    /// Says each thing once, however many rows it applies to.
     fn warn(&mut self, warning: String) {
-        if !self.warned.contains(&warning) {
-            // A failure to flush standard output comes up again at the next print.
-            _ = self
-                .world
-                .context
-                .console
-                .note(&format!("warning: {}, line {}: {warning}", self.name, self.line));
-            self.warned.insert(warning);
-        }
+        self.warnings.entry(warning).or_insert(self.line);
     }
 
     fn drawing(&mut self, mut rows: Rows) -> Result<(), Complaint> {
@@ -122,7 +128,6 @@ impl Importer<'_> {
                 self.warn(format!("this object is left empty. {complaint}"));
             }
         }
-        stored::finish_import(&mut self.world.context);
     }
 
     fn output_area(&mut self, mut rows: Rows) -> Result<(), Complaint> {

@@ -39,6 +39,9 @@ impl<'a> Sections<'a> {
         let (mut next_title, mut offset) = (0, 0);
         for (index, line) in text.split_inclusive('\n').enumerate() {
             offset += line.len();
+            if !line.as_bytes().get(1).is_some_and(u8::is_ascii_alphabetic) {
+                continue;
+            }
             let word =
                 line.trim_matches(|edge| matches!(edge, '"' | ' ' | '\n') || DELIMITERS.contains(&edge));
             let Some(skipped) =
