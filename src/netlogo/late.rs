@@ -132,7 +132,7 @@ impl Late {
         let file = sources.add("<run>", text);
         let code = program.check_fragment(&sources, file, &fragment).map_err(|errors| {
             let first = errors.into_iter().next().map(|error| error.message).unwrap_or_default();
-            first.strip_prefix("Runtime error: ").unwrap_or(&first).to_owned()
+            first.strip_prefix("Runtime error: ").filter(|_| setting.reporter).unwrap_or(&first).to_owned()
         })?;
         let title = if setting.reporter { "RUNRESULT" } else { "RUN" }.to_owned();
         let root =

@@ -1,4 +1,5 @@
 breed [ seeds ]
+breed [ agents agent ]
 to demo
   let add task [ ?1 + ?2 ]
   print (runresult add 1 2)
@@ -18,6 +19,8 @@ to demo
   print range insert-item
   print runresult "reduce [ ?1 * ?2 ] [2 3 4]"
   print map [ x -> x + 1 ] [1]
+  let agent 2
+  print ifelse-value true [ 1 ] [ 5 ] + agent
   reset-ticks
   print tally
 end

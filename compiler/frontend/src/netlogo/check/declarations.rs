@@ -184,6 +184,10 @@ impl Gatherer<'_> {
             (format!("{prefix}breed>"), singular_name.as_ref()),
         ];
 
+        // NetLogo 5 let other names hide a breed's words.
+        let is_old = self.names.release.has_tasks();
+        let claim = |claim| if is_old { Claim::Anyone } else { claim };
+
         // The forms go in together, so that they cannot clash with each other.
         let (mut forms, mut singular_word) = (Vec::new(), None);
         for &(form, primitive) in self.breed_forms.iter().filter(|(form, _)| suits(form, kind)) {
@@ -193,13 +197,16 @@ impl Gatherer<'_> {
             let (meaning, syntax) = (Meaning::Primitive(primitive, Some(id)), Syntax::of(primitive));
             if form == hole {
                 let description = if of_turtles { "singular breed name" } else { "singular link breed name" };
-                singular_word = singular_word
-                    .or(form.ends_with("breed>").then(|| Word::new(meaning, syntax, description)));
+                singular_word = singular_word.or(form.ends_with("breed>").then(|| Word {
+                    claim: claim(Claim::Nobody),
+                    ..Word::new(meaning, syntax, description)
+                }));
                 continue;
             }
             let name = form.replace(hole, spelling);
             match self.names.taken(&name) {
                 Some(Word { meaning: Meaning::Primitive(_, Some(_)), .. }) => {}
+                Some(_) if is_old => {}
                 Some(earlier) => {
                     let names = format!("{} {}", upper(plural), singular.map(upper).unwrap_or_default());
                     let (name, description) = (name.to_uppercase(), &earlier.description);
@@ -212,7 +219,10 @@ impl Gatherer<'_> {
                     let description = if syntax.is_command() { "breed command" } else { "breed reporter" };
                     forms.push((
                         name,
-                        Word { claim: Claim::IneffectiveLocal, ..Word::new(meaning, syntax, description) },
+                        Word {
+                            claim: claim(Claim::IneffectiveLocal),
+                            ..Word::new(meaning, syntax, description)
+                        },
                     ));
                 }
             }

@@ -11,7 +11,7 @@ use super::agent_kinds::changes_agent;
 use super::names::{Meaning, Word};
 use super::parser::{Cursor, Enclosure, Parser, UNCLOSED_PARENTHESIS, node};
 use super::syntax::Syntax;
-use super::{Checked, refuse};
+use super::{Checked, refuse, releases};
 use crate::netlogo::tree::{Application, Kind, Node, Variable};
 
 pub struct Typed {
@@ -81,6 +81,8 @@ impl<'a> Parser<'a> {
             while let Some(Word { meaning, syntax, .. }) = parser.next_infix(cursor)
                 && (syntax.precedence > precedence
                     || syntax.right_associative && syntax.precedence == precedence)
+                && !(matches!(left, Operand::Brackets(..))
+                    && releases::ends_branch(parser.names, precedence, syntax))
             {
                 let name = cursor.next_span();
                 cursor.take();

@@ -79,6 +79,10 @@ pub fn adapt(names: &mut Names) {
         }
     }
     if release.has_tasks() {
+        let level = names.get("with").map_or(0, |with| with.syntax.precedence);
+        for name in ["in-cone-nowrap", "in-radius-nowrap"] {
+            names.get_mut(name).into_iter().for_each(|word| word.syntax.precedence = level);
+        }
         let task = Word::primitive(Meaning::Task, Syntax::prefix(vec![Types::CLOSURE], Types::CLOSURE));
         names.insert("task", Word { claim: Claim::Anyone, ..task });
         names.insert(
@@ -86,6 +90,14 @@ pub fn adapt(names: &mut Names) {
             Word::primitive(Meaning::Obsolete, Syntax::procedure(2, false)),
         );
     }
+}
+
+/// Before 6.1 `ifelse-value` bound as tightly as any reporter, so an operator after its last block applies to all
+/// of it. `precedence` is that of the word whose input the brackets are.
+pub fn ends_branch(names: &Names, precedence: i8, operator: &Syntax) -> bool {
+    names.release < Release(6, 1)
+        && names.get("ifelse-value").is_some_and(|word| word.syntax.precedence == precedence)
+        && !operator.left.is_some_and(|left| left.meets(Types::REPORTER_BLOCK))
 }
 
 /// Gives the words of an extension that has since become part of the language, if it is one.
