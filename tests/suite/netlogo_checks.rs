@@ -123,6 +123,13 @@ fn a_model_cut_off_anywhere_before_its_last_shape_is_refused() {
 }
 
 #[test]
+fn space_added_to_every_line_changes_nothing() {
+    let [clean, padded] =
+        ["\n", " \n"].map(|ending| check("a.nlogo", &widgets_model().replace('\n', ending)));
+    assert_eq!(clean.ok().unwrap().model, padded.ok().unwrap().model);
+}
+
+#[test]
 fn bare_code_gets_the_usual_shapes() {
     let model = check("a.nls", "").ok().unwrap().model;
     assert_eq!((model.turtle_shapes.len(), model.link_shapes.len()), (38, 1));

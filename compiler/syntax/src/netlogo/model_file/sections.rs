@@ -38,7 +38,11 @@ pub fn parse(text: &str) -> Result<ModelFile, Fault> {
     if text.trim().is_empty() {
         return Err(Fault::new("it is empty", u32::MAX));
     }
-    let lines: Vec<Line> = text.lines().zip(1..).map(|(text, number)| Line { text, number }).collect();
+    // Space after a separator shows that some tool padded every line.
+    let separator = text.lines().find(|line| is_separator(line)).unwrap_or_default();
+    let padding = &separator[separator.trim_end().len()..];
+    let unpadded = text.lines().map(|line| line.strip_suffix(padding).unwrap_or(line));
+    let lines: Vec<Line> = unpadded.zip(1..).map(|(text, number)| Line { text, number }).collect();
     let mut sections: Vec<&[Line]> = lines.split(|line| is_separator(line.text)).collect();
     let last = sections.len() - 1;
     let cut_off = || {
