@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use logoc_core::Console;
+use logoc_core::console::Console;
 use logoc_frontend::netlogo::{Program, Project};
 use logoc_ir::Module;
 use logoc_ir::passes::{self, Level};
