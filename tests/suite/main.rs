@@ -1,6 +1,7 @@
 //! The integration tests. They are one binary, because linking each would cost more than running it.
 
 mod command_line;
+mod differential;
 mod executables;
 mod experiments;
 mod faults;

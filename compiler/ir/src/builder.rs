@@ -83,17 +83,22 @@ impl Builder {
         self.frames.pop();
     }
 
-    /// For a pass: starts a new body for a function whose values and sites stay as they are.
-    pub(crate) fn reopen(&mut self, function: FunctionId) -> Region {
-        let regions = vec![Region::default()];
-        self.frames.push(Frame {
-            function,
-            regions,
-            procedure: 0,
-            span: Span::default(),
-            site: Some(SiteId(0)),
-        });
-        std::mem::take(&mut self.function_mut().body)
+    /// For a pass: lends it each function's body, and a builder that makes regions for that function.
+    pub(crate) fn rewrite_bodies(module: &mut Module, mut rewrite: impl FnMut(&mut Builder, &mut Region)) {
+        let mut builder = Builder::new(std::mem::take(module));
+        for function in builder.module.function_ids() {
+            let mut body = std::mem::take(&mut builder.module[function].body);
+            builder.frames = vec![Frame {
+                function,
+                regions: Vec::new(),
+                procedure: 0,
+                span: Span::default(),
+                site: Some(SiteId(0)),
+            }];
+            rewrite(&mut builder, &mut body);
+            builder.module[function].body = body;
+        }
+        *module = builder.module;
     }
 
     pub(crate) fn at_site(&mut self, site: SiteId) {
@@ -179,7 +184,7 @@ impl Builder {
         }
     }
 
-    fn add(
+    pub(crate) fn add(
         &mut self,
         operation: Operation,
         inputs: &[ValueId],

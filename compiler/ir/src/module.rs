@@ -4,6 +4,7 @@ use crate::Operation;
 use logoc_core::error::Sites;
 use logoc_core::{Routine, Types};
 use logoc_formats::Literal;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 macro_rules! index {
@@ -56,6 +57,18 @@ pub struct Toolkit {
     /// From a set to an empty snapshot with room for its members, and from that to one with little room to spare.
     pub empty_like: &'static Routine,
     pub trim: &'static Routine,
+    /// From a type of set and a number of members, both integers, to an empty snapshot with that much room.
+    pub room: &'static Routine,
+    pub one_of: &'static Routine,
+    /// From a number to the address of that spare column of patches.
+    pub spare_column: &'static Routine,
+    /// Given a spare column's number and whether corners count, fills it with the sums of column 0 over each patch's
+    /// neighbours. It says whether all are finite.
+    pub sum_around: &'static Routine,
+    /// From a patch, a variable's column and whether corners count, to the sum over the patch's neighbours.
+    pub neighbor_sum: &'static Routine,
+    /// A routine that takes only a set, one that makes the set, and one that does both from the second's inputs.
+    pub fusions: &'static [[&'static Routine; 3]],
     /// From an agent to the set of it alone.
     pub singleton: &'static Routine,
     pub neighbors: &'static Routine,
@@ -217,6 +230,42 @@ impl Region {
     /// Whether control plainly never reaches its end.
     pub fn diverges(&self) -> bool {
         self.instructions.last().is_some_and(Instruction::diverges)
+    }
+
+    /// Puts `new` for `old` wherever it is used.
+    pub fn substitute(&mut self, old: ValueId, new: ValueId) {
+        self.visit_regions(&mut |region| {
+            let inputs = region.instructions.iter_mut().flat_map(|instruction| &mut instruction.inputs);
+            inputs.chain(&mut region.result).filter(|value| **value == old).for_each(|value| *value = new);
+        });
+    }
+
+    /// The values that it defines, at any depth.
+    pub fn definitions(&self) -> FxHashSet<ValueId> {
+        let mut defined = FxHashSet::from_iter(self.parameter);
+        self.visit(&mut |inner| {
+            defined.extend(inner.regions.iter().filter_map(|region| region.parameter).chain(inner.result))
+        });
+        defined
+    }
+
+    /// A copy that defines values of its own. It shares its labels and locals with the original.
+    pub fn duplicate(&self, function: &mut Function) -> Region {
+        let mut defined = Vec::from_iter(self.definitions());
+        defined.sort_unstable();
+        let renamed: FxHashMap<_, _> =
+            defined.into_iter().map(|old| (old, function.new_value(function.types(old)))).collect();
+        let rename = |value: &mut ValueId| *value = renamed.get(value).copied().unwrap_or(*value);
+        let mut copy = self.clone();
+        copy.visit_regions(&mut |region| {
+            region.parameter.iter_mut().chain(&mut region.result).for_each(rename);
+            region
+                .instructions
+                .iter_mut()
+                .flat_map(|inner| inner.result.iter_mut().chain(&mut inner.inputs))
+                .for_each(rename);
+        });
+        copy
     }
 
     /// How often each of a function's `values` is used here.

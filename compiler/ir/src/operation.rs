@@ -101,6 +101,17 @@ pub enum Operation {
     DrawBelow,
     /// Runs its region for each member of a source.
     Each(Each),
+    /// The address of a column with a word for each patch, and a patch: the number there.
+    Cell,
+    /// The same, and a value whose bits go there uncounted.
+    SetCell,
+    /// Runs its region for the patches in order, several at once, and leaves in `done` how many. It stops short, with
+    /// nothing half done, of a patch that would fail or reach `Unreachable`. If the region yields truths they are
+    /// counted in `tally`, and if there is an input, the patches that yield true are listed at that address.
+    Sweep {
+        done: LocalId,
+        tally: Option<LocalId>,
+    },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -250,6 +261,8 @@ pub enum Sink {
     Pairs,
     /// The sum of numbers, from zero.
     Sum,
+    /// The agentset of members that yield the least number, or the greatest; with `pick`, one of them or nobody.
+    Extreme { greatest: bool, pick: bool },
 }
 
 impl Operation {

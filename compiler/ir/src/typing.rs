@@ -74,7 +74,7 @@ impl Module {
         input: &dyn Fn(usize) -> Types,
     ) -> Option<Types> {
         Some(match operation {
-            Operation::Number(_) | Operation::DrawFraction => Types::NUMBER,
+            Operation::Number(_) | Operation::DrawFraction | Operation::Cell => Types::NUMBER,
             Operation::Integer(_) | Operation::DrawBelow => Types::INTEGER,
             Operation::Immediate(bits) => immediate_types(bits),
             Operation::Constant(constant) => literal_types(&self.constants[constant.index()]),
@@ -114,10 +114,10 @@ impl Each {
     fn result_types(self, input: Types) -> Option<Types> {
         match self.sink {
             Sink::Discard => None,
-            Sink::Keep => Some(self.member_types(input).sets()),
+            Sink::Keep | Sink::Extreme { pick: false, .. } => Some(self.member_types(input).sets()),
             Sink::Count | Sink::Sum => Some(Types::NUMBER),
             Sink::Any => Some(Types::BOOLEAN),
-            Sink::First => Some(self.member_types(input) | Types::NOBODY),
+            Sink::First | Sink::Extreme { pick: true, .. } => Some(self.member_types(input) | Types::NOBODY),
             Sink::Collect | Sink::Pairs => Some(Types::LIST),
         }
     }

@@ -79,8 +79,11 @@ impl Verifier<'_> {
             Operation::If { .. } | Operation::Try(_) => (2, result),
             Operation::Block(_) => (1, result),
             Operation::Loop(_) | Operation::Each(Each { sink: Sink::Discard, .. }) => (1, None),
-            Operation::Each(Each { sink: Sink::Collect | Sink::Pairs, .. }) => (1, Some(Types::VALUE)),
+            Operation::Each(Each { sink: Sink::Collect | Sink::Pairs | Sink::Extreme { .. }, .. }) => {
+                (1, Some(Types::VALUE))
+            }
             Operation::Each(Each { sink: Sink::Sum, .. }) => (1, Some(Types::NUMBER)),
+            Operation::Sweep { tally, .. } => (1, tally.map(|_| Types::BOOLEAN)),
             Operation::Each(_) => (1, Some(Types::BOOLEAN)),
             _ => (0, None),
         };
@@ -134,6 +137,9 @@ impl Verifier<'_> {
                 .into_iter()
                 .chain([module.place_types(self.function, place)])
                 .collect(),
+            Operation::Cell => vec![Types::INTEGER, Types::PATCH],
+            Operation::SetCell => vec![Types::INTEGER, Types::PATCH, Types::VALUE],
+            Operation::Sweep { .. } => vec![Types::INTEGER; given.min(1)],
             Operation::Item => vec![Types::LIST, Types::INTEGER],
             Operation::Call(callee) | Operation::TailCall(callee) => {
                 let callee = &module[callee];

@@ -3,7 +3,7 @@
 use crate::console::Console;
 use crate::late::LateCompiler;
 use crate::{Exposed, Failure, Generator, Outcome, RuntimeError, Status, Value};
-use std::any::Any;
+use std::any::{Any, TypeId};
 use std::collections::HashMap;
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -32,7 +32,7 @@ pub struct Context {
     /// Where relative paths in the program start.
     pub directory: PathBuf,
     pub late: Option<Arc<dyn LateCompiler>>,
-    states: Vec<Box<dyn Any>>,
+    states: Vec<(TypeId, Box<dyn Any>)>,
     /// Last, so that it outlives the values that point into it.
     pinned: HashMap<usize, Arc<dyn Any + Send + Sync>>,
 }
@@ -127,15 +127,20 @@ impl Context {
     /// This run's one `T`, made on first use: open files, an extension's data, another language's tables.
     #[inline]
     pub fn state<T: Any + Default>(&mut self) -> &mut T {
-        let index = self.states.iter().position(|state| state.is::<T>()).unwrap_or_else(|| {
-            self.states.push(Box::new(T::default()));
-            self.states.len() - 1
-        });
-        self.states[index].downcast_mut().expect("the state was found by its type")
+        let found = self.states.iter().position(|(identity, _)| *identity == TypeId::of::<T>());
+        let index = found.unwrap_or_else(|| self.add_state::<T>());
+        // SAFETY: each state is listed beside its type.
+        unsafe { &mut *std::ptr::from_mut(&mut *self.states[index].1).cast() }
+    }
+
+    #[cold]
+    fn add_state<T: Any + Default>(&mut self) -> usize {
+        self.states.push((TypeId::of::<T>(), Box::new(T::default())));
+        self.states.len() - 1
     }
 
     pub fn existing_state<T: Any>(&self) -> Option<&T> {
-        self.states.iter().find_map(|state| state.downcast_ref())
+        self.states.iter().find(|(identity, _)| *identity == TypeId::of::<T>())?.1.downcast_ref()
     }
 
     /// Keeps code alive until the run ends, because its constants or closures may be anywhere by then.

@@ -57,8 +57,6 @@ pub const FIRST_PATCH: usize = offset_of!(World, patches.first);
 pub const PATCH_COUNT: usize = offset_of!(World, patches.count);
 /// A pointer to the table of columns; see `patch_column`.
 pub const PATCH_COLUMNS: usize = offset_of!(World, patches.columns) + POINTER;
-/// A pointer to the column of numbers that the last `neighbor_sums` filled.
-pub const SCRATCH_COLUMN: usize = offset_of!(World, patches.scratch) + POINTER;
 
 /// A pointer to one entry for each patch: eight 32-bit indices, and two 16-bit counts of those in use.
 pub const NEIGHBORS: usize = offset_of!(World, patches.neighbors) + POINTER;

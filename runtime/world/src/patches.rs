@@ -244,10 +244,13 @@ impl World {
         self.patches.neighbors[patch.slot()].indices(corners).iter().map(|&index| self.patch(index as usize))
     }
 
-    /// Fills the scratch column with each patch's sum of a variable over its neighbours, and says whether all
-    /// are finite numbers. If not, the column is left zero.
-    pub fn sum_neighbors(&mut self, variable: usize, corners: bool) -> bool {
-        self.run_kernel(variable, |field, target, table| field.sum_neighbors(table, corners, target))
+    /// Writes each patch's sum of its neighbours' numbers to `target`, and says whether all the sums are finite.
+    pub fn sum_neighbors(&self, numbers: &[f64], corners: bool, target: &mut [f64]) -> bool {
+        Field { grid: &self.grid, numbers, vectors: Width::best() }.sum_neighbors(
+            &self.patches.neighbors,
+            corners,
+            target,
+        )
     }
 
     fn run_kernel(

@@ -9,6 +9,12 @@ fn equal(world: &World, first: &Value, second: &Value) -> bool {
     world.equal(first, second)
 }
 
+/// `=` with a literal string, which depends on nothing else and so can be moved out of loops.
+#[routine]
+fn is_text(value: &Value, text: &str) -> bool {
+    value.as_str() == Some(text)
+}
+
 /// -1, 0 or 1 as `first` comes before, with or after `second`. The operator's name is for the error.
 #[routine(effects = READS_SPACE)]
 fn order(world: &World, operator: &str, first: &Value, second: &Value) -> Outcome<f64> {

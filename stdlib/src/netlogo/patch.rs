@@ -1,6 +1,6 @@
 //! Patches: finding them, their neighbours, and diffusion.
 
-use logoc_core::{Agent, Caller, Integer, Outcome, Patch, Reference, Types, fail, primitive, routine};
+use logoc_core::{Agent, Caller, Outcome, Patch, Reference, Types, fail, primitive, routine};
 use logoc_world::geometry::Axis;
 use logoc_world::{Point, Snapshot, World, type_name};
 
@@ -55,13 +55,6 @@ fn neighbor_sum(
         sum += number;
     }
     finite(sum)
-}
-
-/// Puts every patch's `neighbor_sum` in the column at `layout::SCRATCH_COLUMN`, until the next such call or
-/// diffusion. False if any of them would have failed.
-#[routine(effects = READS_SPACE | READS_VARIABLES | WRITES_STATE)]
-fn neighbor_sums(world: &mut World, Integer(variable): Integer, corners: bool) -> bool {
-    world.sum_neighbors(variable, corners)
 }
 
 /// The patches on a line, if `coordinate` is one of those along `across`.

@@ -27,9 +27,19 @@ impl Lowering<'_> {
         self.element(rows, link, self.module.link_stride)
     }
 
-    pub(super) fn patch_cell(&mut self, patch: Value, column: usize) -> Value {
+    pub(super) fn patch_column(&mut self, column: usize) -> Value {
         let columns = self.table(layout::PATCH_COLUMNS);
-        let column = self.load(WORD, Zone::Tables, columns, layout::patch_column(column));
+        self.load(WORD, Zone::Tables, columns, layout::patch_column(column))
+    }
+
+    /// A patch's word in the column at an address.
+    pub(super) fn cell(&mut self, column: ValueId, patch: ValueId) -> Value {
+        let (column, patch) = (self.boxed(column), self.boxed(patch));
+        self.element(column, patch, logoc_core::layout::WORD)
+    }
+
+    pub(super) fn patch_cell(&mut self, patch: Value, column: usize) -> Value {
+        let column = self.patch_column(column);
         self.element(column, patch, logoc_core::layout::WORD)
     }
 

@@ -8,6 +8,56 @@ use logoc_core::generator::WORDS;
 use logoc_core::{Routine, Types, layout, support};
 use logoc_ir::{Binary, Comparison, Instruction, Unary, ValueId};
 
+/// This and `of_two` serve vectors too.
+pub fn of_number<'f>(instructions: impl InstBuilder<'f>, unary: Unary, value: Value) -> Value {
+    match unary {
+        Unary::Negate => instructions.fneg(value),
+        Unary::Absolute => instructions.fabs(value),
+        Unary::SquareRoot => instructions.sqrt(value),
+        Unary::Floor => instructions.floor(value),
+        Unary::Ceiling => instructions.ceil(value),
+        Unary::Truncate => instructions.trunc(value),
+        other => unreachable!("{other:?} is not from a number to a number"),
+    }
+}
+
+pub fn of_two<'f>(
+    instructions: impl InstBuilder<'f>,
+    binary: Binary,
+    is_number: bool,
+    left: Value,
+    right: Value,
+) -> Value {
+    match binary {
+        Binary::Add if is_number => instructions.fadd(left, right),
+        Binary::Subtract if is_number => instructions.fsub(left, right),
+        Binary::Multiply if is_number => instructions.fmul(left, right),
+        Binary::Divide if is_number => instructions.fdiv(left, right),
+        Binary::Add => instructions.iadd(left, right),
+        Binary::Subtract => instructions.isub(left, right),
+        Binary::Multiply => instructions.imul(left, right),
+        Binary::Divide => instructions.udiv(left, right),
+        Binary::Remainder => instructions.urem(left, right),
+        Binary::And => instructions.band(left, right),
+        Binary::Or => instructions.bor(left, right),
+        Binary::Xor => instructions.bxor(left, right),
+        Binary::ShiftLeft => instructions.ishl(left, right),
+        Binary::ShiftRight => instructions.ushr(left, right),
+    }
+}
+
+pub fn conditions(comparison: Comparison) -> (IntCC, FloatCC) {
+    match comparison {
+        Comparison::Equal => (IntCC::Equal, FloatCC::Equal),
+        Comparison::NotEqual => (IntCC::NotEqual, FloatCC::NotEqual),
+        Comparison::Less => (IntCC::SignedLessThan, FloatCC::LessThan),
+        Comparison::LessOrEqual => (IntCC::SignedLessThanOrEqual, FloatCC::LessThanOrEqual),
+        Comparison::Greater => (IntCC::SignedGreaterThan, FloatCC::GreaterThan),
+        Comparison::GreaterOrEqual => (IntCC::SignedGreaterThanOrEqual, FloatCC::GreaterThanOrEqual),
+        Comparison::Below => (IntCC::UnsignedLessThan, FloatCC::LessThan),
+    }
+}
+
 impl Lowering<'_> {
     fn natural(&mut self, id: ValueId) -> Value {
         self.get(id, representation(self.types(id)))
@@ -20,52 +70,23 @@ impl Lowering<'_> {
         }
         let instructions = self.builder.ins();
         match unary {
-            Unary::Negate => instructions.fneg(value),
-            Unary::Absolute => instructions.fabs(value),
-            Unary::SquareRoot => instructions.sqrt(value),
-            Unary::Floor => instructions.floor(value),
-            Unary::Ceiling => instructions.ceil(value),
-            Unary::Truncate => instructions.trunc(value),
             Unary::Not => instructions.icmp_imm_u(IntCC::Equal, value, 0),
             Unary::ToNumber => instructions.fcvt_from_sint(types::F64, value),
             Unary::ToInteger if self.function.types(input) == Types::BOOLEAN => value,
             Unary::ToInteger => instructions.fcvt_to_sint_sat(WORD, value),
             Unary::Bits | Unary::FromBits(_) => self.boxed(input),
+            _ => of_number(instructions, unary, value),
         }
     }
 
     pub(super) fn binary(&mut self, binary: Binary, left: ValueId, right: ValueId) -> Value {
         let is_number = self.types(left) == Types::NUMBER;
         let (left, right) = (self.natural(left), self.natural(right));
-        let instructions = self.builder.ins();
-        match binary {
-            Binary::Add if is_number => instructions.fadd(left, right),
-            Binary::Subtract if is_number => instructions.fsub(left, right),
-            Binary::Multiply if is_number => instructions.fmul(left, right),
-            Binary::Divide if is_number => instructions.fdiv(left, right),
-            Binary::Add => instructions.iadd(left, right),
-            Binary::Subtract => instructions.isub(left, right),
-            Binary::Multiply => instructions.imul(left, right),
-            Binary::Divide => instructions.udiv(left, right),
-            Binary::Remainder => instructions.urem(left, right),
-            Binary::And => instructions.band(left, right),
-            Binary::Or => instructions.bor(left, right),
-            Binary::Xor => instructions.bxor(left, right),
-            Binary::ShiftLeft => instructions.ishl(left, right),
-            Binary::ShiftRight => instructions.ushr(left, right),
-        }
+        of_two(self.builder.ins(), binary, is_number, left, right)
     }
 
     pub(super) fn compare(&mut self, comparison: Comparison, left: ValueId, right: ValueId) -> Value {
-        let (of_integers, of_numbers) = match comparison {
-            Comparison::Equal => (IntCC::Equal, FloatCC::Equal),
-            Comparison::NotEqual => (IntCC::NotEqual, FloatCC::NotEqual),
-            Comparison::Less => (IntCC::SignedLessThan, FloatCC::LessThan),
-            Comparison::LessOrEqual => (IntCC::SignedLessThanOrEqual, FloatCC::LessThanOrEqual),
-            Comparison::Greater => (IntCC::SignedGreaterThan, FloatCC::GreaterThan),
-            Comparison::GreaterOrEqual => (IntCC::SignedGreaterThanOrEqual, FloatCC::GreaterThanOrEqual),
-            Comparison::Below => (IntCC::UnsignedLessThan, FloatCC::LessThan),
-        };
+        let (of_integers, of_numbers) = conditions(comparison);
         if self.types(left) == Types::INTEGER {
             let (left, right) = (self.boxed(left), self.boxed(right));
             return self.builder.ins().icmp(of_integers, left, right);

@@ -249,6 +249,10 @@ impl Lowering<'_> {
                 }
                 self.region(&regions[1], end);
             }
+            Operation::Sweep { done, tally } => {
+                self.sweep(&regions[0], done, tally, instruction.inputs.first().copied());
+                self.jump(merge, &[]);
+            }
             other => unreachable!("{other:?} is expanded before it reaches the back end"),
         }
         if self.enter(merge)

@@ -7,6 +7,7 @@ mod control;
 mod failure;
 mod ownership;
 mod places;
+mod sweep;
 mod values;
 
 use crate::Lowered;
@@ -194,6 +195,14 @@ impl Lowering<'_> {
             Operation::Unreachable => return self.trap(),
             Operation::Poll => return self.poll(),
             Operation::Running => return self.running = Some(inputs[0]),
+            Operation::Cell => {
+                let cell = self.cell(inputs[0], inputs[1]);
+                self.load(ir::types::F64, Zone::Memory, cell, 0)
+            }
+            Operation::SetCell => {
+                let (cell, bits) = (self.cell(inputs[0], inputs[1]), self.boxed(inputs[2]));
+                return self.store(Zone::Memory, bits, cell, 0);
+            }
             Operation::Exists => self.exists(inputs[0]),
             Operation::DrawFraction => self.draw_fraction(),
             Operation::DrawBelow => self.draw_below(inputs[0]),
@@ -201,6 +210,7 @@ impl Lowering<'_> {
             | Operation::Block(_)
             | Operation::Loop(_)
             | Operation::Try(_)
+            | Operation::Sweep { .. }
             | Operation::Each(_) => {
                 unreachable!("{:?} has regions", instruction.operation)
             }

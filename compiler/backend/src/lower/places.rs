@@ -36,7 +36,7 @@ pub enum Home {
 type Location = (Zone, Value, usize);
 
 impl Lowering<'_> {
-    fn flags(&mut self, zone: Zone) -> MemFlagsData {
+    pub(super) fn flags(&mut self, zone: Zone) -> MemFlagsData {
         let regions = &mut self.builder.func.dfg.alias_regions;
         let region = regions.get(zone as u32).unwrap_or_else(|| {
             regions.insert(AliasRegionData { user_id: zone as u32, description: format!("{zone:?}").into() })

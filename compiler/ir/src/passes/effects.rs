@@ -96,8 +96,8 @@ impl Summaries {
                 Summary::of(Effects::MOVES)
             }
             Operation::Store(Place::Variable(_)) => Summary::of(Effects::WRITES_VARIABLES),
-            Operation::Load(Place::Memory { .. }) => Summary::of(Effects::READS_STATE),
-            Operation::Store(Place::Memory { .. }) => Summary::of(Effects::WRITES_STATE),
+            Operation::Load(Place::Memory { .. }) | Operation::Cell => Summary::of(Effects::READS_STATE),
+            Operation::Store(Place::Memory { .. }) | Operation::SetCell => Summary::of(Effects::WRITES_STATE),
             Operation::Exists => Summary::of(Effects::READS_SPACE),
             Operation::DrawFraction | Operation::DrawBelow => Summary::of(Effects::DRAWS),
             Operation::Each(each) if each.order == Order::Stored => Summary::of(Effects::READS_SPACE),

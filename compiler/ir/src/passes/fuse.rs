@@ -7,18 +7,11 @@ use logoc_core::{Effects, LiveSet, Types};
 pub fn run(module: &mut Module) {
     let Some(toolkit) = module.toolkit else { return };
     let summaries = Summaries::of(module);
-    let mut builder = Builder::new(std::mem::take(module));
-    for id in builder.module.function_ids() {
-        if builder.module[id].has_body() {
-            let mut body = builder.reopen(id);
-            let uses = body.count_uses(builder.function().values.len());
-            let mut fuser = Fuser { builder: &mut builder, toolkit, summaries: &summaries, uses };
-            body.visit_regions(&mut |region| fuser.region(region));
-            builder.end_function(None);
-            builder.module[id].body = body;
-        }
-    }
-    *module = builder.module;
+    Builder::rewrite_bodies(module, |builder, body| {
+        let uses = body.count_uses(builder.function().values.len());
+        let mut fuser = Fuser { builder, toolkit, summaries: &summaries, uses };
+        body.visit_regions(&mut |region| fuser.region(region));
+    });
 }
 
 struct Fuser<'a> {
@@ -35,14 +28,6 @@ fn calls(instruction: &Instruction, routine: &logoc_core::Routine) -> bool {
     instruction.operation.routine().is_some_and(|called| called.is(routine))
 }
 
-/// Puts `new` for `old` throughout a region.
-fn substitute(region: &mut Region, old: ValueId, new: ValueId) {
-    region.visit_regions(&mut |region| {
-        let inputs = region.instructions.iter_mut().flat_map(|instruction| &mut instruction.inputs);
-        inputs.chain(&mut region.result).filter(|value| **value == old).for_each(|value| *value = new);
-    });
-}
-
 impl Fuser<'_> {
     fn region(&mut self, region: &mut Region) {
         let mut done: Vec<Instruction> = Vec::with_capacity(region.instructions.len());
@@ -55,6 +40,10 @@ impl Fuser<'_> {
     fn add(&mut self, done: &mut Vec<Instruction>, instruction: Instruction) {
         let toolkit = self.toolkit;
         self.builder.at_site(instruction.site);
+        if let Some((index, fused)) = self.fused_routine(done, &instruction) {
+            let inputs = done.remove(index).inputs;
+            return done.push(Instruction { operation: Operation::Routine(fused), inputs, ..instruction });
+        }
         match instruction.operation {
             Operation::Each(each) if each.source == Source::Set => self.add_loop(done, instruction, each),
             _ if calls(&instruction, toolkit.count) => self.add_count(done, instruction, Sink::Count),
@@ -74,6 +63,18 @@ impl Fuser<'_> {
         };
         (self.uses.get(value.index()).is_none_or(|&uses| uses == 1) && done[index + 1..].iter().all(is_quiet))
             .then_some(index)
+    }
+
+    /// Where the instruction's set is made, and the routine that does the work of both.
+    fn fused_routine(
+        &self,
+        done: &[Instruction],
+        instruction: &Instruction,
+    ) -> Option<(usize, &'static logoc_core::Routine)> {
+        let mut candidates =
+            self.toolkit.fusions.iter().filter(|[consumer, ..]| calls(instruction, consumer)).peekable();
+        let index = candidates.peek().and_then(|_| self.producer(done, instruction.inputs[0]))?;
+        candidates.find(|[_, producer, _]| calls(&done[index], producer)).map(|[.., fused]| (index, *fused))
     }
 
     /// The source that can be walked in place of the set that an instruction makes.
@@ -96,16 +97,14 @@ impl Fuser<'_> {
             each.source = Source::Patches;
         } else if calls(&done[index], self.toolkit.singleton) && each.sink == Sink::Discard {
             let (agent, mut body) = (done.remove(index).inputs[0], instruction.regions.remove(0));
-            body.parameter.take().into_iter().for_each(|member| substitute(&mut body, member, agent));
+            body.parameter.take().into_iter().for_each(|member| body.substitute(member, agent));
             return done.push(Instruction {
                 operation: Operation::Block(self.builder.label()),
                 inputs: Default::default(),
                 regions: vec![body],
                 ..instruction
             });
-        } else if let Some(source) =
-            self.source_of(&done[index]).filter(|_| is_walk && each.sink != Sink::Keep)
-        {
+        } else if let Some(source) = self.source_of(&done[index]).filter(|_| is_walk) {
             (each.source, instruction.inputs) = (source, done.remove(index).inputs);
         } else if calls(&done[index], self.toolkit.other)
             && is_walk

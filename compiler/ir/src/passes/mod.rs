@@ -3,11 +3,13 @@
 mod effects;
 mod expand;
 mod fuse;
+mod hoist;
 mod infer;
 mod inline;
 mod prune;
 mod schedule;
 mod simplify;
+mod stencil;
 
 use crate::Module;
 
@@ -28,7 +30,9 @@ const OPTIMISATIONS: &[Pass] = &[
     ("infer", infer::run),
     ("simplify", simplify::run),
     ("fuse", fuse::run),
+    ("hoist", hoist::run),
     ("schedule", schedule::run),
+    ("stencil", stencil::run),
 ];
 
 fn run_all(module: &mut Module, passes: &[Pass]) {
@@ -58,7 +62,8 @@ pub fn optimise(module: &mut Module, level: Level) {
 
 /// Leaves only operations that the back end knows.
 pub fn finish(module: &mut Module, level: Level) {
-    run_all(module, &[("expand", expand::run)]);
+    expand::run(module, level);
+    check(module, "expand");
     if level == Level::Full {
         effects::Summaries::of(module).record(module);
     }

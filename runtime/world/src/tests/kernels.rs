@@ -68,7 +68,6 @@ fn a_value_that_is_no_number_stops_diffusion_wherever_it_is() {
         world.set_patch_variable(world.patch(index as usize), HEAT, text.clone()).unwrap();
         let before: Vec<u64> = world.column(HEAT).iter().map(Value::bits).collect();
         assert!(world.diffuse(HEAT, 0.5, index % 2 == 0).is_err());
-        assert!(!world.sum_neighbors(HEAT, true));
         assert!(world.column(HEAT).iter().map(Value::bits).eq(before));
         drop(world);
         assert_eq!(text.references(), 1);

@@ -9,14 +9,6 @@ fn stored_members(world: &World, set: &AgentSet) -> Snapshot {
     world.members(set)
 }
 
-/// A snapshot of the living members in stored order.
-#[routine(relation = SameAs(0), effects = READS_SPACE)]
-fn living_members(world: &World, set: &AgentSet) -> Snapshot {
-    let members = world.members(set);
-    let count = world.count(members.as_set());
-    if count == members.len() { members } else { world.collect(set.types(), count, world.living(&members)) }
-}
-
 /// A snapshot of the living members in shuffled order, for a body that neither draws nor kills.
 #[routine(relation = SameAs(0), effects = READS_SPACE | DRAWS)]
 fn shuffled_members(world: &mut World, set: &AgentSet) -> Snapshot {
@@ -73,4 +65,33 @@ fn trimmed(world: &World, snapshot: &Snapshot) -> Snapshot {
 #[routine(relation = MemberOf(0), effects = READS_SPACE | DRAWS)]
 fn one_of_set(world: &mut World, set: &AgentSet) -> Option<Agent> {
     world.one_of(set)
+}
+
+/// As `empty_like`, for members that were never in a set.
+#[routine(effects = READS_SPACE)]
+fn room(world: &World, Integer(types): Integer, Integer(members): Integer) -> Snapshot {
+    world.draft(logoc_core::Types(types as u32), members).into_snapshot()
+}
+
+#[derive(Default)]
+struct SpareColumns(Vec<Vec<f64>>);
+
+/// The address of a column with a number for each patch, for generated code's own use.
+#[routine(effects = READS_SPACE | WRITES_STATE)]
+fn spare_column(world: &mut World, Integer(number): Integer) -> Integer {
+    let patches = world.count_live(logoc_core::LiveSet::PATCHES);
+    let SpareColumns(columns) = world.context.state();
+    columns.resize_with(columns.len().max(number + 1), Vec::new);
+    columns[number].resize(patches, 0.0);
+    Integer(columns[number].as_mut_ptr().expose_provenance())
+}
+
+/// Fills a spare column with the sums of column 0 over each patch's neighbours, and says whether all are finite.
+#[routine(effects = READS_SPACE | WRITES_STATE)]
+fn sum_around(world: &mut World, Integer(target): Integer, corners: bool) -> bool {
+    let SpareColumns(mut columns) = std::mem::take(world.context.state());
+    let (terms, sums) = columns.split_at_mut(target);
+    let are_finite = world.sum_neighbors(&terms[0], corners, &mut sums[0]);
+    *world.context.state() = SpareColumns(columns);
+    are_finite
 }

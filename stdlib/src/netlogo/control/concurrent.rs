@@ -2,7 +2,7 @@
 
 use std::ptr::NonNull;
 
-use corosensei::stack::{DefaultStack, Stack};
+use corosensei::stack::{DefaultStack, Stack, StackPointer};
 use corosensei::{Coroutine, CoroutineResult, Yielder};
 use logoc_core::{Agent, Caller, Closure, Failure, Outcome, Status, Turtle, Value, form, routine};
 use logoc_world::{AgentSet, World};
@@ -18,6 +18,9 @@ const SMALLEST_STACK: usize = 256 << 10;
 const LARGEST_STACK: usize = 8 << 20;
 /// The part of each that is left for routines.
 const RESERVE: usize = 128 << 10;
+/// An odd number of cache lines.
+const STAGGER: usize = 7 * 64;
+const PAGE: usize = 4096;
 /// NetLogo's least distance worth moving.
 const INFINITESIMAL: f64 = 3.2e-15;
 
@@ -35,10 +38,30 @@ type Turns = Yielder<bool, Pause>;
 #[derive(Default)]
 struct Current(Option<NonNull<Turns>>);
 
+/// A stack that starts some way below its top. Stacks that all began on a page's edge would fight over the same few
+/// lines of the processor's cache.
+struct Staggered {
+    stack: DefaultStack,
+    gap: usize,
+}
+
+// SAFETY: this is the lower part of a sound stack, and the gap keeps its alignment.
+unsafe impl Stack for Staggered {
+    fn base(&self) -> StackPointer {
+        StackPointer::new(self.stack.base().get() - self.gap).unwrap_or(self.stack.base())
+    }
+
+    fn limit(&self) -> StackPointer {
+        self.stack.limit()
+    }
+}
+
+type Code = Coroutine<bool, Pause, Outcome, Staggered>;
+
 struct Player {
     agent: Agent,
     /// Present from its first turn on, with its stack limit.
-    code: Option<(Coroutine<bool, Pause, Outcome>, usize)>,
+    code: Option<(Code, usize)>,
     is_waiting: bool,
     is_done: bool,
 }
@@ -67,7 +90,7 @@ struct Scheduler {
     /// Every agent's code holds this too, and only one of them runs at a time.
     world: *mut World,
     jobs: Vec<Option<Job>>,
-    spare_stacks: Vec<DefaultStack>,
+    spare_stacks: Vec<Staggered>,
 }
 
 impl Scheduler {
@@ -101,14 +124,19 @@ impl Scheduler {
         outcome
     }
 
-    fn start(&mut self, job: &Job, agent: Agent) -> Outcome<(Coroutine<bool, Pause, Outcome>, usize)> {
+    fn start(&mut self, job: &Job, place: usize) -> Outcome<(Code, usize)> {
+        let (agent, gap) = (job.players[place].agent, place * STAGGER % PAGE);
         let size = (ALL_STACKS / job.players.len()).clamp(SMALLEST_STACK, LARGEST_STACK);
-        let stack = self.spare_stacks.pop().map_or_else(|| DefaultStack::new(size), Ok).map_err(|error| {
-            Failure::error(format!(
-                "ASK-CONCURRENT cannot give turns to {} agents: {error}",
-                job.players.len()
-            ))
-        })?;
+        let stack = self
+            .spare_stacks
+            .pop()
+            .map_or_else(|| DefaultStack::new(size).map(|stack| Staggered { stack, gap }), Ok)
+            .map_err(|error| {
+                Failure::error(format!(
+                    "ASK-CONCURRENT cannot give turns to {} agents: {error}",
+                    job.players.len()
+                ))
+            })?;
         let (world, block, asker, limit) =
             (self.world, job.block.clone(), job.asker, stack.limit().get() + RESERVE);
         let code = Coroutine::with_stack(stack, move |turns: &Turns, _| {
@@ -126,7 +154,7 @@ impl Scheduler {
             return Ok(());
         }
         if job.players[place].code.is_none() && self.world().is_alive(agent) {
-            job.players[place].code = Some(self.start(job, agent)?);
+            job.players[place].code = Some(self.start(job, place)?);
         }
         let player = &mut job.players[place];
         let Some((code, limit)) = &mut player.code else {
@@ -195,7 +223,7 @@ fn ask_one_by_one(world: &mut World, caller: Agent, set: &AgentSet, block: &Clos
     Ok(())
 }
 
-#[inline]
+#[inline(always)]
 fn give_way(world: &mut World, pause: Pause) -> Outcome {
     let Some(turns) = world.context.state::<Current>().0 else { return Ok(()) };
     // SAFETY: this is the running coroutine's own yielder, which lives as long as it does.

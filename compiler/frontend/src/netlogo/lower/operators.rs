@@ -4,7 +4,7 @@ use logoc_core::Types;
 use logoc_formats::Literal;
 use logoc_formats::model::TurtleVariable;
 use logoc_ir::{Binary, Comparison, Operation, ValueId};
-use logoc_stdlib::netlogo::comparison::{EQUAL, ORDER};
+use logoc_stdlib::netlogo::comparison::{EQUAL, IS_TEXT, ORDER};
 use logoc_stdlib::netlogo::complaint::NOT_FINITE;
 
 use super::{Lowering, survey};
@@ -110,6 +110,10 @@ impl Lowering<'_, '_> {
                 Kind::Literal(Literal::Nobody) => {
                     let exists = self.value(Operation::Exists, &[value]);
                     return self.not(exists);
+                }
+                Kind::Literal(Literal::Text(_)) => {
+                    let text = if value == left { right } else { left };
+                    return self.report(&IS_TEXT, &[value, text]);
                 }
                 // An agent's own breed has a member that no other breed has.
                 Kind::Breed(_) if is_breed_variable(other) => {

@@ -66,7 +66,12 @@ impl Lowering<'_, '_> {
         self.require(primitive.agents());
         let result = match (self.rewritten(application), primitive.routine) {
             (Some(result), _) => result,
-            (None, Some(routine)) => self.routine_application(application, routine),
+            (None, Some(routine)) => {
+                match self.unit.options.inline_primitives.then(|| self.shortcut(application)).flatten() {
+                    Some(value) => Some(value),
+                    None => self.routine_application(application, routine),
+                }
+            }
             (None, None) => self.form(node, application),
         };
         let changes_agents = Effects::WRITES.without(Effects::WRITES_STATE);

@@ -1,9 +1,11 @@
 //! Turns loops over agents into plain loops over the world's arrays.
 
 mod sinks;
+mod sweep;
 mod undo;
 mod walks;
 
+use super::Level;
 use super::effects::{Summaries, Summary};
 use crate::*;
 use logoc_core::{Status, Types};
@@ -11,25 +13,19 @@ use sinks::Collector;
 use undo::Undo;
 use walks::Walk;
 
-pub fn run(module: &mut Module) {
+pub fn run(module: &mut Module, level: Level) {
     let Some(toolkit) = module.toolkit else { return };
     let summaries = Summaries::of(module);
-    let mut expander = Expander { builder: Builder::new(std::mem::take(module)), toolkit, summaries };
-    for id in expander.builder.module.function_ids() {
-        if expander.builder.module[id].has_body() {
-            let mut body = expander.builder.reopen(id);
-            expander.region(&mut body);
-            expander.builder.end_function(None);
-            expander.builder.module[id].body = body;
-        }
-    }
-    *module = expander.builder.module;
+    Builder::rewrite_bodies(module, |builder, body| {
+        Expander { builder, toolkit, summaries: &summaries, level }.region(body)
+    });
 }
 
-struct Expander {
-    builder: Builder,
+struct Expander<'a> {
+    builder: &'a mut Builder,
     toolkit: &'static Toolkit,
-    summaries: Summaries,
+    summaries: &'a Summaries,
+    level: Level,
 }
 
 /// A loop that is being expanded.
@@ -41,7 +37,7 @@ struct Plan<'a> {
     exit: Label,
 }
 
-impl Expander {
+impl Expander<'_> {
     fn region(&mut self, region: &mut Region) {
         for instruction in &mut region.instructions {
             let Operation::Each(each) = instruction.operation else {
@@ -82,20 +78,23 @@ impl Expander {
             (_, Source::Neighbors(count)) => Walk::Neighbors(set, count),
             (_, Source::Here) => Walk::Here(set, plan.inputs[1]),
         };
-        let collector = Collector::new(&mut self.builder, toolkit, plan, walk);
+        let collector = Collector::new(self.builder, toolkit, plan, walk);
+        let begun = self.counter();
         if plan.each.order == Order::Predrawn && can_fail {
-            self.guarded(walk, body, &collector, None, |builder, begun| {
+            self.guarded(walk, begun, body, &collector, None, |builder, begun| {
                 builder.routine(toolkit.redraw, &[set, begun]);
                 builder.emit(Operation::Unwind(Status::Error), &[]);
             });
         } else {
-            let begun = self.counter();
+            if let Walk::Patches = walk {
+                self.sweep(&body, begun, &collector, None);
+            }
             self.walk(walk, begun, body, &collector, None);
         }
         if plan.each.order == Order::Commuting {
             self.builder.routine(toolkit.skip_shuffle, &[set]);
         }
-        collector.finish(&mut self.builder, toolkit)
+        collector.finish(self.builder, toolkit)
     }
 
     fn counter(&mut self) -> LocalId {
@@ -107,12 +106,12 @@ impl Expander {
     fn guarded(
         &mut self,
         walk: Walk,
+        begun: LocalId,
         body: Region,
         collector: &Collector,
         undo: Option<&Undo>,
         recover: impl FnOnce(&mut Builder, ValueId),
     ) {
-        let begun = self.counter();
         self.builder.begin();
         self.walk(walk, begun, body, collector, undo);
         let attempt = self.builder.end(None);
@@ -128,26 +127,39 @@ impl Expander {
     /// so that the error and the world are the ones that NetLogo would leave.
     fn commute_or_retry(&mut self, plan: &Plan, body: Region, written: Vec<VariableId>) -> Option<ValueId> {
         let (toolkit, set, retry) = (self.toolkit, plan.inputs[0], self.builder.label());
-        let builder = &mut self.builder;
+        let builder = &mut *self.builder;
         let (stored, no) = (builder.report(toolkit.stored, &[set]), builder.immediate(false));
         let undo = Undo::new(builder, stored, written);
         let (order, is_shuffled) =
             (builder.local_with(builder.types(stored), stored), builder.local_with(Types::BOOLEAN, no));
-        builder.begin();
-        let members = builder.get(order);
-        self.guarded(Walk::Snapshot(members), body, &Collector::Nothing, Some(&undo), |builder, begun| {
-            let is_final = builder.get(is_shuffled);
-            builder.when(is_final, |builder| {
-                builder.routine(toolkit.redraw, &[set, begun]);
-                builder.emit(Operation::Unwind(Status::Error), &[]);
-            });
-            undo.restore(builder, members, begun);
-            let (shuffled, yes) = (builder.report(toolkit.predraw, &[set]), builder.immediate(true));
-            builder.set(order, shuffled);
-            builder.set(is_shuffled, yes);
-            builder.emit(Operation::Continue(retry), &[]);
-        });
-        let builder = &mut self.builder;
+        let begun = self.counter();
+        if plan.each.source == Source::Patches {
+            self.sweep(&body, begun, &Collector::Nothing, Some(&undo));
+        }
+        self.builder.begin();
+        let members = self.builder.get(order);
+        self.guarded(
+            Walk::Snapshot(members),
+            begun,
+            body,
+            &Collector::Nothing,
+            Some(&undo),
+            |builder, turns| {
+                let is_final = builder.get(is_shuffled);
+                builder.when(is_final, |builder| {
+                    builder.routine(toolkit.redraw, &[set, turns]);
+                    builder.emit(Operation::Unwind(Status::Error), &[]);
+                });
+                undo.restore(builder, members, turns);
+                let zero = builder.integer(0);
+                builder.set(begun, zero);
+                let (shuffled, yes) = (builder.report(toolkit.predraw, &[set]), builder.immediate(true));
+                builder.set(order, shuffled);
+                builder.set(is_shuffled, yes);
+                builder.emit(Operation::Continue(retry), &[]);
+            },
+        );
+        let builder = &mut *self.builder;
         builder.emit(Operation::Break(retry), &[]);
         builder.end_loop(retry);
         builder.emit(Operation::Forget(order), &[]);

@@ -9,7 +9,14 @@ use logoc_world::layout;
 
 pub enum Collector {
     Nothing,
-    Keep { kept: ValueId, members: ValueId, length: LocalId },
+    Keep(Kept),
+    /// The members that tie for the best number so far.
+    Extreme {
+        ties: Kept,
+        best: LocalId,
+        greatest: bool,
+        pick: bool,
+    },
     Count(LocalId),
     Any(Label),
     First(Label),
@@ -24,18 +31,56 @@ fn add_truth(builder: &mut Builder, counter: LocalId, truth: ValueId) {
     builder.set(counter, after);
 }
 
+/// A snapshot that is being filled.
+#[derive(Clone, Copy)]
+pub struct Kept {
+    snapshot: ValueId,
+    pub members: ValueId,
+    pub length: LocalId,
+}
+
+impl Kept {
+    fn new(builder: &mut Builder, toolkit: &Toolkit, plan: &Plan, walk: Walk) -> Kept {
+        let snapshot = if let Source::Set | Source::Patches = plan.each.source {
+            builder.report(toolkit.empty_like, &plan.inputs[..1])
+        } else {
+            let types = plan.each.member_types(Types::NONE).sets();
+            let arguments = [builder.integer(types.0.into()), walk.bound(builder)];
+            let snapshot = builder.report(toolkit.room, &arguments);
+            builder.narrow(snapshot, types)
+        };
+        let zero = builder.integer(0);
+        Kept {
+            snapshot,
+            members: snapshot_members(builder, snapshot),
+            length: builder.local_with(Types::INTEGER, zero),
+        }
+    }
+
+    /// Every member is written, and only those that pass are counted, so there is no branch to mispredict.
+    fn add(self, builder: &mut Builder, member: ValueId, passes: ValueId) {
+        let (index, bits) = (builder.get(self.length), builder.unary(Unary::Bits, member));
+        let slot = builder.element(self.members, index, WORD);
+        builder.store(Place::address(0, Content::WORD), Some(slot), bits);
+        add_truth(builder, self.length, passes);
+    }
+
+    fn finish(self, builder: &mut Builder, routine: &'static logoc_core::Routine) -> ValueId {
+        let length = builder.get(self.length);
+        builder.store(Place::object(layout::SNAPSHOT_LENGTH, Content::WORD), Some(self.snapshot), length);
+        builder.report(routine, &[self.snapshot])
+    }
+}
+
 impl Collector {
     pub(super) fn new(builder: &mut Builder, toolkit: &Toolkit, plan: &Plan, walk: Walk) -> Collector {
         match plan.each.sink {
             Sink::Discard => Collector::Nothing,
-            Sink::Keep => {
-                let (kept, zero) =
-                    (builder.report(toolkit.empty_like, &plan.inputs[..1]), builder.integer(0));
-                Collector::Keep {
-                    kept,
-                    members: snapshot_members(builder, kept),
-                    length: builder.local_with(Types::INTEGER, zero),
-                }
+            Sink::Keep => Collector::Keep(Kept::new(builder, toolkit, plan, walk)),
+            Sink::Extreme { greatest, pick } => {
+                let worst = builder.number(if greatest { f64::MIN } else { f64::MAX });
+                let best = builder.local_with(Types::NUMBER, worst);
+                Collector::Extreme { ties: Kept::new(builder, toolkit, plan, walk), best, greatest, pick }
             }
             Sink::Count => {
                 let zero = builder.integer(0);
@@ -62,12 +107,25 @@ impl Collector {
     pub fn add(&self, builder: &mut Builder, member: ValueId, yielded: ValueId) {
         match *self {
             Collector::Nothing => {}
-            Collector::Keep { members, length, .. } => {
-                // Every member is written, and only those that pass are counted, so there is no branch to mispredict.
-                let (index, bits) = (builder.get(length), builder.unary(Unary::Bits, member));
-                let slot = builder.element(members, index, WORD);
-                builder.store(Place::address(0, Content::WORD), Some(slot), bits);
-                add_truth(builder, length, yielded);
+            Collector::Keep(kept) => kept.add(builder, member, yielded),
+            Collector::Extreme { ties, best, greatest, .. } => {
+                // Whatever is not a number compares as NaN, and so is passed over.
+                let before = builder.get(best);
+                let (low, high) = if greatest { (before, yielded) } else { (yielded, before) };
+                let (beats, ties_or_beats) = (
+                    builder.compare(Comparison::Less, low, high),
+                    builder.compare(Comparison::LessOrEqual, low, high),
+                );
+                let (bits, length, zero) =
+                    (builder.unary(Unary::Bits, yielded), builder.get(ties.length), builder.integer(0));
+                let number = builder.unary(Unary::FromBits(Types::NUMBER), bits);
+                let (after, length) = (
+                    builder.value(Operation::Select, &[beats, number, before]),
+                    builder.value(Operation::Select, &[beats, zero, length]),
+                );
+                builder.set(best, after);
+                builder.set(ties.length, length);
+                ties.add(builder, member, ties_or_beats);
             }
             Collector::Count(count) => add_truth(builder, count, yielded),
             Collector::Any(exit) => builder.when(yielded, |builder| {
@@ -93,10 +151,9 @@ impl Collector {
     pub fn finish(self, builder: &mut Builder, toolkit: &Toolkit) -> Option<ValueId> {
         Some(match self {
             Collector::Nothing => return None,
-            Collector::Keep { kept, length, .. } => {
-                let length = builder.get(length);
-                builder.store(Place::object(layout::SNAPSHOT_LENGTH, Content::WORD), Some(kept), length);
-                builder.report(toolkit.trim, &[kept])
+            Collector::Keep(kept) => kept.finish(builder, toolkit.trim),
+            Collector::Extreme { ties, pick, .. } => {
+                ties.finish(builder, if pick { toolkit.one_of } else { toolkit.trim })
             }
             Collector::Count(count) => {
                 let count = builder.get(count);

@@ -6,8 +6,8 @@ use logoc_core::layout::{LIST_ITEMS, WORD};
 use logoc_core::{Types, list, support};
 
 pub struct Undo {
-    variables: Vec<VariableId>,
-    entries: ValueId,
+    /// Each variable, with the address of its column of entries.
+    columns: Vec<(VariableId, ValueId)>,
     /// The list that holds the entries, if they need their references counted.
     owner: Option<ValueId>,
 }
@@ -23,7 +23,8 @@ impl Undo {
             Some(owner) => builder.load(Place::object(LIST_ITEMS, Content::WORD), Some(owner)),
             None => builder.report(&support::SCRATCH, &[words]),
         };
-        Undo { variables, entries, owner }
+        let column = |(position, variable)| (variable, builder.element(entries, count, position * WORD));
+        Undo { columns: variables.into_iter().enumerate().map(column).collect(), owner }
     }
 
     /// Calls `visit` with each variable, and the place and base of its entry for the member at `index`.
@@ -33,10 +34,17 @@ impl Undo {
         index: ValueId,
         mut visit: impl FnMut(&mut Builder, Place, Place, ValueId),
     ) {
-        let entry = builder.element(self.entries, index, self.variables.len() * WORD);
-        for (position, &variable) in self.variables.iter().enumerate() {
-            let saved = Place::address(position * WORD, Content::Value(builder.module[variable].types));
-            visit(builder, Place::Variable(variable), saved, entry);
+        for &(variable, column) in &self.columns {
+            let (entry, types) = (builder.element(column, index, WORD), builder.module[variable].types);
+            visit(builder, Place::Variable(variable), Place::address(0, Content::Value(types)), entry);
+        }
+    }
+
+    /// As `save`, within a sweep, where a patch's place is its index.
+    pub fn save_patch(&self, builder: &mut Builder, patch: ValueId) {
+        for &(variable, column) in &self.columns {
+            let value = builder.load(Place::Variable(variable), Some(patch));
+            builder.emit(Operation::SetCell, &[column, patch, value]);
         }
     }
 

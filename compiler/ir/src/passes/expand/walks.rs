@@ -116,8 +116,8 @@ fn begin_here(
     integer_at(builder, row, layout::TURTLE_HANDLE, 8)
 }
 
-impl Expander {
-    /// Adds the loop. `begun` holds 0, and in a loop over a snapshot counts the places that have been begun.
+impl Expander<'_> {
+    /// Adds the loop. `begun` holds how many places a sweep has done, and in a loop over a snapshot goes on counting.
     pub(super) fn walk(
         &mut self,
         walk: Walk,
@@ -126,7 +126,7 @@ impl Expander {
         collector: &Collector,
         undo: Option<&Undo>,
     ) {
-        let builder = &mut self.builder;
+        let builder = &mut *self.builder;
         let (label, member) = (builder.label(), body.parameter.expect("a loop over agents has a member"));
         let mut position = None;
         let bits = match walk {
@@ -147,7 +147,9 @@ impl Expander {
             Walk::Patches => {
                 let (first, count) = (world_word(builder, layout::FIRST_PATCH), walk.bound(builder));
                 let end = builder.binary(Binary::Add, first, count);
-                builder.set(begun, first);
+                let swept = builder.get(begun);
+                let start = builder.binary(Binary::Add, first, swept);
+                builder.set(begun, start);
                 begin_indexed(builder, label, begun, end)
             }
             Walk::Neighbors(patch, _) => {

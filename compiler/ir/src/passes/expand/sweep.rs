@@ -1,0 +1,123 @@
+//! Finds the loops over all patches whose bodies can run for several patches at once.
+//!
+//! Such a body takes every branch and keeps the results that apply, so it must be short and made of arithmetic on the
+//! patch's own variables. Its rare paths are cut off: a patch that needs one is left to the ordinary loop.
+
+use super::{Collector, Expander, Level, Undo};
+use crate::*;
+use logoc_core::Types;
+use rustc_hash::FxHashSet;
+
+/// Past this many operations, taking every branch costs more than the vectors save.
+const LONGEST: usize = 140;
+/// The types that can be told apart within a vector.
+const TESTABLE: Types = Types::NUMBER.or(Types::BOOLEAN);
+
+impl Expander<'_> {
+    /// Adds a sweep that does as much of the loop as it can, and counts that in `done`.
+    pub(super) fn sweep(&mut self, body: &Region, done: LocalId, collector: &Collector, undo: Option<&Undo>) {
+        let (tally, list) = match *collector {
+            _ if self.level == Level::None => return,
+            Collector::Nothing => (None, None),
+            Collector::Count(count) => (Some(count), None),
+            Collector::Keep(kept) => (Some(kept.length), Some(kept.members)),
+            _ => return,
+        };
+        let builder = &mut *self.builder;
+        let mut copy = body.duplicate(builder.function_mut());
+        let Some(patch) = copy.parameter.filter(|&patch| builder.types(patch) == Types::PATCH) else {
+            return;
+        };
+        let mut judge =
+            Judge { builder, patch, own: copy.definitions(), is_commuting: tally.is_none(), cost: 0 };
+        if !judge.region(&mut copy) || judge.cost > LONGEST || copy.diverges() {
+            return;
+        }
+        let saving = builder.region(|builder| {
+            undo.iter().for_each(|undo| undo.save_patch(builder, patch));
+            None
+        });
+        copy.instructions.splice(0..0, saving.instructions);
+        builder.add(Operation::Sweep { done, tally }, list.as_slice(), vec![copy], None);
+    }
+}
+
+struct Judge<'a> {
+    builder: &'a Builder,
+    patch: ValueId,
+    own: FxHashSet<ValueId>,
+    /// Only such a body is known to keep its stores to itself.
+    is_commuting: bool,
+    cost: usize,
+}
+
+impl Judge<'_> {
+    fn region(&mut self, region: &mut Region) -> bool {
+        region.result != Some(self.patch)
+            && region.instructions.iter_mut().all(|instruction| self.instruction(instruction))
+    }
+
+    fn instruction(&mut self, instruction: &mut Instruction) -> bool {
+        for (index, region) in instruction.regions.iter_mut().enumerate() {
+            let is_rare = matches!(instruction.operation, Operation::If { likely: Some(usual) } if usual != (index == 0));
+            let cost = self.cost;
+            if !self.region(region) {
+                if !is_rare {
+                    return false;
+                }
+                let exit = Instruction {
+                    result: None,
+                    operation: Operation::Unreachable,
+                    inputs: Default::default(),
+                    regions: Vec::new(),
+                    site: instruction.site,
+                };
+                (*region, self.cost) = (Region { instructions: vec![exit], ..Region::default() }, cost);
+            }
+        }
+        self.cost += usize::from(!matches!(
+            instruction.operation,
+            Operation::Number(_) | Operation::Immediate(_) | Operation::Running | Operation::Block(_)
+        ));
+        self.is_supported(instruction)
+    }
+
+    fn is_supported(&self, Instruction { operation, inputs, result, .. }: &Instruction) -> bool {
+        let types = |index: usize| self.builder.types(inputs[index]);
+        let is_value = |value: &ValueId| *value != self.patch && self.builder.types(*value) != Types::INTEGER;
+        let (on_patch, is_outside) =
+            (inputs.first() == Some(&self.patch), !inputs.iter().any(|input| self.own.contains(input)));
+        let is_supported = match *operation {
+            Operation::Running | Operation::Forget(_) => return true,
+            Operation::Load(Place::Variable(_)) => return on_patch || is_outside,
+            Operation::Store(Place::Variable(_)) => {
+                return self.is_commuting
+                    && on_patch
+                    && is_value(&inputs[1])
+                    && !types(1).meets(Types::COUNTED);
+            }
+            Operation::Cell => return inputs[1] == self.patch,
+            Operation::SetCell => return inputs[1] == self.patch && is_value(&inputs[2]),
+            Operation::Store(Place::Local(_)) => self.is_commuting,
+            Operation::Is(wanted) | Operation::Check { types: wanted, .. } => {
+                (wanted & types(0)).within(TESTABLE)
+            }
+            Operation::Unary(unary) => !matches!(unary, Unary::FromBits(_)),
+            Operation::Load(Place::Local(_) | Place::Memory { base: Base::Context, .. })
+            | Operation::Number(_)
+            | Operation::Immediate(_)
+            | Operation::Binary(_)
+            | Operation::Compare(_)
+            | Operation::Same
+            | Operation::Select
+            | Operation::Narrow(_)
+            | Operation::Finite(_)
+            | Operation::If { .. }
+            | Operation::Block(_)
+            | Operation::Break(_)
+            | Operation::Unreachable => true,
+            _ => false,
+        };
+        is_supported && inputs.iter().chain(result).all(is_value)
+    }
+}
