@@ -5,6 +5,7 @@ mod differential;
 mod executables;
 mod experiments;
 mod faults;
+mod golden;
 mod logo;
 mod manual;
 mod netlogo_checks;
