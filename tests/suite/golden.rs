@@ -12,7 +12,8 @@ fn hot_loops_compile_as_recorded() {
     for name in ["cells", "grazing", "herding"] {
         let ran = folder.logoc(&["run", &format!("{name}.nls"), "-e", "setup go", "--emit", "ir"]);
         assert_eq!(ran.status, Some(0), "{}", ran.errors);
-        let go = ran.output.split("\n\n").find(|function| function.starts_with("direct go(")).expect(&ran.output);
+        let go =
+            ran.output.split("\n\n").find(|function| function.starts_with("direct go(")).expect(&ran.output);
         let (found, path) = (format!("{}\n", go.trim_end()), repository(&format!("tests/golden/{name}.ir")));
         if std::env::var_os("REFRESH").is_some() {
             fs::write(&path, &found).unwrap();

@@ -102,6 +102,11 @@ impl Module {
 }
 
 impl Each {
+    /// Apart from what its body does.
+    pub fn draws(self) -> bool {
+        self.order != crate::Order::Stored || matches!(self.sink, Sink::Extreme { pick: true, .. })
+    }
+
     /// The types of the members, given those of the first input.
     pub fn member_types(self, input: Types) -> Types {
         match self.source {

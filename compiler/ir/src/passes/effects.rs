@@ -1,7 +1,7 @@
 //! What code reads, writes and draws, and how it may fail.
 
 use super::prune::callees_first;
-use crate::{ERRORS, Instruction, Linkage, Module, Operation, Order, Place, Region};
+use crate::{ERRORS, Instruction, Linkage, Module, Operation, Place, Region};
 use logoc_core::{Effects, Status};
 
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -100,7 +100,7 @@ impl Summaries {
             Operation::Store(Place::Memory { .. }) | Operation::SetCell => Summary::of(Effects::WRITES_STATE),
             Operation::Exists => Summary::of(Effects::READS_SPACE),
             Operation::DrawFraction | Operation::DrawBelow => Summary::of(Effects::DRAWS),
-            Operation::Each(each) if each.order == Order::Stored => Summary::of(Effects::READS_SPACE),
+            Operation::Each(each) if !each.draws() => Summary::of(Effects::READS_SPACE),
             Operation::Each(_) => Summary::of(Effects::READS_SPACE | Effects::DRAWS),
             Operation::Check { .. } | Operation::Finite(_) => failing(ERRORS),
             Operation::Poll => failing(Operation::POLL_RAISES),

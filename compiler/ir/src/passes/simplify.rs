@@ -4,6 +4,7 @@ use super::effects::Summaries;
 use crate::*;
 use logoc_core::Value;
 use logoc_core::value::tag;
+use rustc_hash::FxHashMap;
 
 pub fn run(module: &mut Module) {
     let summaries = Summaries::of(module);
@@ -17,6 +18,8 @@ pub fn run(module: &mut Module) {
             variable_bounds: &bounds,
             replacements: (0..count).map(ValueId::new).collect(),
             refined: Vec::new(),
+            running: None,
+            negated: FxHashMap::default(),
             constants: vec![None; count],
             bounds: vec![f64::MAX; count],
         };
@@ -35,6 +38,10 @@ struct Folder<'a> {
     replacements: Vec<ValueId>,
     /// Values that a check has replaced until the end of its region.
     refined: Vec<ValueId>,
+    /// What each result of `Not` is the opposite of.
+    negated: FxHashMap<ValueId, ValueId>,
+    /// The agent that errors are blamed on here.
+    running: Option<ValueId>,
     constants: Vec<Option<Operation>>,
     /// No number that a value can be has a greater magnitude.
     bounds: Vec<f64>,
@@ -70,10 +77,11 @@ impl Folder<'_> {
     }
 
     fn region(&mut self, region: &mut Region) {
-        let refined = self.refined.len();
+        let (refined, running) = (self.refined.len(), self.running);
         let mut kept = Vec::with_capacity(region.instructions.len());
         self.instructions(std::mem::take(&mut region.instructions), &mut kept);
-        region.instructions = kept;
+        kept.pop_if(|last| matches!(last.operation, Operation::Running));
+        (region.instructions, self.running) = (kept, running);
         region.result = region.result.filter(|_| !region.diverges()).map(|result| self.resolve(result));
         self.refined.drain(refined..).for_each(|value| self.replacements[value.index()] = value);
     }
@@ -85,10 +93,15 @@ impl Folder<'_> {
             }
             instruction.inputs.iter_mut().for_each(|input| *input = self.resolve(*input));
             if let Some(only) = self.only_region(&mut instruction) {
+                let outer = self.running;
                 self.instructions(only.instructions, kept);
+                // The region's end no longer does this.
+                outer.into_iter().for_each(|agent| self.run_as(agent, instruction.site, kept));
                 if let (Some(result), Some(yielded)) = (instruction.result, only.result) {
                     self.replacements[result.index()] = self.resolve(yielded);
                 }
+            } else if let Operation::Running = instruction.operation {
+                self.run_as(instruction.inputs[0], instruction.site, kept);
             } else if let Some(same) = self.identity(&instruction) {
                 instruction.result.iter().for_each(|result| self.replacements[result.index()] = same);
             } else {
@@ -100,6 +113,21 @@ impl Folder<'_> {
                 self.learn(&instruction);
                 kept.push(instruction);
             }
+        }
+    }
+
+    fn run_as(&mut self, agent: ValueId, site: SiteId, kept: &mut Vec<Instruction>) {
+        let is_same =
+            self.running.replace(agent).is_some_and(|before| self.resolve(before) == self.resolve(agent));
+        if !is_same && !kept.last().is_some_and(Instruction::diverges) {
+            kept.pop_if(|last| matches!(last.operation, Operation::Running));
+            kept.push(Instruction {
+                result: None,
+                operation: Operation::Running,
+                inputs: [agent][..].into(),
+                regions: Vec::new(),
+                site,
+            });
         }
     }
 
@@ -138,6 +166,7 @@ impl Folder<'_> {
                 self.function.types(inputs[0]).within(types).then_some(inputs[0])
             }
             Operation::Finite(_) => self.bounds[inputs[0].index()].is_finite().then_some(inputs[0]),
+            Operation::Unary(Unary::Not) => self.negated.get(&inputs[0]).copied(),
             Operation::Select => Some(inputs[if self.truth(inputs[0])? { 1 } else { 2 }]),
             Operation::Binary(binary @ (Binary::And | Binary::Or)) => {
                 let (known, truth) = (0..2).find_map(|index| Some((index, self.truth(inputs[index])?)))?;
@@ -201,6 +230,7 @@ impl Folder<'_> {
             Operation::Number(_) | Operation::Integer(_) | Operation::Immediate(_) => {
                 self.constants[result.index()] = Some(instruction.operation);
             }
+            Operation::Unary(Unary::Not) => _ = self.negated.insert(result, instruction.inputs[0]),
             Operation::Check { .. } => {
                 self.replacements[instruction.inputs[0].index()] = result;
                 self.refined.push(instruction.inputs[0]);
