@@ -9,6 +9,7 @@ mod golden;
 mod logo;
 mod manual;
 mod netlogo_checks;
+mod pictures;
 mod programs;
 mod round_trips;
 mod support;

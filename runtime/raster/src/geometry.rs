@@ -99,6 +99,13 @@ impl Rect {
         (self.left..=self.right).contains(&at.x) && (self.top..=self.bottom).contains(&at.y)
     }
 
+    pub fn overlaps(self, other: Self) -> bool {
+        self.left < other.right
+            && other.left < self.right
+            && self.top < other.bottom
+            && other.top < self.bottom
+    }
+
     /// The largest rectangle of the given proportions in the middle of this one.
     pub fn fitting(self, width: f64, height: f64) -> Self {
         let half = point(width, height) * ((self.width() / width).min(self.height() / height) / 2.0);

@@ -38,13 +38,13 @@ pub struct Font {
     pub face: Face,
     /// The height of the em square.
     pub size: f64,
-    /// Every character advances by a whole number of units, as in a Java program.
-    pub whole_advances: bool,
+    /// Advances and the heights of letters are whole units, as in a Java program.
+    pub on_grid: bool,
 }
 
 impl Font {
     pub const fn sans(size: f64) -> Self {
-        Self { face: Face::Sans, size, whole_advances: false }
+        Self { face: Face::Sans, size, on_grid: false }
     }
 
     pub const fn mono(size: f64) -> Self {
@@ -75,7 +75,7 @@ impl Font {
     pub(crate) fn advance(self, character: char) -> f64 {
         let advance = self.face.tables().glyph_hor_advance(self.face.glyph(character)).unwrap_or(0);
         let advance = f64::from(advance) * self.unit();
-        if self.whole_advances { advance.round() } else { advance }
+        if self.on_grid { advance.round() } else { advance }
     }
 
     pub fn width(self, line: &str) -> f64 {
@@ -132,7 +132,29 @@ impl Font {
         let mut tracer = Tracer(Outline::default());
         self.face.tables().outline_glyph(self.face.glyph(character), &mut tracer);
         let unit = self.unit();
-        tracer.0.map(|at| point(at.x, -at.y) * unit)
+        let height = |y: f64| if self.on_grid { whole_height(character, y, unit) } else { y * unit };
+        tracer.0.map(|at| point(at.x * unit, -height(at.y)))
+    }
+}
+
+/// A height in the font's units, as pixels, stretched so that a letter's top and bottom strokes fill whole rows.
+fn whole_height(character: char, y: f64, unit: f64) -> f64 {
+    const OVERSHOOT: f64 = 29.0;
+    const STROKE: f64 = 150.0;
+    let top = if character.is_lowercase() { 1120.0 } else { 1493.0 };
+    let (rows, stroke) = ((top * unit).round(), (STROKE * unit).round().max(1.0));
+    if rows < 4.0 || !character.is_alphanumeric() {
+        y * unit
+    } else if y < 0.0 {
+        (y + OVERSHOOT).min(0.0) * unit
+    } else if y < STROKE {
+        y / STROKE * stroke
+    } else if y < top - STROKE {
+        stroke + (y - STROKE) / (top - 2.0 * STROKE) * (rows - 2.0 * stroke)
+    } else if y < top {
+        rows - (top - y) / STROKE * stroke
+    } else {
+        rows + (y - top - OVERSHOOT).max(0.0) * unit
     }
 }
 

@@ -22,6 +22,7 @@ const FINE: usize = 4;
 struct GlyphKey {
     character: char,
     face: Face,
+    on_grid: bool,
     /// The bits of the size, the angle and the position within a pixel.
     measures: [u64; 4],
 }
@@ -107,7 +108,12 @@ impl Stencils {
             let pixel = point(at.x.floor(), at.y.floor());
             let within = at - pixel;
             let measures = [font.size, text.angle, within.x, within.y].map(f64::to_bits);
-            let glyph = match self.glyphs.entry(GlyphKey { character, face: font.face, measures }) {
+            let glyph = match self.glyphs.entry(GlyphKey {
+                character,
+                face: font.face,
+                on_grid: font.on_grid,
+                measures,
+            }) {
                 Entry::Occupied(entry) => entry.into_mut(),
                 Entry::Vacant(entry) => {
                     let glyph = Glyph::new(outline(within))?;

@@ -147,8 +147,7 @@ proptest! {
             let area = Rect::spanning(start, start + point(text.font.width(&text.content), -0.75 * text.font.size).rotated(text.angle));
             prop_assert!(area.corners().iter().all(|&corner| scene.area().inset(-0.5).contains(corner)), "{text:?}");
             for (other, content) in &taken {
-                let apart = area.left >= other.right || other.left >= area.right || area.top >= other.bottom || other.top >= area.bottom;
-                prop_assert!(apart, "{text:?} overlaps {content}");
+                prop_assert!(!area.overlaps(*other), "{text:?} overlaps {content}");
             }
             taken.push((area, &text.content));
         }

@@ -87,26 +87,39 @@ pub fn scene(world: &mut World, medium: Medium, evaluate: Evaluate) -> Outcome<S
             );
         }
     }
-    // A note's box is often larger than its text, and reaches under its neighbours.
-    let (notes, others): (Vec<_>, Vec<_>) =
-        model.widgets.iter().partition(|widget| matches!(widget.kind, WidgetKind::Note(_)));
+    let is_note = |widget: &&Widget| matches!(widget.kind, WidgetKind::Note(_));
+    let (notes, others): (Vec<_>, Vec<_>) = model.widgets.iter().partition(is_note);
+    let solid = others.iter().map(|widget| widget.bounds).chain(model.plots.iter().map(|plot| plot.bounds));
+    let solid: Vec<Rect> = solid.map(area).chain([view_area.inset(-BORDER)]).collect();
     let mut reader = Reader { world, evaluate };
-    notes.into_iter().chain(others).try_for_each(|widget| reader.draw(widget, &mut panel))?;
+    for widget in others {
+        reader.draw(widget, area(widget.bounds), &mut panel)?;
+    }
+    for note in notes {
+        reader.draw(note, solid.iter().copied().fold(area(note.bounds), clear_of), &mut panel)?;
+    }
     Ok(panel.scene)
+}
+
+/// A note's box is often larger than its text, and reaches under a neighbour. This is the best part that does not.
+fn clear_of(note: Rect, other: Rect) -> Rect {
+    let size = |area: &Rect| area.width() * area.height();
+    let parts = [
+        Rect { right: other.left - 2.0, ..note },
+        Rect { left: other.right + 2.0, ..note },
+        Rect { bottom: other.top, ..note },
+        Rect { top: other.bottom, ..note },
+    ];
+    let best = parts.into_iter().max_by(|first, second| size(first).total_cmp(&size(second)));
+    best.filter(|best| note.overlaps(other) && size(best) > 0.3 * size(&note)).unwrap_or(note)
 }
 
 /// The view keeps its own size, unless the model has enlarged it so that it would cover other widgets.
 fn view_area(model: &Model, view: &Scene, widgets: &[Rect]) -> Rect {
     let saved = area(model.view.bounds).inset(BORDER);
     let natural = Rect::new(saved.left, saved.top, view.width, view.height);
-    let covers = |view: Rect, other: &Rect| {
-        view.left < other.right
-            && other.left < view.right
-            && view.top < other.bottom
-            && other.top < view.bottom
-    };
     if saved.width().min(saved.height()) < 1.0
-        || !widgets.iter().any(|other| covers(natural, other) && !covers(saved, other))
+        || !widgets.iter().any(|other| natural.overlaps(*other) && !saved.overlaps(*other))
     {
         return natural;
     }
@@ -120,8 +133,7 @@ struct Reader<'a> {
 }
 
 impl Reader<'_> {
-    fn draw(&mut self, widget: &Widget, panel: &mut Panel) -> Outcome {
-        let area = area(widget.bounds);
+    fn draw(&mut self, widget: &Widget, area: Rect, panel: &mut Panel) -> Outcome {
         match &widget.kind {
             WidgetKind::Button(button) => {
                 panel.button(area, or(&button.label, &button.code.text), button.forever)

@@ -172,13 +172,14 @@ impl Panel {
     pub fn output(&mut self, area: Rect, text: &str, font_size: f64) {
         self.plate(area, READOUT);
         self.scene.rectangle(area.inset(PADDING), Color::WHITE);
-        let (page, font) = (area.inset(PADDING + 2.0), Font::mono(font_size));
-        let rows = (page.height() / font.line_height()).max(1.0) as usize;
-        let mut lines: Vec<&str> = text.lines().rev().take(rows).collect();
-        lines.reverse();
-        let font =
-            lines.iter().fold(font, |font, line| font.shrunk_to_fit(line, page.width(), 0.75 * font_size));
-        for (row, line) in lines.into_iter().enumerate() {
+        let page = area.inset(PADDING + 2.0);
+        let last_lines =
+            |font: Font| text.lines().rev().take((page.height() / font.line_height()).max(1.0) as usize);
+        let font = Font::mono(font_size);
+        let font = last_lines(font)
+            .fold(font, |font, line| font.shrunk_to_fit(line, page.width(), 0.85 * font_size));
+        let lines: Vec<&str> = last_lines(font).collect();
+        for (row, line) in lines.into_iter().rev().enumerate() {
             let at = point(page.left, page.top + font.ascent() + row as f64 * font.line_height());
             self.scene.text(Text::new(font.shorten(line, page.width()), at, font, INK));
         }

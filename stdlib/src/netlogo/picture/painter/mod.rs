@@ -190,7 +190,7 @@ impl Painter {
 
     /// A label ends at the bottom right corner of the square of `size` patches around its agent.
     pub fn label(&mut self, text: &str, color: u32, [x, y]: [f64; 2], size: f64, font_size: f64) {
-        let font = Font { whole_advances: self.on_grid(), ..Font::sans(font_size) };
+        let font = Font { on_grid: self.on_grid(), ..Font::sans(font_size) };
         let [ascent, descent] = [font.ascent(), font.descent()].map(|length| (length + 0.95).floor());
         let corner = self.place([x + size / 2.0, y - size / 2.0]);
         let rise = if self.patch_size >= ascent + descent {
