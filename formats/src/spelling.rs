@@ -35,11 +35,13 @@ pub fn constant(name: &str) -> Option<Literal> {
     })
 }
 
+#[inline]
 pub fn is_name_character(character: char) -> bool {
     character.is_ascii_digit() || character.is_alphabetic() || "_.?=*!<>:#+/%$^'&-".contains(character)
 }
 
 /// Whether a word is meant as a number, well formed or not.
+#[inline]
 pub fn starts_as_number(word: &str) -> bool {
     let unsigned = word.strip_prefix('-').unwrap_or(word);
     unsigned.strip_prefix('.').unwrap_or(unsigned).starts_with(|first: char| first.is_ascii_digit())

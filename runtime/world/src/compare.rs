@@ -23,9 +23,22 @@ impl World {
     }
 
     fn equal_though_distinct(&self, first: &Value, second: &Value) -> bool {
+        if let Some(first) = first.as_text() {
+            second.as_str() == Some(first)
+        } else if let Some(first) = first.as_list() {
+            second
+                .as_list()
+                .is_some_and(|second| first.len() == second.len() && self.equal_lists(first, second))
+        } else if first.as_agent().is_some_and(|agent| self.is_alive(agent)) || first.as_boolean().is_some() {
+            false
+        } else {
+            self.equal_of_rarer_types(first, second)
+        }
+    }
+
+    #[inline(never)]
+    fn equal_of_rarer_types(&self, first: &Value, second: &Value) -> bool {
         match (first.view(), second.view()) {
-            (View::Text(first), View::Text(second)) => first.as_str() == second.as_str(),
-            (View::List(first), View::List(second)) => self.equal_lists(first, second),
             (View::AgentSet, View::AgentSet) => {
                 first.cast().zip(second.cast()).is_some_and(|(a, b)| self.equal_sets(a, b))
             }
@@ -45,8 +58,17 @@ impl World {
         value.as_agent().is_some_and(|agent| !self.is_alive(agent))
     }
 
-    /// Lists may nest more deeply than the stack allows, so inner ones wait in a queue.
+    /// For lists of one length.
     fn equal_lists(&self, first: &List, second: &List) -> bool {
+        if first.height() > 1 && second.height() > 1 {
+            return self.equal_nested_lists(first, second);
+        }
+        first.iter().zip(second.iter()).all(|(first, second)| self.equal(first, second))
+    }
+
+    /// Lists may nest more deeply than the stack allows, so inner ones wait in a queue.
+    #[inline(never)]
+    fn equal_nested_lists(&self, first: &List, second: &List) -> bool {
         let (mut next, mut waiting) = (Some((first, second)), Vec::new());
         // Lists built by doubling reach one inner pair by countless routes.
         let (mut met, mut compared) = (0, FxHashSet::default());

@@ -4,8 +4,8 @@
 
 use super::high_word;
 
-const LN_2_HIGH: f64 = f64::from_bits(0x3fe6_2e42_fee0_0000);
-const LN_2_LOW: f64 = f64::from_bits(0x3dea_39ef_3579_3c76);
+pub(super) const LN_2_HIGH: f64 = f64::from_bits(0x3fe6_2e42_fee0_0000);
+pub(super) const LN_2_LOW: f64 = f64::from_bits(0x3dea_39ef_3579_3c76);
 const TWO_TO_54: f64 = (1u64 << 54) as f64;
 const SERIES: [f64; 7] = [
     f64::from_bits(0x3fe5_5555_5555_5593),

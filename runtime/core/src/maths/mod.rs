@@ -1,16 +1,18 @@
 //! Floating-point functions that give the same bits as Java's `StrictMath` on every platform.
 //!
-//! `StrictMath` is fdlibm 5.3. The `libm` crate agrees with it except for the functions written here.
+//! `StrictMath` is fdlibm 5.3. The `libm` crate gives what is not written here, where it has the same bits.
 
+mod arctangent;
+mod exponential;
 mod logarithm;
 mod reduction;
 mod rounding;
 mod tangent;
 mod trigonometry;
 
-use std::f64::consts::FRAC_PI_2;
-
-pub use libm::{acos, asin, atan, exp};
+pub use arctangent::atan2;
+pub use exponential::exp;
+pub use libm::{acos, asin, atan};
 pub use logarithm::log;
 pub use rounding::{ceil, floor, modulo, precision, remainder, round, trunc};
 pub use tangent::tan;
@@ -40,12 +42,6 @@ pub fn pow(base: f64, exponent: f64) -> f64 {
     if exponent == 2.0 { base * base } else { libm::pow(base, exponent) }
 }
 
-pub fn atan2(y: f64, x: f64) -> f64 {
-    // For a steep ray left of the axis fdlibm still subtracts from pi, which rounds up.
-    let steep = (high_word(y) as i32 - high_word(x) as i32) >> 20 > 60;
-    if steep && x < 0.0 && y.is_finite() { FRAC_PI_2.next_up().copysign(y) } else { libm::atan2(y, x) }
-}
-
 /// The exponent and the top 20 bits of the fraction, by which fdlibm chooses between its cases.
 #[inline]
 const fn high_word(x: f64) -> u32 {
@@ -65,6 +61,8 @@ mod tests {
         assert_eq!(cos(1.682478374833687e6), 1.8001986066519594e-12);
         assert_eq!(cos(to_radians(60.0)), 0.5000000000000001);
         assert_eq!(tan(1.5707963279217876), -8.873973012537079e8);
+        assert_eq!(exp(1.0), 2.7182818284590455);
+        assert_eq!(atan2(-4.0, -3.0), -2.214297435588181);
         assert_eq!(atan2(1e33, -7.0), 1.5707963267948968);
         assert_eq!(log(1000.0) / log(10.0), 2.9999999999999996);
     }

@@ -24,10 +24,12 @@ const COSINE: [f64; 6] = [
 /// The high word of 2^-27, below which the sine is the angle and the cosine is one.
 const TINY: u32 = 0x3e40_0000;
 
+#[inline]
 pub fn sin(radians: f64) -> f64 {
     sin_cos(radians).0
 }
 
+#[inline]
 pub fn cos(radians: f64) -> f64 {
     sin_cos(radians).1
 }

@@ -43,15 +43,25 @@ impl Plots {
         self.all.iter_mut().for_each(Plot::clear);
     }
 
+    #[inline]
     pub fn find(&self, name: &str) -> Option<usize> {
         self.all.iter().position(|plot| same_name(&plot.name, name))
     }
 }
 
+/// Models choose a plot and a pen by name for every point, so the usual answers come without a case conversion.
+#[inline]
 fn same_name(first: &str, second: &str) -> bool {
-    if first.is_ascii() && second.is_ascii() {
-        first.eq_ignore_ascii_case(second)
-    } else {
-        first.to_lowercase() == second.to_lowercase()
+    if first.len() == second.len() && first == second {
+        return true;
     }
+    match first.bytes().zip(second.bytes()).find(|(first, second)| !first.eq_ignore_ascii_case(second)) {
+        None => first.len() == second.len(),
+        Some((one, other)) => !(one | other).is_ascii() && same_beyond_ascii(first, second),
+    }
+}
+
+#[cold]
+fn same_beyond_ascii(first: &str, second: &str) -> bool {
+    first.to_lowercase() == second.to_lowercase()
 }

@@ -12,8 +12,13 @@ pub struct Range {
 }
 
 impl Range {
-    /// Moves the bound that `value` lies beyond, so that the span is `room` times what is needed.
     #[inline]
+    fn holds(&self, value: f64) -> bool {
+        self.min <= value && value <= self.max
+    }
+
+    /// Moves the bound that `value` lies beyond, so that the span is `room` times what is needed.
+    #[cold]
     fn reach(&mut self, value: f64, room: f64) {
         if value > self.max {
             let span = (value - self.min) * room;
@@ -221,8 +226,11 @@ impl Plot {
     fn grow_to(&mut self, x: f64, y: f64) {
         let pen = &self.pens[self.current_pen];
         if self.grows && pen.is_down {
-            let far_side = (pen.mode == PenMode::Bar).then_some(x + pen.interval);
-            for x in far_side.into_iter().chain([x]) {
+            let far_side = if pen.mode == PenMode::Bar { x + pen.interval } else { x };
+            if self.x.holds(x) && self.x.holds(far_side) && self.y.holds(y) {
+                return;
+            }
+            for x in (pen.mode == PenMode::Bar).then_some(far_side).into_iter().chain([x]) {
                 self.x.reach(x, 1.25);
                 self.y.reach(y, 1.10);
             }

@@ -6,7 +6,8 @@ use logoc_world::{Perspective, World};
 use rustc_hash::FxHashSet;
 
 use super::Importer;
-use super::sections::{Rows, Sections, Title};
+use super::rows::Rows;
+use super::sections::{Sections, Title};
 use crate::netlogo::export::variable_names;
 use crate::netlogo::literal::{Complaint, find_or_create_link, message_of, who_number};
 

@@ -5,17 +5,20 @@
 
 mod agents;
 mod plots;
+mod rows;
 mod sections;
 
 use indexmap::IndexMap;
 use logoc_core::{Failure, Outcome, Value, fail, primitive};
+use logoc_formats::spelling;
 use logoc_world::World;
 
 use super::export::OUTPUT_PIECE;
 use super::literal::{Complaint, Reader};
 use super::{file, picture, random};
 use crate::extensions::stored;
-use sections::{Rows, Sections, Title};
+use rows::Rows;
+use sections::{Sections, Title};
 
 /// Clears everything, then restores a run from a file that `export-world` wrote.
 #[primitive("import-world", agents = "O---", effects = EVERYTHING | OPENS_PROGRAM)]
@@ -94,6 +97,7 @@ impl Importer<'_> {
     fn read(&mut self, cell: &str) -> Result<Value, Complaint> {
         match cell.parse::<i32>() {
             Ok(integer) if integer != 0 || cell.len() == 1 => Ok(f64::from(integer).into()),
+            _ if spelling::starts_as_number(cell) => spelling::number(cell).map(Value::from),
             _ => Reader::importing(self.world, cell).only_value(),
         }
     }

@@ -6,7 +6,7 @@ use logoc_world::color;
 use logoc_world::plots::{Pen, Point, Range};
 
 use super::Importer;
-use super::sections::Rows;
+use super::rows::Rows;
 use crate::netlogo::literal::Complaint;
 
 impl Importer<'_> {

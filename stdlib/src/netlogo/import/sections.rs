@@ -1,6 +1,6 @@
-//! Cuts an exported world into its sections, and those into rows. The file may have passed through a spreadsheet.
+//! Cuts an exported world into its sections. The file may have passed through a spreadsheet.
 
-use csv::{ReaderBuilder, StringRecord};
+use super::rows::Rows;
 
 #[derive(Clone, Copy)]
 pub enum Title {
@@ -74,54 +74,6 @@ impl<'a> Sections<'a> {
     /// A missing section has no rows.
     pub fn rows(&self, title: Title) -> Rows<'a> {
         let (line, body) = self.bodies[title as usize].unwrap_or_default();
-        let reader = ReaderBuilder::new()
-            .has_headers(false)
-            .flexible(true)
-            .delimiter(self.delimiter)
-            .from_reader(body.as_bytes());
-        Rows {
-            reader,
-            record: StringRecord::new(),
-            title_line: line,
-            ends_line: body.ends_with('\n'),
-            length: body.len(),
-        }
-    }
-}
-
-pub struct Rows<'a> {
-    reader: csv::Reader<&'a [u8]>,
-    record: StringRecord,
-    title_line: usize,
-    ends_line: bool,
-    length: usize,
-}
-
-impl Rows<'_> {
-    /// Moves to the next row that has anything in it.
-    pub fn advance(&mut self) -> bool {
-        // Reading valid UTF-8 from memory cannot fail.
-        while self.reader.read_record(&mut self.record).unwrap_or(false) {
-            if !self.record.as_slice().trim_start().is_empty() {
-                return true;
-            }
-        }
-        false
-    }
-
-    pub fn line(&self) -> usize {
-        let after = self.reader.position();
-        let passed_its_end = self.ends_line || (after.byte() as usize) < self.length;
-        self.title_line + after.line() as usize - usize::from(passed_its_end)
-    }
-
-    pub fn width(&self) -> usize {
-        self.record.len()
-    }
-
-    /// Empty past the end of the row.
-    #[inline]
-    pub fn cell(&self, column: usize) -> &str {
-        self.record.get(column).unwrap_or_default().trim_ascii()
+        Rows::new(body, line, self.delimiter)
     }
 }
