@@ -2,15 +2,29 @@
 
 use logoc_core::{Context, Outcome, fail, primitive, routine};
 
-use super::machine::Registers;
+use super::machine::{Machine, Registers};
 
-/// Fails where C would set `errno`: a result that is not finite, from inputs that are.
+/// After this many warnings a run gives no more.
+const MOST_WARNINGS: u32 = 5;
+
+/// Where inputs that are finite give no number it is an error, and where they give an infinite one a warning.
 #[inline(always)]
-fn checked(name: &str, inputs_are_finite: bool, result: f64) -> Outcome<f64> {
-    if result.is_finite() || !inputs_are_finite {
-        return Ok(result);
+fn checked(context: &mut Context, name: &str, inputs_are_finite: bool, result: f64) -> Outcome<f64> {
+    match result {
+        _ if result.is_finite() || !inputs_are_finite => Ok(result),
+        _ if result.is_nan() => fail!("{name} argument out of domain"),
+        _ => warn_of_range(context, name).map(|()| result),
     }
-    fail!("{name} {}", if result.is_nan() { "argument out of domain" } else { "result out of range" })
+}
+
+#[cold]
+fn warn_of_range(context: &mut Context, name: &str) -> Outcome {
+    let warnings = &mut Machine::of(context).warnings;
+    if *warnings == MOST_WARNINGS {
+        return Ok(());
+    }
+    *warnings += 1;
+    context.console.note(&format!("warning: {name} result out of range"))
 }
 
 /// The sine of an angle in radians.
@@ -43,32 +57,32 @@ fn tanh(number: f64) -> f64 {
     number.tanh()
 }
 
-/// `E` to a power of at most 700. Below -700 it is 0.
+/// `E` to a power. A power above 700 counts as 700, with a warning, and one below -700 gives 0.
 #[primitive("exp")]
-fn exp(power: f64) -> Outcome<f64> {
+fn exp(context: &mut Context, power: f64) -> Outcome<f64> {
     match power {
         ..-700.0 => Ok(0.0),
-        _ if power > 700.0 => fail!("exp result out of range"),
+        _ if power > 700.0 => warn_of_range(context, "exp").map(|()| 700_f64.exp()),
         _ => Ok(power.exp()),
     }
 }
 
 /// The natural logarithm.
 #[primitive("log")]
-fn log(number: f64) -> Outcome<f64> {
-    checked("log", number < f64::INFINITY, number.ln())
+fn log(context: &mut Context, number: f64) -> Outcome<f64> {
+    checked(context, "log", number < f64::INFINITY, number.ln())
 }
 
 /// The logarithm to base 10.
 #[primitive("log10")]
-fn log10(number: f64) -> Outcome<f64> {
-    checked("log10", number < f64::INFINITY, number.log10())
+fn log10(context: &mut Context, number: f64) -> Outcome<f64> {
+    checked(context, "log10", number < f64::INFINITY, number.log10())
 }
 
 /// The square root.
 #[primitive("sqrt")]
 pub(super) fn sqrt(number: f64) -> Outcome<f64> {
-    checked("sqrt", number < f64::INFINITY, number.sqrt())
+    if number < 0.0 { fail!("sqrt argument out of domain") } else { Ok(number.sqrt()) }
 }
 
 /// The magnitude.
@@ -96,8 +110,8 @@ fn erfc(number: f64) -> f64 {
 }
 
 #[routine]
-pub(super) fn power(base: f64, exponent: f64) -> Outcome<f64> {
-    checked("exponentiation", base.is_finite() && exponent.is_finite(), base.powf(exponent))
+pub(super) fn power(context: &mut Context, base: f64, exponent: f64) -> Outcome<f64> {
+    checked(context, "exponentiation", base.is_finite() && exponent.is_finite(), base.powf(exponent))
 }
 
 /// `%`. It is worked out with a quotient, so a very large dividend loses digits, as in NEURON.

@@ -34,6 +34,8 @@ pub struct Class {
     /// Whether [`Pool::release`] stops at each release of an instance.
     pub is_watched: bool,
     fields: Vec<FieldKind>,
+    /// The fields that are not numbers.
+    owning: Vec<usize>,
     /// Whether every field is a number or a counted reference.
     is_plain: bool,
     native: Option<NativeBody>,
@@ -54,6 +56,7 @@ impl Class {
         Class {
             name: name.to_owned(),
             is_plain: fields.iter().all(|kind| matches!(kind, FieldKind::Number | FieldKind::Object)),
+            owning: (0..fields.len()).filter(|&field| fields[field] != FieldKind::Number).collect(),
             words: Instance::field_offset(fields.len()) / size_of::<u64>(),
             fields,
             ..Class::default()
@@ -114,6 +117,7 @@ impl Class {
 
     /// # Safety
     /// The instance must be of this class, and have been prepared once.
+    #[inline(always)]
     unsafe fn field(&self, instance: Instance, field: usize) -> Field {
         // SAFETY: each field holds what its kind says.
         unsafe {
@@ -306,13 +310,20 @@ impl Pool {
             (native.empty)(instance, leaving);
             leaving[first..].reverse();
         }
-        for (field, &kind) in class.fields.iter().enumerate().rev() {
+        for &field in class.owning.iter().rev() {
+            if class.is_plain {
+                // SAFETY: in such a class only references own anything.
+                if let Some(other) = unsafe { instance.part::<Cell<Option<Instance>>>(field) }.take() {
+                    leaving.push(other);
+                }
+                continue;
+            }
             // SAFETY: it is of this class, and was alive.
             match unsafe { class.field(instance, field) } {
                 Field::Number(_) => {}
                 Field::Text(text) => text.set(Value::ZERO),
                 Field::Object(link) => {
-                    if let Some(other) = link.take().filter(|_| kind != FieldKind::This) {
+                    if let Some(other) = link.take().filter(|_| class.fields[field] != FieldKind::This) {
                         leaving.push(other);
                     }
                 }

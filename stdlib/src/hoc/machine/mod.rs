@@ -100,6 +100,8 @@ pub struct Machine {
     pub(super) bridge: model::Bridge,
     /// The seed of a Random that is given none.
     pub random_seed: u32,
+    /// About results that were out of range.
+    pub(super) warnings: u32,
     definitions: Vec<Option<calls::Definition>>,
     /// For each class, what each selector has been found to mean.
     targets: Vec<Vec<Option<members::Target>>>,

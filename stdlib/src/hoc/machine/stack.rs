@@ -225,6 +225,7 @@ fn open_frame(context: &mut Context, numbers: Integer, objects: Integer) -> Outc
 
 /// Stores an object in a variable. The temporaries above `mark` are released before the old object is.
 #[routine]
+#[inline]
 pub(super) fn assign_object(context: &mut Context, variable: Word, value: Word, mark: Mark) -> Outcome {
     let (target, source): (Link, Link) = (variable.link()?, value.link()?);
     if variable == value {
@@ -236,6 +237,7 @@ pub(super) fn assign_object(context: &mut Context, variable: Word, value: Word, 
 
 /// Moves a new object, the topmost temporary, into a variable. Its count does not change.
 #[routine]
+#[inline]
 pub(super) fn assign_new(context: &mut Context, variable: Word, value: Word) -> Outcome {
     let old = variable.link()?.replace(value.link()?.take());
     let registers = Registers::of(context);

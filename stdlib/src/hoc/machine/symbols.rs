@@ -26,6 +26,11 @@ pub const PRESET: [(&str, f64); 9] = [
     ("hoc_ac_", 0.0),
 ];
 
+/// Whether a template that only reads this name means the top level's. NEURON builds the last three in.
+pub fn is_read_from_top_level(name: &str) -> bool {
+    PRESET.iter().any(|(preset, _)| *preset == name) || matches!(name, "celsius" | "dt" | "t")
+}
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Kind {
     /// Mentioned, but not yet assigned or declared.

@@ -78,9 +78,10 @@ fn div(context: &mut Context, vector: Receiver, arguments: &[Value]) -> Outcome<
 fn pow(context: &mut Context, vector: Receiver, arguments: &[Value]) -> Outcome<Word> {
     change_from_source(context, vector, arguments, |elements, arguments| match arguments.number(0)? {
         2.0 => map(elements, |element| element * element),
-        power => elements
-            .iter_mut()
-            .try_for_each(|element| math::power(*element, power).map(|result| *element = result)),
+        power if power.fract() != 0.0 && elements.iter().any(|&element| element < 0.0) => {
+            fail!("exponentiation argument out of domain")
+        }
+        power => map(elements, |element| element.powf(power)),
     })
 }
 

@@ -123,16 +123,7 @@ impl Lowering<'_> {
                 }
                 self.builder.binary(Binary::Divide, left, right)
             }
-            Operator::Modulo => {
-                let quotient = self.builder.binary(Binary::Divide, left, right);
-                let whole = self.builder.unary(Unary::Truncate, quotient);
-                let multiples = self.builder.binary(Binary::Multiply, whole, right);
-                let rest = self.builder.binary(Binary::Subtract, left, multiples);
-                let is_settled = self.is_between(zero, rest, right);
-                self.unless_rarely(is_settled, rest, |this| {
-                    this.builder.report(&math::MODULO, &[left, right])
-                })
-            }
+            Operator::Modulo => self.modulo(left, right, constant),
             _ if constant == Some(2.0) => {
                 let (square, infinity) =
                     (self.builder.binary(Binary::Multiply, left, left), self.builder.number(f64::INFINITY));
@@ -143,6 +134,31 @@ impl Lowering<'_> {
             }
             _ => self.builder.report(&math::POWER, &[left, right]),
         }
+    }
+
+    fn modulo(&mut self, dividend: ValueId, divisor: ValueId, constant: Option<f64>) -> ValueId {
+        /// Below this, multiples of a whole number are exact, so any quotient that leaves a rest in range is right.
+        const EXACT: f64 = (1_u64 << 52) as f64;
+        let (zero, whole_divisor) =
+            (self.builder.number(0.0), constant.filter(|divisor| divisor.fract() == 0.0));
+        let quotient = match whole_divisor {
+            Some(divisor) => {
+                // Rounded up, so that a multiple of the divisor does not fall short.
+                let reciprocal = self.builder.number(divisor.recip().next_up());
+                self.builder.binary(Binary::Multiply, dividend, reciprocal)
+            }
+            None => self.builder.binary(Binary::Divide, dividend, divisor),
+        };
+        let quotient = self.builder.unary(Unary::Truncate, quotient);
+        let multiples = self.builder.binary(Binary::Multiply, quotient, divisor);
+        let rest = self.builder.binary(Binary::Subtract, dividend, multiples);
+        let mut is_settled = self.is_between(zero, rest, divisor);
+        if whole_divisor.is_some() {
+            let (size, exact) = (self.builder.unary(Unary::Absolute, dividend), self.builder.number(EXACT));
+            let is_exact = self.builder.compare(Comparison::Less, size, exact);
+            is_settled = self.builder.binary(Binary::And, is_settled, is_exact);
+        }
+        self.unless_rarely(is_settled, rest, |this| this.builder.report(&math::MODULO, &[dividend, divisor]))
     }
 
     fn is_between(&mut self, least: ValueId, number: ValueId, bound: ValueId) -> ValueId {

@@ -3,7 +3,7 @@
 use logoc_core::objects::{Array, ClassId, DEEPEST_RANK, Instance};
 use logoc_ir::{Binary, Comparison, Content, LocalId, Place, Unary, ValueId};
 use logoc_stdlib::hoc::machine::stack::Slot;
-use logoc_stdlib::hoc::machine::symbols::{Home, Kind, PRESET, built_in, is_reserved};
+use logoc_stdlib::hoc::machine::symbols::{Home, Kind, built_in, is_read_from_top_level, is_reserved};
 use logoc_stdlib::hoc::machine::{Registers, Word, variables};
 use logoc_stdlib::hoc::section;
 use logoc_syntax::Diagnostic;
@@ -74,7 +74,7 @@ impl Lowering<'_> {
             (Some(class), _) => Meaning::Class(class),
             (_, Some(field)) => Meaning::SectionField(field),
             _ if is_reserved(text) => Meaning::BuiltIn,
-            _ if class.is_none() || home.is_some() || PRESET.iter().any(|(preset, _)| *preset == text) => {
+            _ if class.is_none() || home.is_some() || is_read_from_top_level(text) => {
                 Meaning::Declared(self.symbols.kind(text), Home::Global(global(&mut self.symbols, name)?))
             }
             _ => {

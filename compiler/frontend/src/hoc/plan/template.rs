@@ -3,7 +3,9 @@
 use indexmap::IndexMap;
 use logoc_core::objects::ClassId;
 use logoc_stdlib::hoc::machine::CLASSES;
-use logoc_stdlib::hoc::machine::symbols::{self, Home, Kind, Member, PRESET, is_reserved};
+use logoc_stdlib::hoc::machine::symbols::{
+    self, Home, Kind, Member, PRESET, is_read_from_top_level, is_reserved,
+};
 use logoc_syntax::Diagnostic;
 use logoc_syntax::hoc::{Item, Name, Statement, Template};
 
@@ -93,6 +95,7 @@ impl Planner<'_> {
             let kind = match (mention, known) {
                 (Mention::Assignment(_), Some(Kind::Undeclared)) => Some(Kind::Number),
                 (Mention::Assignment(_) | Mention::Call | Mention::Use, None) if is_shared => continue,
+                (Mention::Use, None) if is_read_from_top_level(&name.text) => continue,
                 _ => mention.declares(name, known.unwrap_or_default()),
             };
             let member = match kind {
