@@ -11,7 +11,7 @@ pub mod logo;
 mod memory;
 pub mod netlogo;
 pub mod pictures;
-mod pipeline;
+pub mod pipeline;
 mod profile;
 pub mod program;
 mod progress;

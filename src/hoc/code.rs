@@ -2,27 +2,25 @@
 
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
-use logoc_backend::{Image, Listing, LoadError, Options};
+use logoc_backend::{Image, LoadError};
 use logoc_core::error::Frame;
 use logoc_core::{Failure, Outcome, RuntimeError};
 use logoc_formats::FileId;
 use logoc_frontend::hoc::{self, ENTRY, Input, Unit};
-use logoc_ir::Module;
-use logoc_ir::passes::{self, Level};
 use logoc_stdlib::hoc::machine::late::{Compiled, Compiler, Origin, Request};
 use logoc_stdlib::hoc::machine::symbols::Symbols;
 use logoc_syntax::{Diagnostic, Sources};
 use serde::{Deserialize, Serialize};
 
-use crate::arguments::{CompileOptions, Emit};
-use crate::exit::{Exit, Result, print};
+use crate::exit::{Exit, Result};
+use crate::pipeline::Pipeline;
 
 /// The machine code of the files that a run starts with.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Code {
     files: Vec<FileId>,
     image: Image,
-    is_optimised: bool,
+    pipeline: Pipeline,
     #[serde(skip)]
     loaded: OnceLock<Result<Compiled>>,
 }
@@ -31,18 +29,14 @@ pub fn lower(files: &[FileId], sources: &mut Sources) -> std::result::Result<Uni
     hoc::compile(Input::Files(files), &Symbols::default(), None, sources)
 }
 
-fn level(is_optimised: bool) -> Level {
-    if is_optimised { Level::default() } else { Level::None }
+/// For sources that have been lowered before, and so hold all the files that they load.
+pub fn lower_again(files: &[FileId], sources: &Sources) -> Result<Unit> {
+    lower(files, &mut sources.clone()).map_err(|error| Exit::of_diagnostics(&[error], sources))
 }
 
-fn generate(
-    module: &mut Module,
-    level: Level,
-    listing: Option<Listing>,
-) -> std::result::Result<Image, String> {
-    passes::optimise(module, level);
-    passes::finish(module, level);
-    logoc_backend::compile(module, &Options { level, listing })
+/// The message of a failure to generate or load code, for where it must become another kind of error.
+pub fn headline(exit: &Exit) -> &str {
+    exit.text.trim_start_matches("error: ").trim_end()
 }
 
 fn load(image: &Image, adds_symbols: bool, defines: bool) -> std::result::Result<Compiled, LoadError> {
@@ -54,30 +48,16 @@ fn load(image: &Image, adds_symbols: bool, defines: bool) -> std::result::Result
 }
 
 impl Code {
-    pub fn new(files: Vec<FileId>, mut unit: Unit, options: &CompileOptions) -> Result<Code> {
-        let listing = match options.emit {
-            Some(Emit::Clif) => Some(Listing::Cranelift),
-            Some(Emit::Asm) => Some(Listing::Assembly),
-            _ => None,
-        };
-        let is_optimised = options.opt_level > 0;
-        let image = generate(&mut unit.module, level(is_optimised), listing).map_err(Exit::refused)?;
-        match options.emit {
-            Some(Emit::Ir) => print(&unit.module.to_string())?,
-            Some(_) => print(&image.listing)?,
-            None => {}
-        }
-        Ok(Code { files, image, is_optimised, loaded: OnceLock::new() })
+    pub fn new(files: Vec<FileId>, mut unit: Unit, pipeline: Pipeline) -> Result<Code> {
+        let image = pipeline.compile(&mut unit.module)?;
+        Ok(Code { files, image, pipeline: pipeline.silent(), loaded: OnceLock::new() })
     }
 
     /// Maps the code once for all runs, compiling it again if it was made for a processor with more features.
     pub fn loaded(&self, sources: &Sources) -> Result<Compiled> {
         let load = || match load(&self.image, true, true) {
             Err(LoadError::LacksFeature(_)) => {
-                let mut unit = lower(&self.files, &mut sources.clone())
-                    .map_err(|error| Exit::of_diagnostics(&[error], sources))?;
-                let image =
-                    generate(&mut unit.module, level(self.is_optimised), None).map_err(Exit::refused)?;
+                let image = self.pipeline.compile(&mut lower_again(&self.files, sources)?.module)?;
                 load(&image, true, true).map_err(Exit::refused)
             }
             loaded => loaded.map_err(Exit::refused),
@@ -89,7 +69,7 @@ impl Code {
     pub fn late_compiler(&self, sources: &Sources, shows_sources: bool) -> Arc<LateCompiler> {
         Arc::new(LateCompiler {
             sources: Mutex::new(sources.clone()),
-            level: level(self.is_optimised),
+            pipeline: self.pipeline,
             shows_sources,
         })
     }
@@ -98,7 +78,7 @@ impl Code {
 /// Compiles for one run.
 pub struct LateCompiler {
     sources: Mutex<Sources>,
-    level: Level,
+    pipeline: Pipeline,
     shows_sources: bool,
 }
 
@@ -129,7 +109,8 @@ impl LateCompiler {
         if !self.shows_sources {
             unit.module.sites.sites.iter_mut().for_each(|site| site.span = Default::default());
         }
-        let image = generate(&mut unit.module, self.level, None).map_err(Diagnostic::error)?;
+        let image =
+            self.pipeline.compile(&mut unit.module).map_err(|exit| Diagnostic::error(headline(&exit)))?;
         load(&image, unit.adds_symbols, !unit.procedures.is_empty())
             .map_err(|error| Diagnostic::error(error.to_string()))
     }

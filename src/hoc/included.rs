@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use logoc_core::Context;
 use logoc_core::objects::ClassId;
+use logoc_core::{Context, Failure, Outcome};
 use logoc_formats::FileId;
 use logoc_frontend::hoc::Unit;
 use logoc_frontend::netlogo::Foreign;
@@ -14,15 +14,8 @@ use logoc_syntax::{Diagnostic, Sources};
 use serde::{Deserialize, Serialize};
 
 use super::code::{self, Code};
-use crate::arguments::CompileOptions;
 use crate::exit::Result;
-
-/// The files before machine code is made of them.
-pub struct Checked {
-    files: Vec<FileId>,
-    unit: Unit,
-    bindings: Vec<Binding>,
-}
+use crate::pipeline::Pipeline;
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Included {
@@ -30,34 +23,29 @@ pub struct Included {
     bindings: Arc<[Binding]>,
 }
 
-impl Checked {
-    pub fn new(
-        sources: &mut Sources,
-        files: &[FileId],
-    ) -> std::result::Result<(Checked, Vec<Foreign>), Diagnostic> {
-        let unit = code::lower(files, sources)?;
-        let templates = unit.symbols.templates.iter().zip(CLASSES.len() as ClassId..);
-        let mut all: Vec<_> = templates.flat_map(|(template, class)| words(&unit, template, class)).collect();
-        // A private member gives way to a public one whose name differs only in case.
-        all.sort_by(|(a, _), (b, _)| (&a.name, a.is_private).cmp(&(&b.name, b.is_private)));
-        all.dedup_by(|(later, _), (first, _)| later.name == first.name && later.is_private);
-        if let Some(pair) = all.windows(2).find(|pair| pair[0].0.name == pair[1].0.name) {
-            let message = format!(
-                "{} stands for two things, since NetLogo ignores letter case",
-                pair[0].0.name.to_uppercase()
-            );
-            return Err(Diagnostic::error(message).note(format!("in {}", sources[files[0]].name)));
-        }
-        let (words, bindings) = all.into_iter().unzip();
-        Ok((Checked { files: files.to_vec(), unit, bindings }, words))
-    }
-
-    pub fn compile(self, options: &CompileOptions) -> Result<Included> {
-        Ok(Included { code: Code::new(self.files, self.unit, options)?, bindings: self.bindings.into() })
-    }
+/// The words that these files give a model. The files that they load are added to the sources.
+pub fn words(sources: &mut Sources, files: &[FileId]) -> std::result::Result<Vec<Foreign>, Vec<Diagnostic>> {
+    let unit = code::lower(files, sources).map_err(|error| vec![error])?;
+    let (words, _): (Vec<_>, Vec<_>) = words_of_unit(&unit).into_iter().unzip();
+    let Some([word, _]) = words.array_windows().find(|[first, second]| first.name == second.name) else {
+        return Ok(words);
+    };
+    let message =
+        format!("{} stands for two things, since NetLogo ignores letter case", word.name.to_uppercase());
+    Err(vec![Diagnostic::error(message).note(format!("in {}", sources[files[0]].name))])
 }
 
-fn words(unit: &Unit, template: &Template, class: ClassId) -> Vec<(Foreign, Binding)> {
+fn words_of_unit(unit: &Unit) -> Vec<(Foreign, Binding)> {
+    let templates = unit.symbols.templates.iter().zip(CLASSES.len() as ClassId..);
+    let mut words: Vec<_> =
+        templates.flat_map(|(template, class)| words_of_template(unit, template, class)).collect();
+    // A private member gives way to a public one whose name differs only in case.
+    words.sort_by(|(a, _), (b, _)| (&a.name, a.is_private).cmp(&(&b.name, b.is_private)));
+    words.dedup_by(|(later, _), (first, _)| later.name == first.name && later.is_private);
+    words
+}
+
+fn words_of_template(unit: &Unit, template: &Template, class: ClassId) -> Vec<(Foreign, Binding)> {
     let signature = |name: &str| {
         let method =
             unit.procedures.iter().rfind(|method| method.class == Some(class) && method.name == name);
@@ -95,10 +83,21 @@ fn words(unit: &Unit, template: &Template, class: ClassId) -> Vec<(Foreign, Bind
 }
 
 impl Included {
+    /// For files that [`words`] has accepted.
+    pub fn compile(files: &[FileId], sources: &Sources, pipeline: Pipeline) -> Result<Option<Included>> {
+        if files.is_empty() {
+            return Ok(None);
+        }
+        let unit = code::lower_again(files, sources)?;
+        let bindings = words_of_unit(&unit).into_iter().map(|(_, binding)| binding).collect();
+        Ok(Some(Included { code: Code::new(files.to_vec(), unit, pipeline)?, bindings }))
+    }
+
     /// Makes the words work in a new run.
-    pub fn attach(&self, context: &mut Context, sources: &Sources) -> Result {
+    pub fn attach(&self, context: &mut Context, sources: &Sources) -> Outcome {
         Machine::of(context).late.compiler = Some(self.code.late_compiler(sources, false));
-        model::attach(context, self.code.loaded(sources)?, self.bindings.clone());
+        let code = self.code.loaded(sources).map_err(|exit| Failure::fatal(code::headline(&exit)))?;
+        model::attach(context, code, self.bindings.clone());
         Ok(())
     }
 }

@@ -14,6 +14,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::arguments::{CompileOptions, Job};
 use crate::exit::{Exit, Result};
+use crate::pipeline::Pipeline;
 use crate::program::{Language, Procedure, Program, Purpose, Session};
 use code::Code;
 
@@ -57,7 +58,12 @@ fn compile(path: &Path, options: &CompileOptions, _: Purpose) -> Result<Box<dyn 
     };
     let procedures = unit.procedures.iter().map(describe).collect();
     let variables = unit.symbols.globals.keys().cloned().collect();
-    Ok(Box::new(Runnable { code: Code::new(vec![file], unit, options)?, sources, procedures, variables }))
+    Ok(Box::new(Runnable {
+        code: Code::new(vec![file], unit, Pipeline::new(options))?,
+        sources,
+        procedures,
+        variables,
+    }))
 }
 
 fn load(bytes: &[u8]) -> Result<Box<dyn Program>> {

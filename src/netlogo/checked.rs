@@ -4,7 +4,7 @@ use std::path::Path;
 
 use logoc_formats::model::Code;
 use logoc_frontend::netlogo::{Program, Project};
-use logoc_syntax::{Diagnostic, Sources};
+use logoc_syntax::Sources;
 use serde::{Deserialize, Serialize};
 
 use crate::exit::{Exit, Result};
@@ -30,8 +30,7 @@ impl Checked {
     /// An empty path stands for a model with no code.
     pub fn load(path: &Path) -> Result<Checked> {
         let mut sources = Sources::default();
-        let foreign =
-            &mut |_: &mut Sources, _: &[_]| Err(vec![Diagnostic::error("HOC files cannot be included")]);
+        let foreign = &mut crate::hoc::included::words;
         let project = match path.as_os_str().is_empty() {
             true => Project::from_text(Path::new("untitled.nls"), "; no code\n", &mut sources, foreign),
             false => Project::load(path, &mut sources, foreign),

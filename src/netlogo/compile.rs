@@ -23,6 +23,7 @@ use super::checked::{Checked, Fragment};
 use super::late::{Late, Resident};
 use crate::arguments::CompileOptions;
 use crate::exit::{Exit, ExitStatus, Result};
+use crate::hoc::included::Included;
 use crate::pipeline::Pipeline;
 
 /// What a run will do beyond calling the model's own code.
@@ -45,6 +46,7 @@ pub struct Stored {
     pub profile: bool,
     model: Arc<Model>,
     image: Image,
+    included: Option<Included>,
     plot_code: Vec<PlotSlot>,
     demands: Demands,
     /// For each fragment, its errors as they are to be shown if it has any.
@@ -119,11 +121,14 @@ fn entries(
 impl Compiled {
     /// Compiles the model and the fragments as one program. A fragment's own errors wait for [`Compiled::entry`].
     pub fn new(checked: Checked, demands: &Demands, options: &CompileOptions) -> Result<Compiled> {
-        Compiled::whole(checked, demands.clone(), Pipeline::new(options), options.profile)
+        let pipeline = Pipeline::new(options);
+        let included = Included::compile(&checked.project.foreign_files, &checked.sources, pipeline)?;
+        Compiled::whole(checked, included, demands.clone(), pipeline, options.profile)
     }
 
     fn whole(
         Checked { project, mut sources, program }: Checked,
+        included: Option<Included>,
         demands: Demands,
         pipeline: Pipeline,
         profile: bool,
@@ -154,6 +159,7 @@ impl Compiled {
             sources,
             profile,
             image,
+            included,
             demands,
         };
         let loaded = stored.image.load(&|_| None).map_err(Exit::refused)?;
@@ -181,7 +187,7 @@ impl Compiled {
 
     fn again(stored: &Stored, demands: Demands) -> Result<Compiled> {
         let checked = Checked::new(stored.project.clone(), stored.sources.clone())?;
-        Compiled::whole(checked, demands, stored.pipeline, stored.profile)
+        Compiled::whole(checked, stored.included.clone(), demands, stored.pipeline, stored.profile)
     }
 
     /// Meets further demands, before any world is made. It does nothing if they are all met already.
@@ -243,6 +249,9 @@ impl Compiled {
         let mut world = World::new(Arc::clone(self.model()))?;
         world.set_plot_code(self.plot_code.clone());
         world.context.late = Some(self.late.clone());
+        if let Some(included) = &self.resident.stored.included {
+            included.attach(&mut world.context, &self.sources)?;
+        }
         if self.is_profiled() {
             world.context.state::<Profile>().enabled = true;
         }

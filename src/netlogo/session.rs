@@ -177,6 +177,7 @@ impl Session for ModelSession<'_> {
             let table = crate::profile::table(self.world.context.state());
             self.world.context.console.note(table.trim_end()).map_err(unplaced)?;
         }
+        logoc_stdlib::hoc::model::finish(&mut self.world.context).map_err(|failure| self.explain(failure))?;
         pictures::finish(&mut self.world).and(file::close_all(&mut self.world.context)).map_err(unplaced)
     }
 }

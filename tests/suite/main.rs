@@ -6,6 +6,7 @@ mod executables;
 mod experiments;
 mod faults;
 mod golden;
+mod hoc;
 mod logo;
 mod manual;
 mod netlogo_checks;

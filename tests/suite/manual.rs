@@ -85,3 +85,8 @@ fn command_line() {
 fn experiments() {
     follow("docs/experiments.md");
 }
+
+#[test]
+fn hoc() {
+    follow("docs/hoc.md");
+}

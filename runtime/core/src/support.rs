@@ -34,7 +34,8 @@ fn draw_below(context: &mut Context, bound: Integer) -> Integer {
 #[routine(effects = PURE)]
 fn trace(context: &mut Context, sites: Integer, site: Integer, agent: &Value) {
     if let (Status::Error | Status::Fatal, Some(error)) = (context.status, &mut context.error) {
-        if error.trace.is_empty() && error.agent.is_none() {
+        // HOC has no agents, so the first frame that names one may not be the first frame.
+        if error.agent.is_none() {
             error.agent = agent.as_agent();
         }
         // SAFETY: the loader gives generated code the address of its own sites.

@@ -98,13 +98,18 @@ fn start(context: &mut Context, code: &Compiled) -> Outcome {
 /// Releases the references of the values that NetLogo has dropped.
 #[routine]
 #[inline]
-pub fn settle(context: &mut Context) -> Outcome {
+fn settle(context: &mut Context) -> Outcome {
     let departures = &Machine::of(context).bridge.departures;
     if departures.borrow().is_empty() {
         return Ok(());
     }
     let departed = departures.take();
     without_stop(objects::release_all(context, departed.into_iter()))
+}
+
+/// Ends the run of a model, which need not have included any HOC.
+pub fn finish(context: &mut Context) -> Outcome {
+    if context.resident == 0 { Ok(()) } else { settle(context).and(objects::finish_run(context)) }
 }
 
 /// HOC's `stop` must not pass for NetLogo's.
@@ -116,7 +121,7 @@ fn without_stop<T>(outcome: Outcome<T>) -> Outcome<T> {
 }
 
 /// Runs the word with this number. A command gives 0.
-#[routine]
+#[routine(result = NUMBER | STRING | NOBODY | OBJECT)]
 fn call(context: &mut Context, word: Integer, inputs: &[Value]) -> Outcome<Value> {
     if let Some(code) = Machine::of(context).bridge.waiting.take() {
         start(context, &code)?;

@@ -113,7 +113,7 @@ pub(super) fn finish(context: &mut Context, section: Instance) -> Outcome {
 
 fn current(machine: &mut Machine) -> Outcome<Instance> {
     let chosen = machine.sections.entered.or(machine.sections.accessed);
-    let first = || machine.pool.class(SECTION).roll().first().copied();
+    let first = || machine.pool.class(SECTION).roll().front().copied();
     chosen.or_else(first).ok_or_else(|| Failure::error("Section access unspecified"))
 }
 

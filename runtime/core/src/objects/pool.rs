@@ -1,6 +1,7 @@
 //! The classes of one run and all their instances.
 
 use std::cell::{Cell, RefCell};
+use std::collections::VecDeque;
 use std::ptr::NonNull;
 
 use super::{Array, ClassId, DEEPEST_RANK, Field, Header, Instance, Native};
@@ -48,7 +49,7 @@ pub struct Class {
     living: usize,
     next_index: u64,
     /// The living instances in order, from the first time that someone asks for them.
-    roll: Option<Vec<Instance>>,
+    roll: Option<VecDeque<Instance>>,
 }
 
 impl Class {
@@ -86,13 +87,13 @@ impl Class {
     }
 
     /// The living instances, by their index.
-    pub fn roll(&mut self) -> &[Instance] {
-        if self.roll.is_none() {
+    pub fn roll(&mut self) -> &VecDeque<Instance> {
+        let roll = self.roll.take().unwrap_or_else(|| {
             let mut roll: Vec<_> = self.all().filter(|instance| instance.header().is_alive.get()).collect();
             roll.sort_unstable_by_key(|instance| instance.index());
-            self.roll = Some(roll);
-        }
-        self.roll.as_deref().unwrap_or_default()
+            roll.into()
+        });
+        self.roll.insert(roll)
     }
 
     fn all(&self) -> impl Iterator<Item = Instance> {
@@ -187,7 +188,7 @@ impl Pool {
         class.next_index += 1;
         class.living += 1;
         if let Some(roll) = &mut class.roll {
-            roll.push(instance);
+            roll.push_back(instance);
         }
         Ok(instance)
     }
@@ -404,7 +405,7 @@ mod tests {
         release(&mut pool, first);
         let third = pool.create(0).unwrap();
         assert_eq!(pool.name(third), "Link[2]");
-        assert_eq!(pool.class(0).roll(), [second, third]);
+        assert_eq!(pool.class(0).roll(), &[second, third]);
         [second, third].into_iter().for_each(|instance| release(&mut pool, instance));
         assert_eq!(pool.create(0).unwrap().index(), 0);
     }

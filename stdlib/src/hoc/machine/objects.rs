@@ -80,7 +80,7 @@ fn notify(context: &mut Context, instance: Instance) -> Outcome {
 /// Ends a run: files are closed and graphs are drawn. No `unref` is called.
 pub fn finish_run(context: &mut Context) -> Outcome {
     let pool = &mut Machine::of(context).pool;
-    let (files, graphs) = (pool.class(FILE).roll().to_vec(), pool.class(GRAPH).roll().to_vec());
+    let (files, graphs) = (pool.class(FILE).roll().clone(), pool.class(GRAPH).roll().clone());
     let closed = files.into_iter().map(file::finish).fold(Ok(()), Outcome::and);
     closed.and(graphs.into_iter().try_for_each(|graph| graph::finish(context, graph)))
 }

@@ -44,10 +44,8 @@ pub fn gather(
     for (index, word) in project.foreign.iter().enumerate() {
         let mut syntax = Syntax::procedure(word.inputs, word.reporter);
         syntax.right.extend(word.variadic.then_some(Types::ANY | Types::REPEATABLE));
-        model.names.insert(
-            word.name.clone(),
-            Word::new(Meaning::Foreign(index), syntax, "word of an included HOC file"),
-        );
+        let meaning = if word.is_private { Meaning::Private } else { Meaning::Foreign(index) };
+        model.names.insert(word.name.clone(), Word::new(meaning, syntax, "word of an included HOC file"));
     }
     for declaration in all() {
         match declaration.kind {

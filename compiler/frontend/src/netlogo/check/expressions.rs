@@ -302,6 +302,7 @@ impl<'a> Parser<'a> {
             }
             Meaning::Procedure(procedure) => Kind::Call { procedure, inputs },
             Meaning::Foreign(word) => Kind::ForeignCall { word, inputs },
+            Meaning::Private => return refuse("This is not a public member of its template.", name),
             Meaning::Breed(breed) => Kind::Breed(breed),
             Meaning::Variable(variable) => Kind::Variable(variable),
             Meaning::Let | Meaning::Set | Meaning::Task | Meaning::Obsolete => {

@@ -34,6 +34,7 @@ pub struct Program {
     pub procedures: Vec<Procedure>,
     /// Commands for the observer, in the order they run. Code that does not compile is left out, with a warning.
     pub plot_code: Vec<(PlotSlot, Procedure)>,
+    pub foreign: Vec<super::Foreign>,
     /// Warnings and notes.
     pub warnings: Vec<Diagnostic>,
     names: Names,
@@ -97,7 +98,9 @@ impl Program {
             diagnostics.push(Diagnostic::new(Severity::Note, message));
         }
         let model = Model { schema, ..project.model.clone() };
-        let mut program = Program { model, procedures, plot_code: Vec::new(), warnings: diagnostics, names };
+        let foreign = project.foreign.clone();
+        let mut program =
+            Program { model, procedures, foreign, plot_code: Vec::new(), warnings: diagnostics, names };
         program.check_plot_code(project, sources);
         Ok(program)
     }

@@ -17,6 +17,8 @@ pub enum Meaning {
     Primitive(&'static Primitive, Option<BreedId>),
     Procedure(usize),
     Foreign(usize),
+    /// A member of an included template that is not public.
+    Private,
     Breed(BreedId),
     Variable(Variable),
     Let,

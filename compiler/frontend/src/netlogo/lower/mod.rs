@@ -6,6 +6,7 @@
 mod agents;
 mod anonymous;
 mod control;
+mod foreign;
 mod inline;
 mod lists;
 mod operators;
@@ -256,7 +257,9 @@ impl Lowering<'_, '_> {
         for command in commands {
             self.located(command, |this| {
                 this.require(command.agents);
-                this.node(command)
+                this.settle_objects();
+                this.node(command);
+                this.settle_objects();
             });
         }
     }
@@ -281,7 +284,7 @@ impl Lowering<'_, '_> {
             Kind::Variable(variable) => return Some(self.read(*variable)),
             Kind::Breed(breed) => return Some(self.immediate(live_set(*breed))),
             Kind::Call { procedure, inputs } => return self.call(*procedure, inputs),
-            Kind::ForeignCall { .. } => self.raise("HOC templates cannot be called from a model"),
+            Kind::ForeignCall { word, inputs } => return self.foreign_call(*word, inputs),
             Kind::Apply(application) => return self.application(node, application),
             Kind::Negate(input) => {
                 let number = self.input(input, Types::NUMBER, "-");
