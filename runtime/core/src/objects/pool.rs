@@ -223,6 +223,8 @@ impl Pool {
 
     fn prepare_fields(&mut self, instance: Instance) -> Outcome {
         let class = instance.class();
+        // Code that outlived the last instance here may have written to it since.
+        self.class(class).native.inspect(|native| (native.empty)(instance, &mut Vec::new()));
         for field in 0..self.class(class).fields.len() {
             let kind = self.class(class).fields[field];
             if matches!(kind, FieldKind::Numbers | FieldKind::Objects) {

@@ -6,7 +6,7 @@
 use std::cell::Cell;
 
 use logoc_core::objects::{Instance, Link};
-use logoc_core::{Context, Exposed, Integer, Outcome, Text, Value, fail, routine};
+use logoc_core::{Context, Exposed, Failure, Integer, Outcome, Status, Text, Value, fail, routine};
 
 use super::objects::release;
 use super::{Arguments, Machine, Operand, Pointer, Receiver, Registers, Word, passed_as_integer, read_text};
@@ -143,6 +143,10 @@ pub fn unwind(context: &mut Context, mark: Mark) -> Outcome {
 pub fn within<T>(context: &mut Context, work: impl FnOnce(&mut Context) -> Outcome<T>) -> Outcome<T> {
     let mark = Registers::of(context).mark();
     let mut outcome = work(context);
+    if let Err(Failure::Unwind(Status::Quit)) = outcome {
+        // No `unref` runs at exit.
+        return outcome;
+    }
     while let Err(failure) = unwind(context, mark) {
         outcome = outcome.and(Err(failure));
     }
