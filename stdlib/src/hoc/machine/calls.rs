@@ -70,8 +70,8 @@ pub fn call_definition(
     arguments: &[Value],
 ) -> Outcome<Word> {
     match enter(context, definition.0, object, None, arguments)? {
-        // SAFETY: an obfunc returns the address of an object, with a reference to it.
         (Kind::Obfunc, address) => {
+            // SAFETY: an obfunc returns the address of an object, with a reference to it.
             Registers::of(context).hold_object(unsafe { Instance::at(address as usize) })
         }
         (_, number) => Ok(f64::from_bits(number).into()),
