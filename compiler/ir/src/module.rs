@@ -50,9 +50,8 @@ pub struct Toolkit {
     pub predraw: &'static Routine,
     /// Given that set and a count, leaves the generator as a lazy shuffle would have after so many members.
     pub redraw: &'static Routine,
-    /// From a set to a cursor, and from that to the next member or nobody.
-    pub begin_shuffle: &'static Routine,
-    pub next_shuffled: &'static Routine,
+    /// From a set to a copy of its snapshot, for a lazy shuffle to work in.
+    pub copy: &'static Routine,
     pub skip_shuffle: &'static Routine,
     /// From a set to an empty snapshot with room for its members, and from that to one with little room to spare.
     pub empty_like: &'static Routine,

@@ -99,6 +99,8 @@ pub enum Operation {
     DrawFraction,
     /// The generator's `long_below`, as an integer. The input is a positive integer.
     DrawBelow,
+    /// Likewise for the generator's `below`.
+    DrawPlace,
     /// Runs its region for each member of a source.
     Each(Each),
     /// The address of a column with a word for each patch, and a patch: the number there.

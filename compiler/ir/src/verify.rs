@@ -110,7 +110,10 @@ impl Verifier<'_> {
             Operation::Unary(Unary::Not) | Operation::If { .. } => vec![Types::BOOLEAN],
             Operation::Unary(Unary::ToNumber) => vec![Types::INTEGER | Types::BOOLEAN],
             Operation::Unary(Unary::ToInteger) => vec![Types::NUMBER | Types::BOOLEAN],
-            Operation::Unary(Unary::FromBits(_)) | Operation::DrawBelow | Operation::Resume => {
+            Operation::Unary(Unary::FromBits(_))
+            | Operation::DrawBelow
+            | Operation::DrawPlace
+            | Operation::Resume => {
                 vec![Types::INTEGER]
             }
             Operation::Unary(Unary::Bits)

@@ -73,6 +73,15 @@ fn height_of(value: &Value) -> u32 {
     value.as_list().map_or(0, List::height)
 }
 
+/// The height of a list of these items.
+#[inline]
+fn height_over(items: &[Value]) -> u32 {
+    // Only a heap value has all its top 15 bits set. Put this way, the usual search vectorises.
+    let any_on_heap =
+        items.iter().fold(0, |found, item| found | (!item.bits() >> 49).wrapping_sub(1)) >> 63 != 0;
+    if any_on_heap { items.iter().map(height_of).max().unwrap_or(0) + 1 } else { 1 }
+}
+
 #[derive(Clone, Copy, PartialEq)]
 enum End {
     Front,
@@ -171,7 +180,7 @@ fn blank_list(Integer(length): Integer) -> List {
 /// The first items of a list from `blank_list`.
 #[routine(effects = READS_STATE)]
 fn cut_filled(list: Donor<List>, Integer(length): Integer) -> List {
-    list.owner().1.height.set(list[..length].iter().map(height_of).max().unwrap_or(0) + 1);
+    list.owner().1.height.set(height_over(&list[..length]));
     if length == list.len() { List::clone(&list) } else { list.slice(0..length) }
 }
 
@@ -271,7 +280,7 @@ impl std::ops::Deref for List {
 impl From<Vec<Value>> for List {
     #[inline]
     fn from(items: Vec<Value>) -> List {
-        let height = Cell::new(items.iter().map(height_of).max().unwrap_or(0) + 1);
+        let height = Cell::new(height_over(&items));
         let mut items = ManuallyDrop::new(items);
         let (base, length, capacity) = (items.as_mut_ptr(), items.len(), items.capacity());
         let buffer = Buffer { base, capacity, start: Cell::new(0), end: Cell::new(length), height };

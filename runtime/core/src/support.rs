@@ -30,6 +30,11 @@ fn draw_below(context: &mut Context, bound: Integer) -> Integer {
     Integer(context.generator.long_below(bound.0 as u64) as usize)
 }
 
+#[routine(effects = DRAWS)]
+fn draw_place(context: &mut Context, bound: Integer) -> Integer {
+    Integer(context.generator.below(bound.0))
+}
+
 /// Adds a site to the trace of the error that is passing through it, if it is an error.
 #[routine(effects = PURE)]
 fn trace(context: &mut Context, sites: Integer, site: Integer, agent: &Value) {

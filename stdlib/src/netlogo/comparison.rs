@@ -6,7 +6,10 @@ use logoc_world::{World, type_name};
 
 #[routine(effects = READS_SPACE | READS_STATE)]
 fn equal(world: &World, first: &Value, second: &Value) -> bool {
-    world.equal(first, second)
+    match (first.as_str(), second.as_str()) {
+        (Some(first), Some(second)) => first == second,
+        _ => world.equal(first, second),
+    }
 }
 
 /// `=` with a literal string, which depends on nothing else and so can be moved out of loops.

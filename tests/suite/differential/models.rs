@@ -212,6 +212,8 @@ const COMMANDS: &[&str] = &[
     "OTPL let value# {l} let task# [ -> set value# lput {n} value# ] run task# run task# print value#",
     "OTPL with-local-randomness [ {c} ]",
     "T face one-of neighbors4",
+    "OTPL set level level + 1",
+    "TP if shade-of? pcolor {n} [ set mark 1 ]",
 ];
 
 /// Past this depth, only templates that hold no others are chosen.

@@ -157,6 +157,28 @@ impl Lowering<'_> {
         self.finish_draw(drawn, position, slow, &support::DRAW_FRACTION, &[])
     }
 
+    /// As `Generator::below`.
+    pub(super) fn draw_place(&mut self, bound: ValueId) -> Value {
+        let (slow, bound) = (self.cold_block(), self.boxed(bound));
+        let (word, _, after_two) = self.next_words(slow);
+        let half = self.builder.ins().ushr_imm_u(word, 1);
+        let (half, narrow) =
+            (self.builder.ins().ireduce(types::I32, half), self.builder.ins().ireduce(types::I32, bound));
+        let headroom = self.builder.ins().iadd(half, narrow);
+        let is_safe = self.compare_with(IntCC::SignedGreaterThanOrEqual, headroom, 0);
+        self.continue_if(is_safe, slow);
+        let (rest, scaled) = (self.builder.ins().urem(half, narrow), self.builder.ins().imul(word, bound));
+        let (rest, top_bits) =
+            (self.builder.ins().uextend(WORD, rest), self.builder.ins().ushr_imm_u(scaled, 32));
+        let less = self.builder.ins().iadd_imm_s(bound, -1);
+        let other_bits = self.builder.ins().band(bound, less);
+        let (drawn, position) = (
+            self.builder.ins().select(other_bits, rest, top_bits),
+            self.builder.ins().iadd_imm_s(after_two, -1),
+        );
+        self.finish_draw(drawn, position, slow, &support::DRAW_PLACE, &[bound])
+    }
+
     /// As `Generator::long_below`.
     pub(super) fn draw_below(&mut self, bound: ValueId) -> Value {
         let (slow, bound) = (self.cold_block(), self.boxed(bound));

@@ -205,6 +205,7 @@ impl Lowering<'_> {
             }
             Operation::Exists => self.exists(inputs[0]),
             Operation::DrawFraction => self.draw_fraction(),
+            Operation::DrawPlace => self.draw_place(inputs[0]),
             Operation::DrawBelow => self.draw_below(inputs[0]),
             Operation::If { .. }
             | Operation::Block(_)

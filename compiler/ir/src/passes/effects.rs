@@ -99,7 +99,9 @@ impl Summaries {
             Operation::Load(Place::Memory { .. }) | Operation::Cell => Summary::of(Effects::READS_STATE),
             Operation::Store(Place::Memory { .. }) | Operation::SetCell => Summary::of(Effects::WRITES_STATE),
             Operation::Exists => Summary::of(Effects::READS_SPACE),
-            Operation::DrawFraction | Operation::DrawBelow => Summary::of(Effects::DRAWS),
+            Operation::DrawFraction | Operation::DrawBelow | Operation::DrawPlace => {
+                Summary::of(Effects::DRAWS)
+            }
             Operation::Each(each) if !each.draws() => Summary::of(Effects::READS_SPACE),
             Operation::Each(_) => Summary::of(Effects::READS_SPACE | Effects::DRAWS),
             Operation::Check { .. } | Operation::Finite(_) => failing(ERRORS),

@@ -2,6 +2,8 @@
 
 mod effects;
 mod expand;
+mod flatten;
+mod forward;
 mod fuse;
 mod hoist;
 mod infer;
@@ -29,6 +31,9 @@ const OPTIMISATIONS: &[Pass] = &[
     ("inline", inline::run),
     ("infer", infer::run),
     ("simplify", simplify::run),
+    ("forward", forward::run),
+    ("simplify", simplify::run),
+    ("flatten", flatten::run),
     ("fuse", fuse::run),
     ("hoist", hoist::run),
     ("schedule", schedule::run),

@@ -3,6 +3,7 @@
 use super::effects::Summaries;
 use crate::*;
 use logoc_core::{Effects, Status};
+use rustc_hash::FxHashMap;
 
 /// What a lazy shuffle's draws, or its view of who is alive, could be mixed up with.
 const DISTURBS_SHUFFLE: Effects = Effects::DRAWS.or(Effects::KILLS).or(Effects::CREATES).or(Effects::CALLS);
@@ -57,10 +58,62 @@ pub fn written_variables(body: &Region) -> Vec<VariableId> {
     written
 }
 
+/// The globals that the body only ever adds one and the same constant to, which comes to the same in any order.
+fn counters(body: &Region) -> Vec<VariableId> {
+    let (mut makers, mut uses, mut loads, mut steps) =
+        (FxHashMap::default(), FxHashMap::<_, u32>::default(), Vec::new(), Vec::new());
+    body.visit(&mut |instruction| {
+        makers.extend(instruction.result.map(|result| (result, instruction)));
+        let yielded = instruction.regions.iter().filter_map(|region| region.result.as_ref());
+        instruction.inputs.iter().chain(yielded).for_each(|&input| *uses.entry(input).or_default() += 1);
+        if let (Operation::Load(Place::Variable(variable)), true) =
+            (instruction.operation, instruction.inputs.is_empty())
+        {
+            loads.push(variable);
+        }
+    });
+    let maker = |value: ValueId| makers.get(&value).copied();
+    let sole = |value: ValueId| maker(value).filter(|_| uses[&value] == 1);
+    let step = |variable: VariableId, stored: ValueId, region: &Region| {
+        let sum = sole(stored).filter(|sum| matches!(sum.operation, Operation::Binary(Binary::Add)))?;
+        let (load, Operation::Number(step)) = (sole(sum.inputs[0])?, maker(sum.inputs[1])?.operation) else {
+            return None;
+        };
+        // Nothing may come between the load and the store but the addition.
+        let start = region.instructions.iter().position(|instruction| std::ptr::eq(instruction, load))?;
+        let is_whole = region.instructions.get(start + 3).is_some_and(|store| store.inputs[..] == [stored]);
+        (is_whole && matches!(load.operation, Operation::Load(Place::Variable(loaded)) if loaded == variable))
+            .then_some(step.to_bits())
+    };
+    let mut regions = vec![body];
+    body.visit(&mut |instruction| regions.extend(&instruction.regions));
+    for region in regions {
+        for instruction in &region.instructions {
+            if let (Operation::Store(Place::Variable(variable)), &[stored]) =
+                (instruction.operation, &instruction.inputs[..])
+            {
+                steps.push((variable, step(variable, stored, region)));
+            }
+        }
+    }
+    let is_counter = |&(variable, step): &(VariableId, Option<u64>)| {
+        let own: Vec<_> = steps.iter().filter(|(other, _)| *other == variable).collect();
+        step.is_some()
+            && own.iter().all(|(_, other)| *other == step)
+            && own.len() == loads.iter().filter(|&&loaded| loaded == variable).count()
+    };
+    steps.iter().filter(|step| is_counter(step)).map(|(variable, _)| *variable).collect()
+}
+
 /// Whether each member writes only its own variables, and reads those of no other member.
 fn keeps_to_itself(body: &Region, summaries: &Summaries) -> bool {
-    let written = written_variables(body);
+    let (written, counters) = (written_variables(body), counters(body));
     !body.any(&mut |instruction| match instruction.operation {
+        Operation::Load(Place::Variable(variable)) | Operation::Store(Place::Variable(variable))
+            if counters.contains(&variable) =>
+        {
+            false
+        }
         Operation::Store(Place::Variable(_)) => {
             instruction.inputs.len() < 2 || Some(instruction.inputs[0]) != body.parameter
         }

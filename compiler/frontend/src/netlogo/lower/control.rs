@@ -1,7 +1,7 @@
 //! Branches, loops, and the ways of leaving them.
 
 use logoc_core::{Status, Types, support};
-use logoc_ir::{Operation, Region, ValueId};
+use logoc_ir::{Operation, Region, Unary, ValueId};
 use logoc_stdlib::netlogo::control::every::IS_DUE;
 use logoc_stdlib::netlogo::control::{BEGIN_LOCAL_RANDOMNESS, COUNT_OF_REPEATS, END_LOCAL_RANDOMNESS};
 
@@ -66,7 +66,13 @@ impl Lowering<'_, '_> {
 
     pub(super) fn repeat(&mut self, count: &Node, block: &Node) {
         let count = self.input(count, Types::NUMBER, "repeat");
-        let count = self.report(&COUNT_OF_REPEATS, &[count]);
+        let is_exact = self.is_exact(count);
+        let count = self.choose(
+            is_exact,
+            true,
+            |this| this.unary(Unary::ToInteger, count),
+            |this| this.report(&COUNT_OF_REPEATS, &[count]),
+        );
         self.counting(count, |this, _| {
             this.emit(Operation::Poll, &[]);
             this.statement(block);

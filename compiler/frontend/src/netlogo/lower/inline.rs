@@ -7,6 +7,7 @@ use logoc_core::{LiveSet, Routine, Types, support};
 use logoc_formats::Literal;
 use logoc_ir::{Binary, Comparison, Content, Operation, Order, Place, Sink, Unary, ValueId};
 use logoc_stdlib::netlogo::agentset::iteration::ONE_OF_SET;
+use logoc_stdlib::netlogo::patch::PATCH_NEXT_DOOR;
 use logoc_world::{color, layout};
 
 use super::{Lowering, live_set, survey};
@@ -69,6 +70,46 @@ impl Lowering<'_, '_> {
             if set.types() == Types::TURTLE_SET { layout::TURTLE_COUNTS } else { layout::LINK_COUNTS };
         let counts = self.load(Place::context(counts, Content::WORD), None);
         Some(self.load(Place::address(set.number() * WORD, Content::WORD), Some(counts)))
+    }
+
+    /// Which ten a colour is in.
+    fn hue(&mut self, color: ValueId) -> ValueId {
+        let (color, ten) = (self.wrapped_color(color), self.number(10.0));
+        let tens = self.binary(Binary::Divide, color, ten);
+        self.unary(Unary::Truncate, tens)
+    }
+
+    /// `patch-at` with offsets from -1 to 1, read from the table of neighbours wherever a patch has all eight.
+    pub(super) fn patch_next_door(&mut self, arguments: [ValueId; 3], offsets: [f64; 2]) -> ValueId {
+        const IN_ORDER: [[f64; 2]; 8] = [
+            [0.0, 1.0],
+            [1.0, 0.0],
+            [0.0, -1.0],
+            [-1.0, 0.0],
+            [1.0, 1.0],
+            [1.0, -1.0],
+            [-1.0, -1.0],
+            [-1.0, 1.0],
+        ];
+        let general = |this: &mut Self| this.report(&PATCH_NEXT_DOOR, &arguments);
+        let place = IN_ORDER.iter().position(|step| *step == offsets);
+        let Some(place) = place.filter(|_| self.unit.options.inline_primitives) else { return general(self) };
+        let (entry, all) = (
+            self.patch_entry(arguments[0], layout::NEIGHBORS, layout::NEIGHBORS_STRIDE),
+            self.integer(IN_ORDER.len() as i64),
+        );
+        let count = self.load(Place::address(layout::NEIGHBORS_COUNT, Content::Integer(2)), Some(entry));
+        let has_all = self.compare(Comparison::Equal, count, all);
+        let from_table = |this: &mut Self| {
+            let index = this.load(
+                Place::address(layout::NEIGHBORS_INDICES + place * size_of::<u32>(), Content::Integer(4)),
+                Some(entry),
+            );
+            let first = this.load(Place::context(layout::FIRST_PATCH, Content::WORD), None);
+            let bits = this.binary(Binary::Add, first, index);
+            this.unary(Unary::FromBits(Types::PATCH), bits)
+        };
+        self.choose(has_all, true, from_table, general)
     }
 
     fn scale_color(&mut self, darkest: f64, [number, dark, light]: [ValueId; 3]) -> ValueId {
@@ -146,6 +187,10 @@ impl Lowering<'_, '_> {
                 }
                 _ => return None,
             },
+            ("shade-of?", &[one, other]) => {
+                let [one, other] = [one, other].map(|color| self.hue(color));
+                self.compare(Comparison::Equal, one, other)
+            }
             ("is-number?", &[value]) => self.is(value, Types::NUMBER),
             ("is-boolean?", &[value]) => self.is(value, Types::BOOLEAN),
             ("is-string?", &[value]) => self.is(value, Types::STRING),
@@ -197,7 +242,7 @@ impl Lowering<'_, '_> {
         });
     }
 
-    fn is_exact(&mut self, number: ValueId) -> ValueId {
+    pub(super) fn is_exact(&mut self, number: ValueId) -> ValueId {
         let (magnitude, largest) = (self.unary(Unary::Absolute, number), self.number(LARGEST_EXACT_INTEGER));
         self.compare(Comparison::LessOrEqual, magnitude, largest)
     }

@@ -5,7 +5,7 @@ use logoc_core::Types;
 use logoc_formats::Literal;
 use logoc_formats::model::PatchVariable;
 use logoc_ir::{Comparison, Operation, Order, Sink, ValueId};
-use logoc_stdlib::netlogo::patch::{NEIGHBOR_SUM, PATCH_COLUMN, PATCH_NEXT_DOOR, PATCH_ROW};
+use logoc_stdlib::netlogo::patch::{NEIGHBOR_SUM, PATCH_COLUMN, PATCH_ROW};
 use logoc_stdlib::netlogo::turtle::motion::JUMP;
 
 use super::Lowering;
@@ -118,7 +118,7 @@ impl Lowering<'_, '_> {
                 if inputs.iter().all(|offset| matches!(literal_number(offset), Some(-1.0 | 0.0 | 1.0))) =>
             {
                 let arguments = [self.own_patch(), self.reporter(&inputs[0]), self.reporter(&inputs[1])];
-                self.report(&PATCH_NEXT_DOOR, &arguments)
+                self.patch_next_door(arguments, [literal_number(&inputs[0])?, literal_number(&inputs[1])?])
             }
             "forward" if self.is_short_step(application) => {
                 let arguments = [self.scope.agent, self.reporter(&inputs[0])];

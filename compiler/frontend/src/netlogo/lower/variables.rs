@@ -339,17 +339,21 @@ impl Lowering<'_, '_> {
         self.branch_likely(is_number, usual, rare);
     }
 
+    pub(super) fn wrapped_color(&mut self, number: ValueId) -> ValueId {
+        let (low, high) = (self.number(0.0), self.number(COLOR_LIMIT));
+        let (above, below) = (
+            self.compare(Comparison::GreaterOrEqual, number, low),
+            self.compare(Comparison::Less, number, high),
+        );
+        let fits = self.binary(Binary::And, above, below);
+        self.choose(fits, true, |_| number, |this| this.report(&WRAPPED_COLOR, &[number]))
+    }
+
     fn checked_color(&mut self, owner: ValueId, name: &str, value: ValueId) -> ValueId {
         let is_number = self.is(value, Types::NUMBER);
         let wrapped = |this: &mut Self| {
-            let (number, low, high) =
-                (this.narrow(value, Types::NUMBER), this.number(0.0), this.number(COLOR_LIMIT));
-            let (above, below) = (
-                this.compare(Comparison::GreaterOrEqual, number, low),
-                this.compare(Comparison::Less, number, high),
-            );
-            let fits = this.binary(Binary::And, above, below);
-            this.choose(fits, true, |_| number, |this| this.report(&WRAPPED_COLOR, &[number]))
+            let number = this.narrow(value, Types::NUMBER);
+            this.wrapped_color(number)
         };
         self.choose(is_number, false, wrapped, |this| {
             let name = this.text(name);

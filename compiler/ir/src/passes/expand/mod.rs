@@ -1,5 +1,6 @@
 //! Turns loops over agents into plain loops over the world's arrays.
 
+mod lazy;
 mod sinks;
 mod sweep;
 mod undo;
@@ -71,7 +72,7 @@ impl Expander<'_> {
         let can_fail = plan.summary.raises & Status::Error as u8 != 0;
         let walk = match (plan.each.order, plan.each.source) {
             (Order::Commuting, _) if can_fail => return self.commute_or_retry(plan, body, written),
-            (Order::Shuffled, _) => Walk::Lazy(self.builder.report(toolkit.begin_shuffle, &[set])),
+            (Order::Shuffled, _) => Walk::Lazy { set, copy: self.builder.report(toolkit.copy, &[set]) },
             (Order::Predrawn, _) => Walk::Living(self.builder.report(toolkit.predraw, &[set])),
             (_, Source::Set) => Walk::Snapshot(self.builder.report(toolkit.stored, &[set])),
             (_, Source::Patches) => Walk::Patches,

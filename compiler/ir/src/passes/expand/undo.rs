@@ -8,12 +8,19 @@ use logoc_core::{Types, list, support};
 pub struct Undo {
     /// Each variable, with the address of its column of entries.
     columns: Vec<(VariableId, ValueId)>,
+    /// The globals that the loop counts in, with what they held before it.
+    counters: Vec<(VariableId, ValueId)>,
     /// The list that holds the entries, if they need their references counted.
     owner: Option<ValueId>,
 }
 
 impl Undo {
     pub fn new(builder: &mut Builder, members: ValueId, variables: Vec<VariableId>) -> Undo {
+        let (globals, variables): (Vec<_>, Vec<_>) = variables
+            .into_iter()
+            .partition(|&variable| matches!(builder.module[variable].storage, Storage::Global(_)));
+        let counters =
+            globals.into_iter().map(|global| (global, builder.load(Place::Variable(global), None))).collect();
         let count = snapshot_length(builder, members);
         let words = builder.binary_with(Binary::Multiply, count, variables.len() as i64);
         let is_counted =
@@ -24,7 +31,7 @@ impl Undo {
             None => builder.report(&support::SCRATCH, &[words]),
         };
         let column = |(position, variable)| (variable, builder.element(entries, count, position * WORD));
-        Undo { columns: variables.into_iter().enumerate().map(column).collect(), owner }
+        Undo { columns: variables.into_iter().enumerate().map(column).collect(), counters, owner }
     }
 
     /// Calls `visit` with each variable, and the place and base of its entry for the member at `index`.
@@ -69,6 +76,9 @@ impl Undo {
             builder.store(variable, Some(member), value);
         });
         builder.end_loop(label);
+        self.counters
+            .iter()
+            .for_each(|&(global, before)| builder.store(Place::Variable(global), None, before));
         builder.emit(Operation::Keep, &[snapshot]);
     }
 

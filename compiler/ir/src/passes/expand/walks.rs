@@ -4,7 +4,6 @@ use super::{Collector, Expander, Undo};
 use crate::*;
 use logoc_core::agent::SLOT_MASK;
 use logoc_core::layout::WORD;
-use logoc_core::value::tag;
 use logoc_core::{LiveSet, Types};
 use logoc_formats::model::TurtleVariable;
 use logoc_world::layout;
@@ -15,8 +14,11 @@ pub enum Walk {
     Snapshot(ValueId),
     /// One that does not, for a body that kills none.
     Living(ValueId),
-    /// A shuffle's cursor.
-    Lazy(ValueId),
+    /// A set, and a copy of its members to shuffle.
+    Lazy {
+        set: ValueId,
+        copy: ValueId,
+    },
     Patches,
     Neighbors(ValueId, u8),
     /// A patch and a breed.
@@ -31,11 +33,13 @@ fn integer_at(builder: &mut Builder, address: ValueId, offset: usize, bytes: u8)
     builder.load(Place::address(offset, Content::Integer(bytes)), Some(address))
 }
 
-/// The address of a patch's entry in one of the world's tables.
-fn patch_entry(builder: &mut Builder, patch: ValueId, table: usize, stride: usize) -> ValueId {
-    let (table, bits) = (world_word(builder, table), builder.unary(Unary::Bits, patch));
-    let slot = builder.binary_with(Binary::And, bits, SLOT_MASK as i64);
-    builder.element(table, slot, stride)
+impl Builder {
+    /// The address of a patch's entry in one of the world's tables.
+    pub fn patch_entry(&mut self, patch: ValueId, table: usize, stride: usize) -> ValueId {
+        let (table, bits) = (world_word(self, table), self.unary(Unary::Bits, patch));
+        let slot = self.binary_with(Binary::And, bits, SLOT_MASK as i64);
+        self.element(table, slot, stride)
+    }
 }
 
 pub fn snapshot_members(builder: &mut Builder, snapshot: ValueId) -> ValueId {
@@ -50,12 +54,12 @@ impl Walk {
     /// An integer that the number of members does not exceed.
     pub fn bound(self, builder: &mut Builder) -> ValueId {
         match self {
-            Walk::Snapshot(snapshot) | Walk::Living(snapshot) | Walk::Lazy(snapshot) => {
+            Walk::Snapshot(snapshot) | Walk::Living(snapshot) | Walk::Lazy { copy: snapshot, .. } => {
                 snapshot_length(builder, snapshot)
             }
             Walk::Patches => world_word(builder, layout::PATCH_COUNT),
             Walk::Neighbors(patch, count) => {
-                let entry = patch_entry(builder, patch, layout::NEIGHBORS, layout::NEIGHBORS_STRIDE);
+                let entry = builder.patch_entry(patch, layout::NEIGHBORS, layout::NEIGHBORS_STRIDE);
                 integer_at(
                     builder,
                     entry,
@@ -64,7 +68,7 @@ impl Walk {
                 )
             }
             Walk::Here(patch, _) => {
-                let entry = patch_entry(builder, patch, layout::OCCUPANTS, layout::OCCUPANTS_STRIDE);
+                let entry = builder.patch_entry(patch, layout::OCCUPANTS, layout::OCCUPANTS_STRIDE);
                 integer_at(builder, entry, layout::OCCUPANTS_COUNT, 4)
             }
         }
@@ -95,7 +99,7 @@ fn begin_here(
     patch: ValueId,
     breed: ValueId,
 ) -> ValueId {
-    let entry = patch_entry(builder, patch, layout::OCCUPANTS, layout::OCCUPANTS_STRIDE);
+    let entry = builder.patch_entry(patch, layout::OCCUPANTS, layout::OCCUPANTS_STRIDE);
     let (first, rows) =
         (integer_at(builder, entry, layout::OCCUPANTS_FIRST, 4), world_word(builder, layout::TURTLE_ROWS));
     builder.set(cursor, first);
@@ -136,14 +140,7 @@ impl Expander<'_> {
                 let address = builder.element(members, index, WORD);
                 integer_at(builder, address, 0, 8)
             }
-            Walk::Lazy(cursor) => {
-                builder.begin();
-                let next = builder.report(self.toolkit.next_shuffled, &[cursor]);
-                let (bits, nobody) = (builder.unary(Unary::Bits, next), builder.integer(tag::NOBODY as i64));
-                let more = builder.compare(Comparison::NotEqual, bits, nobody);
-                builder.break_unless(more, label);
-                bits
-            }
+            Walk::Lazy { set, copy } => super::lazy::begin(builder, label, begun, set, copy),
             Walk::Patches => {
                 let (first, count) = (world_word(builder, layout::FIRST_PATCH), walk.bound(builder));
                 let end = builder.binary(Binary::Add, first, count);
@@ -153,7 +150,7 @@ impl Expander<'_> {
                 begin_indexed(builder, label, begun, end)
             }
             Walk::Neighbors(patch, _) => {
-                let entry = patch_entry(builder, patch, layout::NEIGHBORS, layout::NEIGHBORS_STRIDE);
+                let entry = builder.patch_entry(patch, layout::NEIGHBORS, layout::NEIGHBORS_STRIDE);
                 let (first, count) = (world_word(builder, layout::FIRST_PATCH), walk.bound(builder));
                 let index = begin_indexed(builder, label, begun, count);
                 let address = builder.element(entry, index, size_of::<u32>());
@@ -173,7 +170,7 @@ impl Expander<'_> {
         body.instructions.into_iter().for_each(|instruction| builder.push(instruction));
         body.result.into_iter().for_each(|yielded| collector.add(builder, member, yielded));
         builder.end_loop(label);
-        if let Walk::Snapshot(snapshot) | Walk::Living(snapshot) = walk {
+        if let Walk::Snapshot(snapshot) | Walk::Living(snapshot) | Walk::Lazy { copy: snapshot, .. } = walk {
             builder.emit(Operation::Keep, &[snapshot]);
         }
     }

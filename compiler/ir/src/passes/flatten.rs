@@ -1,0 +1,75 @@
+//! Works out both sides of a short `and`, `or` or choice, so that agents taken in random order cost no mispredicted
+//! branch for each.
+
+use crate::*;
+use logoc_core::Types;
+use logoc_core::value::tag;
+
+/// The most work that is done for nothing.
+const LONGEST: usize = 5;
+
+pub fn run(module: &mut Module) {
+    if module.toolkit.is_none() {
+        return;
+    }
+    for function in &mut module.functions {
+        let values = &function.values;
+        function.body.visit_regions(&mut |region| {
+            for mut instruction in std::mem::take(&mut region.instructions) {
+                let is_plain = instruction
+                    .result
+                    .is_some_and(|result| matches!(values[result.index()], Types::BOOLEAN | Types::NUMBER));
+                if let (Operation::If { likely: None }, true) = (instruction.operation, is_plain)
+                    && let [Some(yes), Some(no)] = [0, 1].map(|arm| instruction.regions[arm].result)
+                    && instruction
+                        .regions
+                        .iter()
+                        .map(cost)
+                        .sum::<Option<usize>>()
+                        .is_some_and(|cost| cost <= LONGEST)
+                {
+                    let condition = instruction.inputs[0];
+                    (instruction.operation, instruction.inputs) = match [0, 1]
+                        .map(|arm| constant(&instruction.regions[arm]))
+                    {
+                        [_, Some(tag::FALSE)] => {
+                            (Operation::Binary(Binary::And), [condition, yes][..].into())
+                        }
+                        [Some(tag::TRUE), _] => (Operation::Binary(Binary::Or), [condition, no][..].into()),
+                        _ => (Operation::Select, [condition, yes, no][..].into()),
+                    };
+                    region
+                        .instructions
+                        .extend(instruction.regions.drain(..).flat_map(|arm| arm.instructions));
+                }
+                region.instructions.push(instruction);
+            }
+        });
+    }
+}
+
+fn constant(arm: &Region) -> Option<u64> {
+    match arm.instructions.last()? {
+        Instruction { operation: Operation::Immediate(bits), result, .. } if *result == arm.result => {
+            Some(*bits)
+        }
+        _ => None,
+    }
+}
+
+/// `None` unless it is safe to run whatever the condition.
+fn cost(arm: &Region) -> Option<usize> {
+    let of_one = |instruction: &Instruction| match instruction.operation {
+        Operation::Number(_) | Operation::Immediate(_) => Some(0),
+        Operation::Binary(Binary::Divide | Binary::Remainder)
+        | Operation::Unary(Unary::SquareRoot | Unary::FromBits(_)) => None,
+        Operation::Load(Place::Variable(_))
+        | Operation::Unary(_)
+        | Operation::Binary(_)
+        | Operation::Compare(_)
+        | Operation::Same
+        | Operation::Select => Some(1),
+        _ => None,
+    };
+    arm.instructions.iter().map(of_one).sum()
+}
