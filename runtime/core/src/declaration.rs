@@ -83,6 +83,8 @@ pub struct Primitive {
     pub help: &'static str,
     /// If absent, `inputs()` takes them from the routine.
     pub declared_inputs: Option<&'static [Types]>,
+    /// Whether the routine itself checks the inputs that it takes as any value.
+    pub checks_inputs: bool,
     /// `Types::NONE` for a command.
     pub result: Types,
     /// If absent, `agents()` takes them from the routine's `Caller`.
@@ -109,6 +111,7 @@ impl Primitive {
         module: "",
         help: "",
         declared_inputs: None,
+        checks_inputs: false,
         result: Types::NONE,
         declared_agents: None,
         block_agents: None,

@@ -1,6 +1,6 @@
 //! A growable array whose address and length generated code can read.
 
-use std::mem::ManuallyDrop;
+use std::mem::{ManuallyDrop, MaybeUninit};
 
 /// A `Vec` with a fixed layout. It reads as a slice; `edit` lends the whole `Vec`.
 #[repr(C)]
@@ -38,14 +38,20 @@ impl<T> Exposed<T> {
         self.length += 1;
     }
 
-    /// Adds the item if it is wanted, without branching on that.
+    /// Lends a sieve to which up to `offers` items may be offered, and adds those that it keeps.
     #[inline(always)]
-    pub fn push_if(&mut self, item: T, wanted: bool)
+    pub fn sift(&mut self, offers: usize, work: impl FnOnce(&mut Sieve<T>))
     where
         T: Copy,
     {
-        self.push(item);
-        self.length -= usize::from(!wanted);
+        if self.capacity - self.length < offers {
+            self.reserve(offers);
+        }
+        // SAFETY: this is spare room, which nothing else refers to.
+        let room = unsafe { std::slice::from_raw_parts_mut(self.pointer.add(self.length).cast(), offers) };
+        let mut sieve = Sieve { room, kept: 0 };
+        work(&mut sieve);
+        self.length += sieve.kept;
     }
 
     #[inline(never)]
@@ -56,6 +62,20 @@ impl<T> Exposed<T> {
     #[inline(always)]
     pub fn clear(&mut self) {
         self.edit(Vec::clear);
+    }
+}
+
+/// Keeps some of the items offered to it, without branching on which, and with its count in a register.
+pub struct Sieve<'a, T> {
+    room: &'a mut [MaybeUninit<T>],
+    kept: usize,
+}
+
+impl<T: Copy> Sieve<'_, T> {
+    #[inline(always)]
+    pub fn offer(&mut self, item: T, wanted: bool) {
+        self.room[self.kept].write(item);
+        self.kept += usize::from(wanted);
     }
 }
 

@@ -59,6 +59,13 @@ fn is_refused(word: u32, bound: u32) -> bool {
     !bound.is_power_of_two() && half - half % bound + (bound - 1) >= 1 << 31
 }
 
+/// What `below` makes of a word that it accepts.
+#[inline(always)]
+fn reduce(word: u32, bound: u32) -> usize {
+    let top_bits = ((u64::from(word) * u64::from(bound)) >> 32) as u32;
+    std::hint::select_unpredictable(bound & (bound - 1) == 0, top_bits, (word >> 1) % bound) as usize
+}
+
 impl Generator {
     pub fn new(seed: i32) -> Generator {
         let mut state = [seed as u32; WORDS];
@@ -158,10 +165,16 @@ impl Generator {
     /// The draw of shuffles and `one-of`. The bound must be from 1 to 2^31 - 1.
     #[inline(always)]
     pub fn below(&mut self, bound: usize) -> usize {
-        let bound = bound as u32;
-        let word = self.accepted_word(bound);
-        let top_bits = ((u64::from(word) * u64::from(bound)) >> 32) as u32;
-        std::hint::select_unpredictable(bound & (bound - 1) == 0, top_bits, (word >> 1) % bound) as usize
+        reduce(self.accepted_word(bound as u32), bound as u32)
+    }
+
+    /// As `below`, but draws nothing if that would take a new block or perhaps a second word.
+    #[inline(always)]
+    pub fn below_at_once(&mut self, bound: usize) -> Option<usize> {
+        let word = *self.output.get(self.position).filter(|&&word| !may_be_refused(word, bound as u32))?;
+        let bound = std::num::NonZero::new(bound as u32)?;
+        self.position += 1;
+        Some(reduce(word, bound.get()))
     }
 
     /// The draw of `random`. The bound must be from 1 to 2^63 - 1.

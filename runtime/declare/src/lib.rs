@@ -18,6 +18,7 @@
 //! | `result = A \| B` | `Types`; `NONE` makes a command of a routine that returns something | from the return type |
 //! | `relation = SameAs(1)` | `Relation` | `Fixed` |
 //! | `inputs = [A \| B, C]` | the written inputs, which the frontend checks before the call | from the parameters |
+//! | `checks_inputs = true` | at run time the routine checks its `&Value` inputs, in its own words | `false` |
 //! | `agents = "-TP-"` | who may run it | from `Caller`, or everyone |
 //! | `block_agents = "-T--"`, `block = Keys` | who runs its block, and how | see `Primitive` |
 //! | `infix = 9`, `precedence = 3`, `right_associative = true` | how it parses | prefix |

@@ -45,7 +45,7 @@ impl Options {
             ("agents", _) => self.fields.push(quote!(declared_agents: #kinds)),
             ("block_agents", _) => self.fields.push(quote!(block_agents: #kinds)),
             ("block", _) => self.fields.push(quote!(block: ::logoc_core::declaration::Block::#value)),
-            ("right_associative", _) => self.fields.push(quote!(#key: #value)),
+            ("right_associative" | "checks_inputs", _) => self.fields.push(quote!(#key: #value)),
             ("infix" | "precedence" | "default_inputs" | "minimum_inputs", _) => {
                 self.fields.push(quote!(#key: Some(#value)));
             }

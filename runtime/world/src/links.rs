@@ -28,7 +28,7 @@ pub struct LinkRow {
     pub(crate) handle: u64,
 }
 
-// SAFETY: every field is a value, a finite number, a handle or zero.
+// SAFETY: every field is a value, a finite number, or a handle with or without its tag.
 unsafe impl Row for LinkRow {
     type Handle = Link;
     type Key = u128;
@@ -38,6 +38,14 @@ unsafe impl Row for LinkRow {
     #[inline(always)]
     fn handle(slot: usize, generation: u32) -> Link {
         Link::new(slot, generation)
+    }
+
+    fn breed_at(index: usize) -> LiveSet {
+        LiveSet::link_breed(index)
+    }
+
+    fn occupant_and_breed(&self) -> (u64, LiveSet) {
+        (self.handle, self.breed)
     }
 
     #[inline(always)]
@@ -246,7 +254,7 @@ impl World {
             return Ok(None);
         }
         self.links.make_room(1)?;
-        let link = self.links.occupy(|links, link| LinkRow {
+        let link = self.links.occupy(breed, |links, link| LinkRow {
             tie_mode: self.texts.none.clone(),
             shape: links.shapes.default_for(breed).clone(),
             label_color: color::WHITE.into(),

@@ -22,9 +22,18 @@ impl World {
         self.breed(set).map_or(general_names(set).1, |breed| &breed.singular)
     }
 
+    /// As `breed_of`, for an agent that may be dead.
+    pub fn last_breed(&self, agent: Agent) -> LiveSet {
+        match agent.types() {
+            Types::TURTLE => self.turtles.last_breed(agent),
+            Types::LINK => self.links.last_breed(agent),
+            _ => LiveSet::PATCHES,
+        }
+    }
+
     /// Such as `wolf 3`, `patch 1 -2`, `link 0 1` or `observer`. A dead turtle's number is -1.
     pub fn agent_name(&self, agent: Agent) -> String {
-        let class = self.singular_name(self.breed_of(agent));
+        let class = self.singular_name(self.last_breed(agent));
         let who = |turtle| if self.turtle_is_alive(turtle) { self.turtle(turtle).who } else { -1.0 };
         if let Some(turtle) = agent.turtle() {
             format!("{class} {}", who(turtle))
@@ -44,7 +53,7 @@ impl World {
 
     #[cold]
     pub fn dead_agent(&self, agent: Agent) -> Failure {
-        Failure::error(format!("That {} is dead.", self.singular_name(self.breed_of(agent))))
+        Failure::error(format!("That {} is dead.", self.singular_name(self.last_breed(agent))))
     }
 
     /// The error for a turtle or link whose breed lacks the variable with this index.

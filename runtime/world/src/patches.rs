@@ -219,9 +219,17 @@ impl World {
 
     #[inline(always)]
     pub fn patch_center(&self, patch: Patch) -> Point {
-        let coordinate =
-            |variable: PatchVariable| as_numbers(&self.patches.columns[variable.index()])[patch.slot()];
-        Point { x: coordinate(PatchVariable::Pxcor), y: coordinate(PatchVariable::Pycor) }
+        let [x, y] = self.patch_coordinates().map(|column| column[patch.slot()]);
+        Point { x, y }
+    }
+
+    #[inline(always)]
+    pub(crate) fn patch_coordinates(&self) -> [&[f64]; 2] {
+        let columns = &self.patches.columns[..PatchVariable::COUNT];
+        [
+            as_numbers(&columns[PatchVariable::Pxcor.index()]),
+            as_numbers(&columns[PatchVariable::Pycor.index()]),
+        ]
     }
 
     /// The patch under a point, wrapping where the world does.

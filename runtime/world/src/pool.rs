@@ -124,7 +124,7 @@ impl World {
         agents: impl IntoIterator<Item = A>,
     ) -> Snapshot {
         let mut draft = self.draft(types, room);
-        agents.into_iter().for_each(|agent| draft.push(agent.into()));
+        draft.sift(room, |sieve| agents.into_iter().for_each(|agent| sieve.offer(agent.into(), true)));
         self.finish(draft)
     }
 }

@@ -3,14 +3,18 @@
 use std::cell::RefCell;
 use std::marker::PhantomData;
 
-use logoc_core::agent::{LAST_GENERATION, SLOT_MASK};
+use logoc_core::agent::{LAST_GENERATION, SLOT_BITS, SLOT_MASK};
 use logoc_core::layout::WORD;
+use logoc_core::value::tag;
 use logoc_core::{Agent, Exposed, LiveSet, Outcome, Text, Value, fail};
 use logoc_formats::model::Breed;
 
 use crate::limits;
 use crate::roster::Roster;
 use crate::shapes::Shapes;
+
+/// Each doubling of this halves the number of times that a slot can be reused.
+const BREEDS_IN_HANDLES: usize = 64;
 
 /// The built-in part of a row. The variables that a model declares follow it.
 ///
@@ -24,8 +28,10 @@ pub(crate) unsafe trait Row {
     const PLURAL: &str;
 
     fn handle(slot: usize, generation: u32) -> Self::Handle;
-    /// The row's handle word, which is 0 while the slot is vacant.
+    fn breed_at(index: usize) -> LiveSet;
+    /// The row's handle word. While the slot is vacant it holds the last handle without its tag.
     fn occupant(&mut self) -> &mut u64;
+    fn occupant_and_breed(&self) -> (u64, LiveSet);
     fn breed_and_shape(&mut self) -> (&mut LiveSet, &mut Text);
 }
 
@@ -38,6 +44,8 @@ pub(crate) struct Population<R: Row> {
     stride: usize,
     /// Slots, each with its next generation.
     vacant: Vec<(u32, u32)>,
+    /// The low bits of a generation tell the breed at birth, which outlasts the row for the sake of messages.
+    breed_mask: u32,
     pub rosters: Vec<RefCell<Roster<R::Key>>>,
     /// For each live set, which of the breed variables its members have.
     owned: Vec<Vec<bool>>,
@@ -58,6 +66,7 @@ impl<R: Row> Population<R> {
             counts: vec![0; breeds.len() + 1].into(),
             stride: stride / WORD,
             vacant: Vec::new(),
+            breed_mask: (breeds.len() + 1).next_power_of_two().min(BREEDS_IN_HANDLES) as u32 - 1,
             rosters: (0..=breeds.len()).map(|_| RefCell::new(Roster::new(R::ALL.types()))).collect(),
             owned: [owned_by(&[])]
                 .into_iter()
@@ -71,17 +80,33 @@ impl<R: Row> Population<R> {
     #[inline(always)]
     pub fn row(&self, slot: usize) -> &R {
         let start = slot * self.stride;
-        assert!(start < self.words.len());
-        // SAFETY: the words are whole rows, and a row begins with an `R`.
+        debug_assert!(start < self.words.len());
+        // SAFETY: slots come from handles that this population gave out, it never shrinks, and a row begins
+        // with an `R`.
         unsafe { &*self.words.as_ptr().add(start).cast() }
     }
 
     #[inline(always)]
     pub fn row_mut(&mut self, slot: usize) -> &mut R {
         let start = slot * self.stride;
-        assert!(start < self.words.len());
+        debug_assert!(start < self.words.len());
         // SAFETY: as in `row`, and whatever is stored through an `R` leaves valid values.
         unsafe { &mut *self.words.as_mut_ptr().add(start).cast() }
+    }
+
+    /// Starts fetching the busy end of a row. A slot that does not exist does no harm.
+    #[inline(always)]
+    pub fn prefetch(&self, slot: usize) {
+        #[cfg(target_arch = "x86_64")]
+        for word in [Self::BUILT_IN - 7, Self::BUILT_IN] {
+            use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+            // SAFETY: every x86-64 processor has the instruction, and it accepts any address.
+            unsafe {
+                _mm_prefetch::<_MM_HINT_T0>(
+                    self.words.as_ptr().wrapping_add(slot * self.stride + word).cast(),
+                )
+            };
+        }
     }
 
     /// The word at an offset from `layout`.
@@ -126,13 +151,15 @@ impl<R: Row> Population<R> {
 
     /// Takes a slot for which room has been made. Its declared variables are 0, and `fill` gives the rest.
     #[inline(always)]
-    pub fn occupy(&mut self, fill: impl FnOnce(&Self, R::Handle) -> R) -> R::Handle {
+    pub fn occupy(&mut self, breed: LiveSet, fill: impl FnOnce(&Self, R::Handle) -> R) -> R::Handle {
         let (slot, generation) = self.vacant.pop().unwrap_or_else(|| {
             let slot = self.words.len() / self.stride;
             self.words.edit(|words| words.resize((slot + 1) * self.stride, Value::ZERO));
             (slot as u32, 0)
         });
-        let handle = R::handle(slot as usize, generation);
+        let number = breed.number() as u32;
+        let handle =
+            R::handle(slot as usize, generation | if number <= self.breed_mask { number } else { 0 });
         *self.row_mut(slot as usize) = fill(self, handle);
         handle
     }
@@ -147,11 +174,23 @@ impl<R: Row> Population<R> {
     /// Frees a slot, which retires if it has had its last generation.
     #[inline]
     pub fn vacate(&mut self, slot: usize, generation: u32) {
-        *self.row_mut(slot).occupant() = 0;
+        *self.row_mut(slot).occupant() &= tag::PAYLOAD;
         self.declared_mut(slot).fill(Value::ZERO);
-        if generation < LAST_GENERATION {
-            self.vacant.push((slot as u32, generation + 1));
+        let next = (generation | self.breed_mask) + 1;
+        if next <= LAST_GENERATION {
+            self.vacant.push((slot as u32, next));
         }
+    }
+
+    /// An agent's breed, or the one it died with; failing that, as its slot has been reused, the one it was born with.
+    pub fn last_breed(&self, agent: Agent) -> LiveSet {
+        let (occupant, breed) = self.row((agent.bits() & SLOT_MASK) as usize).occupant_and_breed();
+        if (occupant ^ agent.bits()) & tag::PAYLOAD == 0 {
+            return breed;
+        }
+        (generation_of(agent.bits()) & self.breed_mask)
+            .checked_sub(1)
+            .map_or(R::ALL, |index| R::breed_at(index as usize))
     }
 
     /// Adds an agent to the set of all its kind, and to its breed.
@@ -201,12 +240,16 @@ impl<R: Row> Population<R> {
     pub fn clear(&mut self) {
         for slot in 1..self.words.len() / self.stride {
             let handle = *self.row_mut(slot).occupant();
-            if handle != 0 {
-                self.vacate(slot, (handle >> logoc_core::agent::SLOT_BITS) as u32 & LAST_GENERATION);
+            if handle > tag::PAYLOAD {
+                self.vacate(slot, generation_of(handle));
             }
         }
         self.vacant.sort_unstable_by(|a, b| b.cmp(a));
         self.counts.fill(0);
         self.rosters.iter_mut().for_each(|roster| roster.get_mut().clear());
     }
+}
+
+fn generation_of(handle: u64) -> u32 {
+    (handle >> SLOT_BITS) as u32 & LAST_GENERATION
 }

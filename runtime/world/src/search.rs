@@ -5,12 +5,14 @@
 
 use std::ops::Range;
 
-use logoc_core::{Agent, LiveSet, Outcome, Patch, Turtle, Types, fail};
+use logoc_core::exposed::Sieve;
+use logoc_core::{Agent, Exposed, LiveSet, Outcome, Patch, Turtle, Types, fail};
 use smallvec::SmallVec;
 
 use crate::agentset::{AgentSet, Form, Snapshot};
 use crate::geometry::{Axis, Grid, Point, STEPS, floor};
-use crate::{TurtleRow, World, limits};
+use crate::patches::Occupants;
+use crate::{World, limits};
 
 /// Covers rounding when deciding what is out of reach.
 const SLACK: f64 = 1e-6;
@@ -30,6 +32,37 @@ struct Circle {
     center: Point,
     patch: Patch,
     radius: f64,
+}
+
+struct Cone {
+    center: Point,
+    radius: f64,
+    heading: f64,
+    /// Half the cone's angle.
+    half: f64,
+    /// The heading's sine and cosine, and the cosine of `half`.
+    axis: (f64, f64),
+    rim: f64,
+}
+
+impl Cone {
+    #[inline(always)]
+    fn holds(&self, point: Point) -> bool {
+        let distance = self.center.distance_unwrapped(point);
+        let along = (point.x - self.center.x) * self.axis.0 + (point.y - self.center.y) * self.axis.1;
+        // Only near the cone's sides is the answer a matter of how the bearing rounds.
+        let lead = along - distance * self.rim;
+        let in_angle = if lead.abs() > SLACK * (distance + 1.0) { lead > 0.0 } else { self.spans(point) };
+        (distance <= self.radius) & in_angle
+    }
+
+    #[inline(never)]
+    fn spans(&self, point: Point) -> bool {
+        self.center.towards_unwrapped(point).is_none_or(|bearing| {
+            let turn = (bearing - self.heading).abs();
+            turn <= self.half || 360.0 - turn <= self.half
+        })
+    }
 }
 
 /// The places from `middle - reach` to `middle + reach`, wrapped or clipped, in ascending order.
@@ -68,66 +101,74 @@ fn five_places(axis: &Axis, place: i32, offset: f64, spread: f64) -> Option<([i3
 }
 
 impl World {
-    /// Visits patch indices in order, each with whether the circle can reach something that stands within
-    /// `spread` of the patch's centre along each axis.
+    /// Appends a number for each patch that the circle reaches, in order, if `pick` wants it. What is sought stands
+    /// within `spread` of a patch's centre along each axis.
     #[inline(always)]
-    fn visit_patches(
+    fn pick_patches(
         &self,
         circle: Circle,
         source: &AgentSet,
         spread: f64,
-        mut visit: impl FnMut(usize, bool),
+        picked: &mut Exposed<u32>,
+        mut pick: impl FnMut(usize) -> (u32, bool),
     ) {
+        let mut offer = |sieve: &mut Sieve<u32>, index: usize, near: bool| {
+            let (number, wanted) = pick(index);
+            sieve.offer(number, wanted & near);
+        };
         let Circle { center, patch, radius } = circle;
         let Grid { x, y } = &self.grid;
         let (across, down) = (center.x - x.min, y.max - center.y);
-        if radius > 2.0 {
+        let listed = if radius > 2.0 {
             let reach = radius + spread + SLACK;
-            let (columns, rows) = (places(x, across, reach), places(y, down, reach));
-            let area = (columns[0].len() + columns[1].len()) * (rows[0].len() + rows[1].len());
-            if area > 8 * self.places_in(source) + 64 {
-                return self
-                    .patches_of_members(circle, source)
-                    .into_iter()
-                    .for_each(|index| visit(index, true));
+            let ([left, right], [top, bottom]) = (places(x, across, reach), places(y, down, reach));
+            let area = (left.len() + right.len()) * (top.len() + bottom.len());
+            if area <= 8 * self.places_in(source) + 64 {
+                return picked.sift(area, |sieve| {
+                    for start in top.chain(bottom).map(|row| row * x.count as usize) {
+                        left.clone().for_each(|column| offer(sieve, start + column, true));
+                        right.clone().for_each(|column| offer(sieve, start + column, true));
+                    }
+                });
             }
-            for rows in rows {
-                for start in rows.map(|row| row * x.count as usize) {
-                    columns[0].clone().for_each(|column| visit(start + column, true));
-                    columns[1].clone().for_each(|column| visit(start + column, true));
-                }
-            }
+            self.patches_of_members(circle, source)
         } else if radius > 0.0 && radius <= 1.0 {
-            visit(patch.slot(), true);
-            self.neighbors(patch, true).for_each(|patch| visit(patch.slot(), true));
+            return picked.sift(9, |sieve| {
+                offer(sieve, patch.slot(), true);
+                self.neighbors(patch, true).for_each(|patch| offer(sieve, patch.slot(), true));
+            });
         } else {
             let (column, row) = (x.round(center.x) - x.first, y.last - y.round(center.y));
             let columns = five_places(x, column, across - f64::from(column), spread);
-            let Some(((columns, gaps_across), (rows, gaps_down))) =
-                columns.zip(five_places(y, row, down - f64::from(row), spread))
-            else {
-                return self.cut_block(patch).into_iter().for_each(|patch| visit(patch.slot(), true));
-            };
-            let bound = radius * radius + SLACK;
-            for (right, down) in BLOCK.map(|(right, down)| ((right + 2) as usize, (down + 2) as usize)) {
-                visit(
-                    (rows[down] * x.count + columns[right]) as usize,
-                    gaps_across[right] + gaps_down[down] <= bound,
-                );
+            let rows = five_places(y, row, down - f64::from(row), spread);
+            if let (Some((columns, gaps_across)), Some((rows, gaps_down))) = (columns, rows) {
+                let (starts, bound) = (rows.map(|row| row * x.count), radius * radius + SLACK);
+                return picked.sift(BLOCK.len(), |sieve| {
+                    for &(right, down) in &BLOCK {
+                        let (right, down) = ((right + 2) as usize, (down + 2) as usize);
+                        offer(
+                            sieve,
+                            (starts[down] + columns[right]) as usize,
+                            gaps_across[right] + gaps_down[down] <= bound,
+                        );
+                    }
+                });
             }
-        }
+            self.cut_block(patch)
+        };
+        picked.sift(listed.len(), |sieve| listed.iter().for_each(|&index| offer(sieve, index, true)));
     }
 
     /// The order for a radius of up to 2 where the block of 5 by 5 patches does not fit.
     #[inline(never)]
-    fn cut_block(&self, center: Patch) -> SmallVec<[Patch; 25]> {
+    fn cut_block(&self, center: Patch) -> SmallVec<[usize; 32]> {
         let mut block = SmallVec::new();
         for patch in [center].into_iter().chain(self.neighbors(center, true)) {
             let around =
                 CLOCKWISE.into_iter().filter_map(|way| self.patch_beside(patch, STEPS[way].0, STEPS[way].1));
             for patch in [patch].into_iter().chain(around) {
-                if !block.contains(&patch) {
-                    block.push(patch);
+                if !block.contains(&patch.slot()) {
+                    block.push(patch.slot());
                 }
             }
         }
@@ -152,25 +193,36 @@ impl World {
     fn search(&self, circle: Circle, source: &AgentSet, test: impl Fn(Point, Patch) -> bool) -> Snapshot {
         let mut found = self.found.borrow_mut();
         found.clear();
-        let mut draft = self.open_draft(source.types());
+        let mut draft;
         if source.types() == Types::PATCH_SET {
-            self.visit_patches(circle, source, 0.0, |index, near| found.push_if(index as u32, near));
-            for patch in found.iter().map(|&index| self.patch(index as usize)) {
-                draft.push_if(patch.into(), test(self.patch_center(patch), patch));
-            }
-        } else {
-            let occupants = &*self.patches.occupants;
-            self.visit_patches(circle, source, 0.5, |index, near| {
-                let first = occupants[index].first;
-                found.push_if(first, near & (first != 0));
+            self.pick_patches(circle, source, 0.0, &mut found, |index| (index as u32, true));
+            draft = self.draft(Types::PATCH_SET, found.len());
+            let (first, [xs, ys]) = (self.patches.first, self.patch_coordinates());
+            draft.sift(found.len(), |sieve| {
+                for index in found.iter().map(|&index| index as usize) {
+                    let patch = Patch::new(index, first.generation());
+                    sieve.offer(patch.into(), test(Point { x: xs[index], y: ys[index] }, patch));
+                }
             });
-            let breed = source.as_ref().as_live_set().filter(|&breed| breed != LiveSet::TURTLES);
-            let wanted = |row: &TurtleRow| {
-                breed.is_none_or(|breed| row.breed == breed) && test(row.position(), row.patch)
-            };
-            for &first in found.iter() {
-                self.rows_from(first).for_each(|row| draft.push_if(row.turtle().into(), wanted(row)));
-            }
+        } else {
+            let (occupants, mut candidates) = (&*self.patches.occupants, 0);
+            self.pick_patches(circle, source, 0.5, &mut found, |index| {
+                let Occupants { first, count, .. } = occupants[index];
+                candidates += count as usize;
+                (first, first != 0)
+            });
+            // In a large world these rows are far apart in memory, and are best waited for together.
+            found.iter().for_each(|&first| self.turtles.prefetch(first as usize));
+            draft = self.draft(Types::TURTLE_SET, candidates);
+            let breed = source.as_ref().as_live_set().unwrap_or(LiveSet::TURTLES);
+            draft.sift(candidates, |sieve| {
+                for &first in found.iter() {
+                    for row in self.rows_from(first) {
+                        let wanted = (breed == LiveSet::TURTLES) | (row.breed == breed);
+                        sieve.offer(row.turtle().into(), wanted & test(row.position(), row.patch));
+                    }
+                }
+            });
         }
         if let Form::Snapshot(source) = source.form() {
             draft.edit(|agents| agents.retain(|&agent| source.holds(agent)));
@@ -210,29 +262,48 @@ impl World {
         wraps: bool,
     ) -> Outcome<Snapshot> {
         let circle = self.circle(turtle.into(), radius);
-        let (center, heading, half) = (circle.center, self.turtle(turtle).heading, angle / 2.0);
-        let Grid { x, y } = &self.grid;
-        let worlds = |axis: &Axis| if wraps { radius / axis.period } else { 0.0 };
-        if worlds(x).max(worlds(y)) > limits::CONE_WRAPS {
+        let heading = self.turtle(turtle).heading;
+        let (center, half) = (circle.center, angle / 2.0);
+        let cone = Cone {
+            center,
+            radius,
+            heading,
+            half,
+            axis: self.compass.step(heading),
+            rim: self.compass.step(half).1,
+        };
+        let Grid { x, y } = self.grid;
+        let [x_period, y_period] = [x, y].map(|axis| if wraps { axis.period } else { f64::INFINITY });
+        if 2.0 * radius + 1.0 < x_period.min(y_period) {
+            let nearest = |from: f64, to: f64, period: f64| {
+                if to - from > period / 2.0 {
+                    to - period
+                } else if from - to > period / 2.0 {
+                    to + period
+                } else {
+                    to
+                }
+            };
+            return Ok(self.search(circle, source, |point, _| {
+                cone.holds(Point {
+                    x: nearest(center.x, point.x, x_period),
+                    y: nearest(center.y, point.y, y_period),
+                })
+            }));
+        }
+        if radius / x_period.min(y_period) > limits::CONE_WRAPS {
             fail!("A cone cannot reach round the world more than {} times.", limits::CONE_WRAPS);
         }
-        let (columns, rows) = (-floor(-worlds(x)), -floor(-worlds(y)));
-        let in_cone = |point: Point| {
-            center.distance_unwrapped(point) <= radius
-                && center.towards_unwrapped(point).is_none_or(|bearing| {
-                    let turn = (bearing - heading).abs();
-                    turn <= half || 360.0 - turn <= half
-                })
-        };
-        let copies = |axis: &Axis, reach: i32, from: f64, coordinate: f64| {
-            let size = axis.size;
-            let copies = (-reach..reach + 1).map(move |shift| coordinate + size * f64::from(shift));
+        let copies = |size: f64, period: f64, from: f64, to: f64| {
+            let reach = -floor(-radius / period);
+            let copies = (-reach..reach + 1).map(move |shift| to + size * f64::from(shift));
             copies.filter(move |copy| (copy - from).abs() <= radius + SLACK)
         };
-        let found = self.search(circle, source, |point, _| {
-            copies(x, columns, center.x, point.x)
-                .any(|x| copies(y, rows, center.y, point.y).any(|y| in_cone(Point { x, y })))
-        });
-        Ok(found)
+        Ok(self.search(circle, source, |point, _| {
+            let in_column = |across| {
+                copies(y.size, y_period, center.y, point.y).any(|y| cone.holds(Point { x: across, y }))
+            };
+            copies(x.size, x_period, center.x, point.x).any(in_column)
+        }))
     }
 }

@@ -1,6 +1,6 @@
 //! NetLogo's shuffles and random selections, draw for draw.
 
-use logoc_core::{Agent, Generator, Types};
+use logoc_core::{Agent, Generator, Turtle, Types};
 
 use crate::World;
 use crate::agentset::{AgentSet, Form, Snapshot};
@@ -55,6 +55,28 @@ impl World {
     /// The next living agent of a shuffle. The one after it is drawn first.
     #[inline(always)]
     pub fn next_shuffled(&mut self, cursor: &Snapshot) -> Option<Agent> {
+        // The usual case comes first and calls nothing, so that it need save no registers.
+        // SAFETY: as in `draw_ahead`.
+        let agents = unsafe { &mut *cursor.0.agents.get() };
+        let current = cursor.0.ahead.get()?;
+        let all_alive = self.is_counted(cursor) && cursor.0.dead.get() == 0;
+        let is_alive = || current.turtle().is_some_and(|turtle| self.turtle_is_alive(turtle));
+        if (all_alive || !cursor.0.passes_over_dead.get() && is_alive())
+            && let Some(rest @ [_, _, ..]) = agents.get_mut(cursor.0.drawn.get()..)
+            && let Some(offset) = self.context.generator.below_at_once(rest.len())
+            && let Some(&drawn) = rest.get(offset)
+        {
+            rest[offset] = rest[0];
+            cursor.0.drawn.update(|drawn| drawn + 1);
+            cursor.0.ahead.set(Some(drawn));
+            self.turtles.prefetch(drawn.turtle().map_or(0, Turtle::slot));
+            return Some(current);
+        }
+        self.next_shuffled_in_general(cursor)
+    }
+
+    #[inline(never)]
+    fn next_shuffled_in_general(&mut self, cursor: &Snapshot) -> Option<Agent> {
         loop {
             let agent = cursor.0.ahead.get()?;
             self.draw_ahead(cursor);
@@ -66,7 +88,7 @@ impl World {
 
     #[inline(always)]
     fn draw_ahead(&mut self, cursor: &Snapshot) {
-        // SAFETY: a cursor is a private copy, which only these two functions read.
+        // SAFETY: a cursor is a private copy, which only the functions of its shuffle read.
         let agents = unsafe { &mut *cursor.0.agents.get() };
         let mut place = cursor.0.drawn.get();
         let ahead = loop {

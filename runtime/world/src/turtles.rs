@@ -37,7 +37,7 @@ pub struct TurtleRow {
     pub(crate) handle: u64,
 }
 
-// SAFETY: every field is a value, a finite number, a handle, zero, or the pair of slots.
+// SAFETY: every field is a value, a finite number, a handle with or without its tag, or the pair of slots.
 unsafe impl Row for TurtleRow {
     type Handle = Turtle;
     type Key = u64;
@@ -47,6 +47,14 @@ unsafe impl Row for TurtleRow {
     #[inline(always)]
     fn handle(slot: usize, generation: u32) -> Turtle {
         Turtle::new(slot, generation)
+    }
+
+    fn breed_at(index: usize) -> LiveSet {
+        LiveSet::turtle_breed(index)
+    }
+
+    fn occupant_and_breed(&self) -> (u64, LiveSet) {
+        (self.handle, self.breed)
     }
 
     #[inline(always)]
@@ -78,7 +86,7 @@ impl TurtleRow {
     /// The turtle in a row that is known to be occupied.
     #[inline(always)]
     pub(crate) fn turtle(&self) -> Turtle {
-        debug_assert_ne!(self.handle, 0);
+        debug_assert!(self.handle > logoc_core::value::tag::PAYLOAD);
         // SAFETY: an occupied row holds its turtle's handle.
         unsafe { Turtle::from_bits(self.handle) }
     }
@@ -159,7 +167,7 @@ impl World {
     ) -> Outcome<Turtle> {
         self.turtles.make_room(1)?;
         let Point { x, y } = self.patch_center(patch);
-        let turtle = self.turtles.occupy(|turtles, turtle| TurtleRow {
+        let turtle = self.turtles.occupy(breed, |turtles, turtle| TurtleRow {
             pen_mode: self.texts.up.clone(),
             pen_size: 1.0,
             label_color: color::WHITE.into(),
@@ -198,8 +206,9 @@ impl World {
         self.turtles.make_room(1)?;
         let who = self.next_who as i64 as f64;
         let row = self.turtle(parent).clone();
-        let changes_breed = breed != LiveSet::TURTLES && breed != row.breed;
-        let child = self.turtles.occupy(|_, child| TurtleRow { who, handle: child.bits(), ..row });
+        let breed = if breed == LiveSet::TURTLES { row.breed } else { breed };
+        let changes_breed = breed != row.breed;
+        let child = self.turtles.occupy(breed, |_, child| TurtleRow { who, handle: child.bits(), ..row });
         self.turtles.copy_declared(parent.slot(), child.slot());
         if changes_breed {
             self.turtles.rebrand(child.slot(), breed);
@@ -307,9 +316,12 @@ impl World {
     /// Appends `turtles_here`.
     #[inline(always)]
     pub fn add_turtles_here(&self, draft: &mut Draft, patch: Patch, breed: LiveSet) {
-        for row in self.rows_from(self.patches.occupants[patch.slot()].first) {
-            draft.push_if(row.turtle().into(), (breed == LiveSet::TURTLES) | (row.breed == breed));
-        }
+        let occupants = self.patches.occupants[patch.slot()];
+        draft.sift(occupants.count as usize, |sieve| {
+            for row in self.rows_from(occupants.first) {
+                sieve.offer(row.turtle().into(), (breed == LiveSet::TURTLES) | (row.breed == breed));
+            }
+        });
     }
 
     /// A turtle's row and those of the turtles that arrived on its patch later.

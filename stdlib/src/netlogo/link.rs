@@ -135,14 +135,13 @@ fn create_links_from(
 fn attached(world: &World, turtle: Turtle, breed: LiveSet, way: Way, types: Types) -> Snapshot {
     let attachments = if world.turtle_is_alive(turtle) { world.attachments(turtle) } else { &[] };
     let mut draft = world.draft(types, attachments.len());
-    for attachment in attachments {
-        let &Attachment { link, other, leads_in, leads_out, .. } = attachment;
-        let leads = [true, leads_out, leads_in][way as usize];
-        draft.push_if(
-            if types == Types::LINK_SET { link.into() } else { other.into() },
-            leads & attachment.is_of(breed),
-        );
-    }
+    draft.sift(attachments.len(), |sieve| {
+        for attachment in attachments {
+            let &Attachment { link, other, leads_in, leads_out, .. } = attachment;
+            let agent = if types == Types::LINK_SET { link.into() } else { other.into() };
+            sieve.offer(agent, [true, leads_out, leads_in][way as usize] & attachment.is_of(breed));
+        }
+    });
     // NetLogo leaves repeats in unless the model has several breeds of link.
     if types == Types::TURTLE_SET
         && breed == LiveSet::LINKS

@@ -30,7 +30,9 @@ impl Union<'_> {
         } else {
             self.index.insert(agent)
         };
-        self.members.push_if(agent, new);
+        if new {
+            self.members.push(agent);
+        }
     }
 
     /// Adds an input or an item of a list. False if it is of the wrong type.
@@ -91,21 +93,21 @@ fn union(world: &World, types: Types, kind: &'static str, inputs: &[Value]) -> O
 
 /// Reports the set of all the turtles in the inputs, which may be turtles, sets of them, nobody, or lists of these.
 #[primitive("turtle-set", inputs = [TURTLE | TURTLE_SET | NOBODY | LIST | REPEATABLE], default_inputs = 1,
-    minimum_inputs = 0, result = TURTLE_SET, effects = READS_SPACE)]
+    minimum_inputs = 0, checks_inputs = true, result = TURTLE_SET, effects = READS_SPACE)]
 fn turtle_set(world: &World, inputs: &[Value]) -> Outcome<Snapshot> {
     union(world, Types::TURTLE_SET, "turtle", inputs)
 }
 
 /// Reports the set of all the patches in the inputs, which may be patches, sets of them, nobody, or lists of these.
 #[primitive("patch-set", inputs = [PATCH | PATCH_SET | NOBODY | LIST | REPEATABLE], default_inputs = 1,
-    minimum_inputs = 0, result = PATCH_SET, effects = READS_SPACE)]
+    minimum_inputs = 0, checks_inputs = true, result = PATCH_SET, effects = READS_SPACE)]
 fn patch_set(world: &World, inputs: &[Value]) -> Outcome<Snapshot> {
     union(world, Types::PATCH_SET, "patch", inputs)
 }
 
 /// Reports the set of all the links in the inputs, which may be links, sets of them, nobody, or lists of these.
 #[primitive("link-set", inputs = [LINK | LINK_SET | NOBODY | LIST | REPEATABLE], default_inputs = 1,
-    minimum_inputs = 0, result = LINK_SET, effects = READS_SPACE)]
+    minimum_inputs = 0, checks_inputs = true, result = LINK_SET, effects = READS_SPACE)]
 fn link_set(world: &World, inputs: &[Value]) -> Outcome<Snapshot> {
     union(world, Types::LINK_SET, "link", inputs)
 }

@@ -30,13 +30,13 @@ fn is_link(world: &World, Breed(breed): Breed, value: &Value) -> bool {
 /// Reports whether a value is a directed link.
 #[primitive("is-directed-link?", effects = READS_SPACE)]
 fn is_directed_link(world: &World, value: &Value) -> bool {
-    value.as_link().is_some_and(|link| world.is_directed(link))
+    value.as_link().is_some_and(|link| world.directedness(world.last_breed(link.into())) == Some(true))
 }
 
 /// Reports whether a value is an undirected link.
 #[primitive("is-undirected-link?", effects = READS_SPACE)]
 fn is_undirected_link(world: &World, value: &Value) -> bool {
-    value.as_link().is_some_and(|link| world.directedness(world.link(link).breed) == Some(false))
+    value.as_link().is_some_and(|link| world.directedness(world.last_breed(link.into())) == Some(false))
 }
 
 /// Reports whether a value is a set of turtles, patches or links.

@@ -29,7 +29,9 @@ fn any(world: &World, set: &AgentSet) -> bool {
 fn filtered(world: &World, set: &AgentSet, test: impl Fn(Agent) -> bool) -> Snapshot {
     let members = world.members(set);
     let mut draft = world.draft(set.types(), members.len());
-    world.living(&members).for_each(|agent| draft.push_if(agent, test(agent)));
+    draft.sift(members.len(), |sieve| {
+        world.living(&members).for_each(|agent| sieve.offer(agent, test(agent)))
+    });
     world.finish(draft)
 }
 

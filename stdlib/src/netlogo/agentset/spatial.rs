@@ -31,7 +31,8 @@ fn turtles_at(world: &World, caller: Caller<Agent>, Breed(breed): Breed, dx: f64
 }
 
 /// Reports the turtles on a patch or a set of patches, or on the patches of a turtle or a set of turtles.
-#[primitive("turtles-on", "<breeds>-on", inputs = [AGENT | AGENTSET], result = TURTLE_SET, effects = READS_SPACE)]
+#[primitive("turtles-on", "<breeds>-on", inputs = [AGENT | AGENTSET], checks_inputs = true,
+    result = TURTLE_SET, effects = READS_SPACE)]
 fn turtles_on(world: &World, Breed(breed): Breed, places: &Value) -> Outcome<Snapshot> {
     if let Some(agent) = places.as_agent().filter(|agent| agent.link().is_none()) {
         world.require_alive(agent)?;
@@ -69,7 +70,9 @@ fn at_points(world: &World, caller: Caller<Agent>, set: &AgentSet, points: &List
             patch_at(world, caller, dx, dy).filter(|_| caller.0.link().is_none()).map(Agent::from)
         {
             let new = if points.len() <= FEW { !patches.contains(&patch) } else { seen.insert(patch) };
-            patches.push_if(patch, new);
+            if new {
+                patches.push(patch);
+            }
         }
     }
     let mut found = world.open_draft(set.types());

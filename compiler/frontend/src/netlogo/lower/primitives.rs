@@ -51,7 +51,9 @@ fn wanted_types(primitive: &Primitive, routine: &Routine, count: usize) -> Vec<T
         match written.next() {
             // NetLogo's checks at run time go by what the primitive takes, which may be more than it declares.
             Some(parameter) if !Types::ANY.within(parameter.types) => parameter.types,
-            _ if declared.is_empty() || declared.meets(Types::OBJECT) => Types::ANY,
+            _ if primitive.checks_inputs || declared.is_empty() || declared.meets(Types::OBJECT) => {
+                Types::ANY
+            }
             // `write` and its kin refuse agents only when compiling.
             _ if declared == Types::READABLE => Types::ANY,
             _ => declared,
