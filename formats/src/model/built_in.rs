@@ -12,15 +12,18 @@ macro_rules! variables {
             pub const ALL: &[$kind] = &[$($kind::$variant),*];
             pub const COUNT: usize = Self::ALL.len();
 
+            #[inline(always)]
             pub const fn index(self) -> usize {
                 self as usize
             }
 
+            #[inline]
             pub const fn name(self) -> &'static str {
                 Self::NAMES[self as usize]
             }
 
             /// `None` for a variable that the model declared.
+            #[inline]
             pub fn from_index(index: usize) -> Option<$kind> {
                 Self::ALL.get(index).copied()
             }

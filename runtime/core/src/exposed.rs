@@ -77,6 +77,13 @@ impl<T: Copy> Sieve<'_, T> {
         self.room[self.kept].write(item);
         self.kept += usize::from(wanted);
     }
+
+    /// Offers all the items, and keeps the first `wanted` of them.
+    #[inline(always)]
+    pub fn offer_first<const N: usize>(&mut self, items: [T; N], wanted: usize) {
+        self.room[self.kept..][..N].copy_from_slice(&items.map(MaybeUninit::new));
+        self.kept += wanted.min(N);
+    }
 }
 
 impl<T> From<Vec<T>> for Exposed<T> {

@@ -168,13 +168,28 @@ impl Generator {
         reduce(self.accepted_word(bound as u32), bound as u32)
     }
 
-    /// As `below`, but draws nothing if that would take a new block or perhaps a second word.
-    #[inline(always)]
-    pub fn below_at_once(&mut self, bound: usize) -> Option<usize> {
-        let word = *self.output.get(self.position).filter(|&&word| !may_be_refused(word, bound as u32))?;
-        let bound = std::num::NonZero::new(bound as u32)?;
-        self.position += 1;
-        Some(reduce(word, bound.get()))
+    /// The shuffle of agents: each place in turn trades with itself or a later one.
+    #[inline]
+    pub fn shuffle<T>(&mut self, mut items: &mut [T]) {
+        const BATCH: usize = 32;
+        while items.len() > 1 {
+            let bound = items.len() as u32;
+            // A batch's offsets are worked out before its swaps, so that no load waits for a division.
+            let words = self.output[self.position.min(WORDS)..].first_chunk::<BATCH>();
+            let is_plain = |words: &&[u32; BATCH]| {
+                words.iter().fold(0, |sums, &word| sums | ((word >> 1) + bound)) < 1 << 31
+            };
+            if let Some(words) = words.filter(|_| items.len() > BATCH).filter(is_plain) {
+                let offsets: [usize; BATCH] =
+                    std::array::from_fn(|step| reduce(words[step], bound - step as u32));
+                offsets.into_iter().enumerate().for_each(|(step, offset)| items.swap(step, step + offset));
+                self.position += BATCH;
+                items = &mut items[BATCH..];
+            } else {
+                items.swap(0, self.below(items.len()));
+                items = &mut items[1..];
+            }
+        }
     }
 
     /// The draw of `random`. The bound must be from 1 to 2^63 - 1.

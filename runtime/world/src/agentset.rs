@@ -81,6 +81,14 @@ pub(crate) struct Members {
     pub passes_over_dead: Cell<bool>,
 }
 
+impl Members {
+    #[inline(never)]
+    fn forget_searches(&mut self) {
+        self.searches.set(0);
+        self.index.take();
+    }
+}
+
 impl Object for Members {
     fn types(&self) -> Types {
         self.types
@@ -124,8 +132,10 @@ impl Snapshot {
     #[inline(always)]
     pub(crate) fn unique(&mut self) -> Option<&mut Exposed<Agent>> {
         let members = self.0.unique()?;
-        members.searches.set(0);
-        members.index.take();
+        if members.searches.get() > 0 {
+            std::hint::cold_path();
+            members.forget_searches();
+        }
         Some(members.agents.get_mut())
     }
 

@@ -189,11 +189,10 @@ fn length(dx: f64, dy: f64) -> f64 {
 
 #[inline(always)]
 fn bearing(dx: f64, dy: f64) -> f64 {
-    if dy == 0.0 {
-        return if dx > 0.0 { 90.0 } else { 270.0 };
-    }
-    if dx == 0.0 {
-        return if dy > 0.0 { 0.0 } else { 180.0 };
+    if (dx == 0.0) | (dy == 0.0) {
+        // A walk on the grid takes these four at random, which a table serves better than branches.
+        const AXES: [f64; 4] = [180.0, 0.0, 270.0, 90.0];
+        return AXES[2 * usize::from(dy == 0.0) + usize::from(dx + dy > 0.0)];
     }
     let heading = 270.0 + maths::to_degrees(PI + maths::atan2(-dy, dx));
     heading - select_unpredictable(heading >= 360.0, 360.0, 0.0)

@@ -48,6 +48,17 @@ impl Neighbors {
         &self.indices[..usize::from(if corners { self.count } else { self.side_count })]
     }
 
+    #[inline(always)]
+    pub(crate) fn sum(&self, numbers: &[f64], corners: bool) -> f64 {
+        let add = |indices: &[u32]| indices.iter().fold(0.0, |sum, &index| sum + numbers[index as usize]);
+        // The usual lengths are named so that their loops are unrolled.
+        match (self.count, corners) {
+            (8, true) => add(&self.indices),
+            (8, false) => add(&self.indices[..4]),
+            _ => add(self.indices(corners)),
+        }
+    }
+
     fn on_border(grid: &Grid, column: i32, row: i32) -> Neighbors {
         let mut neighbors = Neighbors::default();
         for (direction, (right, down)) in STEPS.into_iter().enumerate() {
@@ -238,9 +249,16 @@ impl World {
         Some(self.patch(self.grid.index_under(self.grid.confine(point)?)))
     }
 
-    /// The patch some columns to the right of another, and some rows below it.
+    /// The patch at most one column to the right of another and one row below it; either may be negative.
     #[inline(always)]
     pub fn patch_beside(&self, patch: Patch, right: i32, down: i32) -> Option<Patch> {
+        /// The place of each step in `STEPS`, row by row. The middle is past the end.
+        const PLACES: [u8; 9] = [7, 0, 4, 3, 8, 1, 6, 2, 5];
+        let neighbors = &self.patches.neighbors[patch.slot()];
+        let place = usize::from(PLACES[(3 * down + right + 4) as usize]);
+        if neighbors.count == 8 {
+            return Some(neighbors.indices.get(place).map_or(patch, |&index| self.patch(index as usize)));
+        }
         let (index, width) = (patch.slot() as u32, self.grid.x.count as u32);
         self.grid
             .step((index % width) as i32, (index / width) as i32, right, down)
@@ -248,8 +266,30 @@ impl World {
     }
 
     #[inline(always)]
+    pub fn neighbor_indices(&self, patch: Patch, corners: bool) -> &[u32] {
+        self.patches.neighbors[patch.slot()].indices(corners)
+    }
+
+    #[inline(always)]
     pub fn neighbors(&self, patch: Patch, corners: bool) -> impl ExactSizeIterator<Item = Patch> {
-        self.patches.neighbors[patch.slot()].indices(corners).iter().map(|&index| self.patch(index as usize))
+        self.neighbor_indices(patch, corners).iter().map(|&index| self.patch(index as usize))
+    }
+
+    #[inline(always)]
+    pub fn neighbor_set(&self, patch: Patch, corners: bool) -> Snapshot {
+        let Neighbors { indices, count, side_count } = self.patches.neighbors[patch.slot()];
+        let count = usize::from(if corners { count } else { side_count });
+        let handles =
+            indices.map(|index| Agent::from(Patch::new(index as usize, self.patches.first.generation())));
+        let mut draft = self.draft(Types::PATCH_SET, handles.len());
+        draft.sift(handles.len(), |sieve| sieve.offer_first(handles, count));
+        draft.into_snapshot()
+    }
+
+    /// The sum of a variable over a patch's neighbours, which is NaN if any holds something else than a number.
+    #[inline(always)]
+    pub fn neighbor_sum(&self, patch: Patch, variable: usize, corners: bool) -> f64 {
+        self.patches.neighbors[patch.slot()].sum(as_numbers(&self.patches.columns[variable]), corners)
     }
 
     /// Writes each patch's sum of its neighbours' numbers to `target`, and says whether all the sums are finite.

@@ -3,6 +3,7 @@
 //! The pool keeps a reference to the snapshots that it hands out, and takes one back when that reference is the
 //! only one left. One that the model keeps is replaced in the end.
 
+use logoc_core::agent::SLOT_MASK;
 use logoc_core::{Agent, Exposed, Types};
 
 use crate::World;
@@ -90,6 +91,26 @@ impl World {
         snapshot.0.stamp.set(self.deaths_among(types));
         snapshot.0.dead.set(0);
         Draft(snapshot)
+    }
+
+    /// Keeps the first mention of each living agent, and any of a dead one.
+    pub fn remove_repeats(&self, draft: &mut Draft) {
+        let mut marks = self.marks.borrow_mut();
+        let slot = |agent: Agent| (agent.bits() & SLOT_MASK) as usize;
+        let slots = draft.iter().map(|&agent| slot(agent) + 1).max().unwrap_or(0);
+        if marks.len() < slots {
+            marks.resize(slots, false);
+        }
+        let (agents, mut kept) = (&mut **draft, 0);
+        for place in 0..agents.len() {
+            let agent = agents[place];
+            // A dead agent's slot may be a living one's too.
+            let repeat = self.is_alive(agent) && std::mem::replace(&mut marks[slot(agent)], true);
+            agents[kept] = agent;
+            kept += usize::from(!repeat);
+        }
+        draft.edit(|agents| agents.truncate(kept));
+        draft.iter().for_each(|&agent| marks[slot(agent)] = false);
     }
 
     #[inline(always)]

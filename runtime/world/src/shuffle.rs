@@ -1,6 +1,6 @@
 //! NetLogo's shuffles and random selections, draw for draw.
 
-use logoc_core::{Agent, Generator, Turtle, Types};
+use logoc_core::{Agent, Generator, Types};
 
 use crate::World;
 use crate::agentset::{AgentSet, Form, Snapshot};
@@ -29,8 +29,9 @@ pub fn sample(generator: &mut Generator, count: usize, mut wanted: usize, mut ta
 }
 
 impl World {
+    /// A snapshot of the members in stored order that nobody else holds.
     #[inline]
-    fn private_copy(&self, set: &AgentSet) -> Snapshot {
+    pub fn private_copy(&self, set: &AgentSet) -> Snapshot {
         match set.form() {
             Form::Snapshot(snapshot) => self.copied(snapshot),
             Form::Live(live) if live.types() == Types::PATCH_SET => {
@@ -53,30 +54,7 @@ impl World {
     }
 
     /// The next living agent of a shuffle. The one after it is drawn first.
-    #[inline(always)]
     pub fn next_shuffled(&mut self, cursor: &Snapshot) -> Option<Agent> {
-        // The usual case comes first and calls nothing, so that it need save no registers.
-        // SAFETY: as in `draw_ahead`.
-        let agents = unsafe { &mut *cursor.0.agents.get() };
-        let current = cursor.0.ahead.get()?;
-        let all_alive = self.is_counted(cursor) && cursor.0.dead.get() == 0;
-        let is_alive = || current.turtle().is_some_and(|turtle| self.turtle_is_alive(turtle));
-        if (all_alive || !cursor.0.passes_over_dead.get() && is_alive())
-            && let Some(rest @ [_, _, ..]) = agents.get_mut(cursor.0.drawn.get()..)
-            && let Some(offset) = self.context.generator.below_at_once(rest.len())
-            && let Some(&drawn) = rest.get(offset)
-        {
-            rest[offset] = rest[0];
-            cursor.0.drawn.update(|drawn| drawn + 1);
-            cursor.0.ahead.set(Some(drawn));
-            self.turtles.prefetch(drawn.turtle().map_or(0, Turtle::slot));
-            return Some(current);
-        }
-        self.next_shuffled_in_general(cursor)
-    }
-
-    #[inline(never)]
-    fn next_shuffled_in_general(&mut self, cursor: &Snapshot) -> Option<Agent> {
         loop {
             let agent = cursor.0.ahead.get()?;
             self.draw_ahead(cursor);
@@ -112,9 +90,7 @@ impl World {
         let any_dead = self.dead_in(&copy) > 0;
         // SAFETY: the copy is private, and is not read in any other way from here on.
         let agents = unsafe { &mut *copy.0.agents.get() };
-        for place in 0..agents.len() {
-            draw(&mut self.context.generator, agents, place);
-        }
+        self.context.generator.shuffle(agents);
         if any_dead {
             agents.edit(|agents| agents.retain(|&agent| self.is_alive(agent)));
             copy.0.dead.set(0);

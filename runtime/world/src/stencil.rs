@@ -97,8 +97,7 @@ impl Field<'_> {
         let (width, count) = (self.grid.x.count as usize, target.len());
         let sides = (width..count - width).step_by(width).flat_map(|start| [start, start + width - 1]);
         (0..width).chain(sides).chain(count - width..count).for_each(|index| {
-            let around = table[index].indices(corners);
-            target[index] = around.iter().fold(0.0, |sum, &other| sum + self.numbers[other as usize]);
+            target[index] = table[index].sum(self.numbers, corners);
             finite &= target[index].is_finite();
         });
         finite || all_finite(target)

@@ -40,6 +40,8 @@ pub struct World {
     pub(crate) pool: RefCell<Pool>,
     /// Working space for searches by distance.
     pub(crate) found: RefCell<Exposed<u32>>,
+    /// Working space for finding repeats, by slot. It is all false between uses.
+    pub(crate) marks: RefCell<Vec<bool>>,
     pub(crate) compass: Compass,
     pub(crate) line_thicknesses: FxHashMap<Turtle, f64>,
     pub(crate) perspective: Perspective,
@@ -127,6 +129,7 @@ impl World {
             texts: Texts { empty, up, down, erase, none, fixed },
             pool: RefCell::default(),
             found: RefCell::default(),
+            marks: RefCell::default(),
             compass: Compass::new(),
             line_thicknesses: FxHashMap::default(),
             perspective: Perspective::Observe,

@@ -2,11 +2,10 @@
 
 use logoc_core::{
     Agent, Breed, Caller, Effects, Link, LiveSet, Myself, Outcome, Text, Turtle, Types, Value, fail,
-    primitive,
+    primitive, routine,
 };
 use logoc_formats::model::LinkVariable;
 use logoc_world::{AgentSet, Attachment, Snapshot, World};
-use rustc_hash::FxHashSet;
 
 use super::complaint::wrong_type;
 
@@ -142,16 +141,35 @@ fn attached(world: &World, turtle: Turtle, breed: LiveSet, way: Way, types: Type
             sieve.offer(agent, [true, leads_out, leads_in][way as usize] & attachment.is_of(breed));
         }
     });
-    // NetLogo leaves repeats in unless the model has several breeds of link.
-    if types == Types::TURTLE_SET
-        && breed == LiveSet::LINKS
-        && world.has_parallel_links()
-        && world.schema().link_breeds.len() > 1
-    {
-        let mut seen = FxHashSet::default();
-        draft.edit(|others| others.retain(|&other| seen.insert(other)));
+    if types == Types::TURTLE_SET && drops_repeats(world, breed) {
+        world.remove_repeats(&mut draft);
     }
     world.finish(draft)
+}
+
+/// NetLogo lists a neighbour once for each link, unless the model has several breeds of link and none is named.
+#[inline(always)]
+fn drops_repeats(world: &World, breed: LiveSet) -> bool {
+    breed == LiveSet::LINKS && world.has_parallel_links() && world.schema().link_breeds.len() > 1
+}
+
+#[routine(effects = READS_SPACE)]
+#[inline(always)]
+fn count_my_links(world: &World, Caller(turtle): Caller<Turtle>, Breed(breed): Breed) -> f64 {
+    let attachments = if world.turtle_is_alive(turtle) { world.attachments(turtle) } else { &[] };
+    let all = world.count_live(breed) == world.count_live(LiveSet::LINKS);
+    let count =
+        if all { attachments.len() } else { attachments.iter().filter(|each| each.is_of(breed)).count() };
+    f64::from(count as u32)
+}
+
+#[routine(effects = READS_SPACE)]
+fn count_link_neighbors(world: &World, caller: Caller<Turtle>, breed: Breed) -> f64 {
+    if drops_repeats(world, breed.0) {
+        link_neighbors(world, caller, breed).len() as f64
+    } else {
+        count_my_links(world, caller, breed)
+    }
 }
 
 /// Reports all the links that end at this turtle.

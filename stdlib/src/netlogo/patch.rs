@@ -1,10 +1,10 @@
 //! Patches: finding them, their neighbours, and diffusion.
 
-use logoc_core::{Agent, Caller, Outcome, Patch, Reference, Types, fail, primitive, routine};
+use logoc_core::{Agent, Caller, Failure, Outcome, Patch, Reference, Types, fail, primitive, routine};
 use logoc_world::geometry::Axis;
 use logoc_world::{Point, Snapshot, World, type_name};
 
-use super::complaint::{finite, grouped};
+use super::complaint::{grouped, not_finite};
 
 /// Reports the patch under a point, or nobody past a closed edge.
 #[primitive("patch", effects = READS_SPACE)]
@@ -29,13 +29,30 @@ fn patch_next_door(world: &World, Caller(patch): Caller<Patch>, dx: f64, dy: f64
 /// Reports the up to eight patches around the caller's.
 #[primitive("neighbors", agents = "-TP-", result = PATCH_SET, effects = READS_SPACE)]
 fn neighbors(world: &World, Caller(patch): Caller<Patch>) -> Snapshot {
-    world.collect(Types::PATCH_SET, 8, world.neighbors(patch, true))
+    world.neighbor_set(patch, true)
 }
 
 /// Reports the up to four patches that share a side with the caller's.
 #[primitive("neighbors4", agents = "-TP-", result = PATCH_SET, effects = READS_SPACE)]
 fn neighbors4(world: &World, Caller(patch): Caller<Patch>) -> Snapshot {
-    world.collect(Types::PATCH_SET, 4, world.neighbors(patch, false))
+    world.neighbor_set(patch, false)
+}
+
+#[inline(always)]
+fn random_neighbor(world: &mut World, patch: Patch, corners: bool) -> Option<Patch> {
+    let count = world.neighbors(patch, corners).len();
+    let rank = (count > 0).then(|| world.context.generator.below(count))?;
+    Some(world.patch(world.neighbor_indices(patch, corners)[rank] as usize))
+}
+
+#[routine(effects = READS_SPACE | DRAWS)]
+fn one_of_neighbors(world: &mut World, Caller(patch): Caller<Patch>) -> Option<Patch> {
+    random_neighbor(world, patch, true)
+}
+
+#[routine(effects = READS_SPACE | DRAWS)]
+fn one_of_neighbors4(world: &mut World, Caller(patch): Caller<Patch>) -> Option<Patch> {
+    random_neighbor(world, patch, false)
 }
 
 /// `sum [variable] of neighbors`, or of `neighbors4` without the corners.
@@ -46,15 +63,17 @@ fn neighbor_sum(
     Reference(variable): Reference,
     corners: bool,
 ) -> Outcome<f64> {
-    let (column, mut sum) = (world.column(variable), 0.0);
-    for value in world.neighbors(patch, corners).map(|neighbor| &column[neighbor.slot()]) {
-        let Some(number) = value.as_number() else {
-            let (shown, kind) = (world.display(value), type_name(value));
-            fail!("Can't find the sum of a list that contains non-numbers {shown} is a {kind}.")
-        };
-        sum += number;
-    }
-    finite(sum)
+    let sum = world.neighbor_sum(patch, variable, corners);
+    if sum.is_finite() { Ok(sum) } else { Err(no_sum(world, patch, variable, corners)) }
+}
+
+#[cold]
+#[inline(never)]
+fn no_sum(world: &World, patch: Patch, variable: usize, corners: bool) -> Failure {
+    let mut values = world.neighbors(patch, corners).map(|neighbor| world.patch_variable(neighbor, variable));
+    let Some(value) = values.find(|value| !value.is_number()) else { return not_finite(f64::INFINITY) };
+    let (shown, kind) = (world.display(value), type_name(value));
+    Failure::error(format!("Can't find the sum of a list that contains non-numbers {shown} is a {kind}."))
 }
 
 /// The patches on a line, if `coordinate` is one of those along `across`.

@@ -40,7 +40,9 @@ impl Forwarder<'_> {
     fn forget(&self, instruction: &Instruction, facts: &mut Vec<Fact>) {
         match instruction.operation {
             // A raw address may be that of a global.
-            Operation::Store(Place::Memory { .. }) => facts.retain(|fact| matches!(fact.place, Place::Local(_))),
+            Operation::Store(Place::Memory { .. }) => {
+                facts.retain(|fact| matches!(fact.place, Place::Local(_)))
+            }
             Operation::Store(place) => facts.retain(|fact| fact.place != place),
             Operation::Forget(local) => facts.retain(|fact| fact.place != Place::Local(local)),
             Operation::Routine(routine) if routine.diverges => {}

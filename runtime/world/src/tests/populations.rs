@@ -126,7 +126,7 @@ fn every_index_stays_true_through_random_changes() {
 
 #[test]
 fn lazy_eager_and_skipped_shuffles_draw_alike() {
-    for count in [0, 1, 2, 3, 50] {
+    for count in [0, 1, 2, 3, 50, 2000] {
         let mut world = world(count, 3, 3);
         let turtles: Vec<_> =
             (0..count).map(|_| world.create_random_turtle(BREEDS[0], world.patch(0)).unwrap()).collect();

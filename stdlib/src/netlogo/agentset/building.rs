@@ -6,8 +6,8 @@ use rustc_hash::FxHashSet;
 
 use crate::netlogo::complaint::wrong_type;
 
-/// A set of no more members than this is searched for repeats without an index.
-const SHORT: usize = 32;
+/// Repeats are removed at the end, and whenever this many agents have been added.
+const BATCH: usize = 1 << 20;
 
 struct Union<'a> {
     world: &'a World,
@@ -15,39 +15,33 @@ struct Union<'a> {
     /// `turtle`, `patch` or `link`.
     kind: &'static str,
     members: Draft,
-    index: FxHashSet<Agent>,
-    any_dead: bool,
+    /// The length at which repeats are next removed.
+    bound: usize,
+    dead: FxHashSet<Agent>,
 }
 
 impl Union<'_> {
-    #[inline]
-    fn add(&mut self, agent: Agent) {
-        if self.members.len() == SHORT && self.index.is_empty() {
-            self.index.extend(self.members.iter());
-        }
-        let new = if self.members.len() < SHORT {
-            !self.members.contains(&agent)
-        } else {
-            self.index.insert(agent)
-        };
-        if new {
-            self.members.push(agent);
-        }
-    }
-
     /// Adds an input or an item of a list. False if it is of the wrong type.
     fn add_value(&mut self, value: &Value) -> Outcome<bool> {
         let world = self.world;
         if let Some(agent) = value.as_agent().filter(|agent| agent.types() == self.types.members()) {
             // A dead agent keeps a place, which a shuffle counts.
-            self.any_dead |= !world.is_alive(agent);
-            self.add(agent);
+            if world.is_alive(agent) || self.dead.insert(agent) {
+                self.members.push(agent);
+            }
         } else if let Some(set) = value.cast::<AgentSet>().filter(|set| set.types() == self.types) {
-            world.living(&world.members(set)).for_each(|agent| self.add(agent));
+            let members = world.members(set);
+            self.members.sift(members.len(), |sieve| {
+                world.living(&members).for_each(|agent| sieve.offer(agent, true))
+            });
         } else if let Some(list) = value.as_list() {
             self.add_list(list)?;
         } else {
             return Ok(value.is_nobody());
+        }
+        if self.members.len() > self.bound {
+            world.remove_repeats(&mut self.members);
+            self.bound = 2 * self.members.len() + BATCH;
         }
         Ok(true)
     }
@@ -78,16 +72,17 @@ impl Union<'_> {
 
 fn union(world: &World, types: Types, kind: &'static str, inputs: &[Value]) -> Outcome<Snapshot> {
     let members = world.open_draft(types);
-    let mut union = Union { world, types, kind, members, index: FxHashSet::default(), any_dead: false };
+    let mut union = Union { world, types, kind, members, bound: BATCH, dead: FxHashSet::default() };
     for input in inputs {
         if !union.add_value(input)? {
             return Err(wrong_type(world, &format!("{kind}-set"), types | types.members(), input));
         }
     }
-    Ok(if union.any_dead {
-        Snapshot::new(types, union.members.to_vec())
-    } else {
+    world.remove_repeats(&mut union.members);
+    Ok(if union.dead.is_empty() {
         world.finish(union.members)
+    } else {
+        Snapshot::new(types, union.members.to_vec())
     })
 }
 

@@ -30,16 +30,10 @@ fn singleton(world: &World, agent: Agent) -> Snapshot {
     world.collect(agent.types().sets(), 1, [agent])
 }
 
-/// A cursor for `next_shuffled`.
-#[routine(relation = SameAs(0), effects = READS_SPACE | DRAWS)]
-fn begin_shuffle(world: &mut World, set: &AgentSet) -> Snapshot {
-    world.begin_shuffle(set)
-}
-
-/// The next living agent, or nobody at the end.
-#[routine(relation = MemberOf(0), effects = READS_SPACE | DRAWS)]
-fn next_shuffled(world: &mut World, cursor: &Snapshot) -> Option<Agent> {
-    world.next_shuffled(cursor)
+/// A snapshot of the members in stored order that generated code may overwrite.
+#[routine(relation = SameAs(0), effects = READS_SPACE)]
+fn private_copy(world: &World, set: &AgentSet) -> Snapshot {
+    world.private_copy(set)
 }
 
 /// Advances the generator as a whole pass over the set would.

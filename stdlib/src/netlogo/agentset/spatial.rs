@@ -1,10 +1,9 @@
 //! The turtles and patches at or near a place.
 
 use logoc_core::{
-    Agent, Breed, Caller, List, LiveSet, Outcome, Patch, Turtle, Types, Value, fail, primitive,
+    Agent, Breed, Caller, List, LiveSet, Outcome, Patch, Turtle, Types, Value, fail, primitive, routine,
 };
 use logoc_world::{AgentSet, Snapshot, World};
-use rustc_hash::FxHashSet;
 
 use crate::netlogo::complaint::wrong_type;
 use crate::netlogo::patch::patch_at;
@@ -22,6 +21,13 @@ fn standing_on(world: &World, patch: Option<Patch>, breed: LiveSet) -> Snapshot 
 #[primitive("turtles-here", "<breeds>-here", agents = "-TP-", result = TURTLE_SET, effects = READS_SPACE)]
 fn turtles_here(world: &World, Caller(patch): Caller<Patch>, Breed(breed): Breed) -> Snapshot {
     standing_on(world, Some(patch), breed)
+}
+
+#[routine(effects = READS_SPACE | DRAWS)]
+fn one_of_here(world: &mut World, Caller(patch): Caller<Patch>, Breed(breed): Breed) -> Option<Turtle> {
+    let count = world.turtles_here(patch, breed).count();
+    let rank = (count > 0).then(|| world.context.generator.below(count))?;
+    world.turtles_here(patch, breed).nth(rank)
 }
 
 /// Reports the turtles on the patch that is some way east and north of the caller.
@@ -58,9 +64,7 @@ fn turtles_on(world: &World, Breed(breed): Breed, places: &Value) -> Outcome<Sna
 /// observer counts from the origin.
 #[primitive("at-points", infix = 13, inputs = [TURTLE_SET | PATCH_SET, LIST], relation = SameAs(0), effects = READS_SPACE)]
 fn at_points(world: &World, caller: Caller<Agent>, set: &AgentSet, points: &List) -> Outcome<Snapshot> {
-    /// Up to this many points, repeats are found by searching.
-    const FEW: usize = 64;
-    let (mut patches, mut seen) = (world.draft(Types::PATCH_SET, points.len()), FxHashSet::default());
+    let mut patches = world.draft(Types::PATCH_SET, points.len());
     for point in points.iter() {
         let pair = point.as_list().filter(|pair| pair.len() == 2);
         let Some((dx, dy)) = pair.and_then(|pair| pair[0].as_number().zip(pair[1].as_number())) else {
@@ -69,12 +73,10 @@ fn at_points(world: &World, caller: Caller<Agent>, set: &AgentSet, points: &List
         if let Some(patch) =
             patch_at(world, caller, dx, dy).filter(|_| caller.0.link().is_none()).map(Agent::from)
         {
-            let new = if points.len() <= FEW { !patches.contains(&patch) } else { seen.insert(patch) };
-            if new {
-                patches.push(patch);
-            }
+            patches.push(patch);
         }
     }
+    world.remove_repeats(&mut patches);
     let mut found = world.open_draft(set.types());
     for &patch in patches.iter() {
         match set.types() {

@@ -55,7 +55,7 @@ pub fn write(sheet: &mut Sheet) -> io::Result<()> {
     {
         let names = variable_names(world, all.types().members());
         sheet.names([title])?;
-        sheet.names(&names)?;
+        sheet.names(names.iter().map(|name| column_title(name)))?;
         for &agent in world.members(&all.into()).iter() {
             for index in 0..names.len() {
                 match variable(world, agent, index) {
@@ -70,13 +70,34 @@ pub fn write(sheet: &mut Sheet) -> io::Result<()> {
     Ok(())
 }
 
+/// Java lowers a capital sigma to its final form at the end of a word, and a hyphen does not end one.
+fn column_title(name: &str) -> String {
+    let joins = |character: char| character.is_alphanumeric() || matches!(character, '-' | '_');
+    let has_letter =
+        |part: &mut dyn Iterator<Item = char>| part.take_while(|&next| joins(next)).any(char::is_lowercase);
+    let is_final =
+        |at: usize| has_letter(&mut name[..at].chars().rev()) && !has_letter(&mut name[at..].chars().skip(1));
+    let spell = |(at, character)| match character {
+        'σ' | 'ς' => {
+            if is_final(at) {
+                'ς'
+            } else {
+                'σ'
+            }
+        }
+        other => other,
+    };
+    name.char_indices().map(spell).collect()
+}
+
 fn globals(sheet: &mut Sheet) -> io::Result<()> {
     let world = sheet.world;
     let mut globals: Vec<_> =
         variable_names(world, Types::OBSERVER).into_iter().zip(world.context.globals.iter()).collect();
     globals.sort_by(|(first, _), (second, _)| compare_text(&first.to_uppercase(), &second.to_uppercase()));
     sheet.names(["GLOBALS"])?;
-    sheet.names(OBSERVER_COLUMNS.into_iter().chain(globals.iter().map(|&(name, _)| name)))?;
+    sheet
+        .names(OBSERVER_COLUMNS.into_iter().chain(globals.iter().map(|&(name, _)| name)).map(column_title))?;
     let grid = world.grid();
     [grid.x.min, grid.x.max, grid.y.min, grid.y.max].into_iter().for_each(|bound| sheet.number(bound));
     sheet.number(match world.perspective() {

@@ -10,7 +10,7 @@ use logoc_stdlib::netlogo::control::every::{BEGIN_JOB, END_JOB};
 use logoc_stdlib::netlogo::list::statistics;
 use logoc_stdlib::netlogo::turtle::creation;
 use logoc_stdlib::netlogo::variables::DEAD_AGENT;
-use logoc_stdlib::netlogo::{complaint, patch};
+use logoc_stdlib::netlogo::{complaint, link, patch};
 
 use super::{Lowering, Scope, survey};
 use crate::netlogo::tree::{Application, Kind, Node};
@@ -28,7 +28,13 @@ pub static TOOLKIT: Toolkit = Toolkit {
     spare_column: &iteration::SPARE_COLUMN,
     sum_around: &iteration::SUM_AROUND,
     neighbor_sum: &patch::NEIGHBOR_SUM,
-    fusions: &[],
+    fusions: &[
+        [&agentset::COUNT, &link::LINK_NEIGHBORS, &link::COUNT_LINK_NEIGHBORS],
+        [&agentset::COUNT, &link::MY_LINKS, &link::COUNT_MY_LINKS],
+        [&iteration::ONE_OF_SET, &patch::NEIGHBORS, &patch::ONE_OF_NEIGHBORS],
+        [&iteration::ONE_OF_SET, &patch::NEIGHBORS4, &patch::ONE_OF_NEIGHBORS4],
+        [&iteration::ONE_OF_SET, &spatial::TURTLES_HERE, &spatial::ONE_OF_HERE],
+    ],
     singleton: &iteration::SINGLETON,
     neighbors: &patch::NEIGHBORS,
     neighbors4: &patch::NEIGHBORS4,

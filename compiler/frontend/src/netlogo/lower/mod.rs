@@ -13,6 +13,7 @@ mod operators;
 mod primitives;
 mod procedures;
 mod rewrites;
+mod shortcuts;
 mod survey;
 mod variables;
 

@@ -1,0 +1,66 @@
+//! Primitives whose input need not be built, because they would only take it apart.
+
+use logoc_core::layout::WORD;
+use logoc_core::{LiveSet, Types, support};
+use logoc_ir::{Binary, Comparison, Content, Operation, Order, Place, Sink, Unary, ValueId};
+use logoc_world::layout;
+
+use super::{Lowering, live_set, survey};
+use crate::netlogo::tree::{Application, Kind, Node};
+
+impl Lowering<'_, '_> {
+    pub(super) fn shortcut(&mut self, application: &Application) -> Option<ValueId> {
+        let (name, inputs) = (application.primitive.name(), &application.inputs[..]);
+        match (name, inputs) {
+            ("min-one-of" | "max-one-of" | "with-min" | "with-max", [set, key])
+                if !survey::may_kill(key, &self.unit.killers) =>
+            {
+                let sink = Sink::Extreme { greatest: name.contains("max"), pick: name.ends_with("one-of") };
+                let set = self.input(set, Types::AGENTSET, name);
+                Some(self.over(set, Order::Stored, sink, |this| this.block_value(key)))
+            }
+            ("min" | "max", [list]) => {
+                let [first, second] = &survey::applies(list, "list")?.inputs[..] else { return None };
+                let (routine, pair) =
+                    (application.primitive.routine?, [self.reporter(first), self.reporter(second)]);
+                let [one, other] = pair.map(|value| self.is(value, Types::NUMBER));
+                let both = self.binary(Binary::And, one, other);
+                let of_numbers = |this: &mut Self| {
+                    let [first, second] = pair.map(|value| this.narrow(value, Types::NUMBER));
+                    let wins = this.compare(
+                        if name == "min" { Comparison::Less } else { Comparison::Greater },
+                        second,
+                        first,
+                    );
+                    this.value(Operation::Select, &[wins, second, first])
+                };
+                Some(self.choose(both, true, of_numbers, |this| {
+                    let list = this.report(&support::MAKE_LIST, &pair);
+                    this.report(routine, &[list])
+                }))
+            }
+            ("count", [set]) => self.count_of_live(set).map(|count| self.unary(Unary::ToNumber, count)),
+            ("any?", [set]) => {
+                let (count, zero) = (self.count_of_live(set)?, self.integer(0));
+                Some(self.compare(Comparison::Greater, count, zero))
+            }
+            _ => None,
+        }
+    }
+
+    fn count_of_live(&mut self, set: &Node) -> Option<ValueId> {
+        let set = match &set.kind {
+            Kind::Breed(breed) => live_set(*breed),
+            _ if survey::applies(set, "turtles").is_some() => LiveSet::TURTLES,
+            _ if survey::applies(set, "links").is_some() => LiveSet::LINKS,
+            _ => {
+                return survey::applies(set, "patches")
+                    .map(|_| self.load(Place::context(layout::PATCH_COUNT, Content::WORD), None));
+            }
+        };
+        let counts =
+            if set.types() == Types::TURTLE_SET { layout::TURTLE_COUNTS } else { layout::LINK_COUNTS };
+        let counts = self.load(Place::context(counts, Content::WORD), None);
+        Some(self.load(Place::address(set.number() * WORD, Content::WORD), Some(counts)))
+    }
+}
