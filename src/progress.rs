@@ -17,7 +17,7 @@ impl Progress {
         let (bar, template) = match total {
             Some(total) => (
                 ProgressBar::new(total),
-                format!("{{wide_bar}} {{human_pos}}/{{human_len}} {unit}, {{eta}} left"),
+                format!("{{bar:30}} {{human_pos}}/{{human_len}} {unit}, {{eta}} left"),
             ),
             None => (ProgressBar::no_length(), format!("{{human_pos}} {unit} in {{elapsed}}")),
         };

@@ -44,6 +44,8 @@ struct Watched {
 pub struct Watch<'a> {
     supervisor: &'a Supervisor,
     alarm: Arc<Alarm>,
+    /// How deep it may recurse, in bytes.
+    stack: usize,
     _metering: Metering,
 }
 
@@ -108,7 +110,10 @@ impl Supervisor {
         let metering = Meter::start(bounds.max_memory, Arc::clone(&alarm.flag));
         let (meter, timeout) = (Arc::clone(&metering.meter), bounds.timeout);
         self.runs().push(Watched { alarm: Arc::clone(&alarm), meter, started: Instant::now(), timeout });
-        Watch { supervisor: self, alarm, _metering: metering }
+        // The allocator does not see the stack, so that gets the same bound on its own.
+        let most = STACK_BYTES - COMPILER_STACK_BYTES;
+        let stack = bounds.max_memory.map_or(most, |limit| limit.clamp(COMPILER_STACK_BYTES, most));
+        Watch { supervisor: self, stack, alarm, _metering: metering }
     }
 
     fn runs(&self) -> MutexGuard<'_, Vec<Watched>> {
@@ -162,7 +167,7 @@ impl Watch<'_> {
     /// Gives a context the run's alarm and this thread's stack, which must be of [`STACK_BYTES`] and all but empty.
     pub fn attach(&self, context: &mut Context) {
         context.set_alarm(Arc::clone(&self.alarm));
-        context.allow_stack(STACK_BYTES - COMPILER_STACK_BYTES);
+        context.allow_stack(self.stack);
     }
 }
 

@@ -32,8 +32,10 @@ fn the_bound_is_on_memory_held_not_on_memory_ever_used() {
 
 #[test]
 fn running_out_of_address_space_is_an_error() {
-    let line = "ulimit -v 2000000; logoc run heath.nlogo -e 'let all [] loop [ set all lput range 1e5 all ]'";
-    Folder::with_model().shell(line).fails(1, &["error", "out of memory"]);
+    let code =
+        r#"let text "x" repeat 22 [ set text word text text ] loop [ set notes lput word text 1 notes ]"#;
+    let line = format!("ulimit -v 2000000; logoc run heath.nlogo -e 'set notes [] {code}'");
+    Folder::with_model().shell(&line).fails(1, &["error", "out of memory"]);
 }
 
 #[test]

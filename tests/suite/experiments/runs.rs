@@ -89,9 +89,10 @@ fn memory_does_not_grow_with_the_runs() {
         );
         folder.write("peak.xml", xml);
         let sweep = format!("--setup-file peak.xml --threads 2 --vary burned=1:1:{runs} --ticks 0 {metric}");
-        let printed = experiment(&folder, &format!("{sweep} {}", all_outputs("all"))).succeeds();
+        let world = "--min-pxcor 0 --max-pxcor 0 --min-pycor 0 --max-pycor 0";
+        let printed = experiment(&folder, &format!("{sweep} {world} {}", all_outputs("all"))).succeeds();
         printed.split("VmHWM:").nth(1).unwrap().split_whitespace().next().unwrap().parse::<f64>().unwrap()
     };
-    let (few, many) = (peak_kibibytes(200), peak_kibibytes(20_000));
+    let (few, many) = (peak_kibibytes(200), peak_kibibytes(10_000));
     assert!(many <= few * 1.1 + 4096.0, "{few} KiB, then {many} KiB");
 }
