@@ -34,7 +34,7 @@ fn the_bound_is_on_memory_held_not_on_memory_ever_used() {
 fn running_out_of_address_space_is_an_error() {
     let code =
         r#"let text "x" repeat 22 [ set text word text text ] loop [ set notes lput word text 1 notes ]"#;
-    let line = format!("ulimit -v 2000000; logoc run heath.nlogo -e 'set notes [] {code}'");
+    let line = format!("ulimit -v 900000; logoc run heath.nlogo -e 'set notes [] {code}'");
     Folder::with_model().shell(&line).fails(1, &["error", "out of memory"]);
 }
 
