@@ -17,4 +17,5 @@ pub use builder::Builder;
 pub use gathering::Gathering;
 pub use module::*;
 pub use operation::*;
+pub use typing::literal_types;
 pub use verify::verify;

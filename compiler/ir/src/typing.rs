@@ -12,7 +12,7 @@ pub fn immediate_types(bits: u64) -> Types {
     unsafe { Value::from_bits(bits) }.types()
 }
 
-fn literal_types(literal: &Literal) -> Types {
+pub fn literal_types(literal: &Literal) -> Types {
     match literal {
         Literal::Number(_) => Types::NUMBER,
         Literal::Boolean(_) => Types::BOOLEAN,

@@ -68,6 +68,8 @@ impl Forwarder<'_> {
             let before = if runs_once { facts.clone() } else { Vec::new() };
             self.forget(instruction, &mut facts);
             for inner in &mut instruction.regions {
+                // A loop over agents is easier to move and to vectorise if it reads for itself.
+                let facts = if let Operation::Each(_) = instruction.operation { &before } else { &facts };
                 self.region(inner, if runs_once { before.clone() } else { facts.clone() });
             }
             match (instruction.operation, instruction.result) {

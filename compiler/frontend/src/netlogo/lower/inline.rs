@@ -10,9 +10,19 @@ use logoc_stdlib::netlogo::patch::PATCH_NEXT_DOOR;
 use logoc_world::{color, layout};
 
 use super::Lowering;
-use crate::netlogo::tree::{Application, Kind};
+use crate::netlogo::tree::{Application, Kind, Node};
 
 const PALEST_SHADE: f64 = 9.9999;
+
+/// What an item of this input can be, which is known for a literal list.
+fn item_types(input: &Node) -> Types {
+    match &input.kind {
+        Kind::Literal(Literal::List(items)) => {
+            items.iter().map(logoc_ir::literal_types).fold(Types::NONE, Types::or)
+        }
+        _ => Types::ANY,
+    }
+}
 
 impl Lowering<'_, '_> {
     /// Which ten a colour is in.
@@ -146,7 +156,8 @@ impl Lowering<'_, '_> {
                 this.compare(Comparison::Equal, length, zero)
             }),
             ("item", &[position, sequence]) => {
-                self.item(sequence, general, |this, _| this.unary(Unary::ToInteger, position))
+                let item = self.item(sequence, general, |this, _| this.unary(Unary::ToInteger, position));
+                self.narrow(item, item_types(&application.inputs[1]))
             }
             ("first", &[sequence]) => self.item(sequence, general, |this, _| this.integer(0)),
             ("last", &[sequence]) => {
@@ -158,7 +169,8 @@ impl Lowering<'_, '_> {
                     let set = this.narrow(source, Types::AGENTSET);
                     this.report(&ONE_OF_SET, &[set])
                 };
-                self.choose(is_set, false, of_set, general)
+                let chosen = self.choose(is_set, false, of_set, general);
+                self.narrow(chosen, item_types(&application.inputs[0]))
             }
             ("patch-here", _) => self.own_patch(),
             ("ticks", _) => {

@@ -36,12 +36,13 @@ pub struct Variables {
 }
 
 fn setting_types(setting: &Setting) -> Types {
-    let types = |literal: &Literal| logoc_core::Value::from(literal).types();
-    types(&setting.value)
+    ir::literal_types(&setting.value)
         | match &setting.constraint {
             Constraint::Slider | Constraint::Input(InputKind::Number | InputKind::Color) => Types::NUMBER,
             Constraint::Switch => Types::BOOLEAN,
-            Constraint::Chooser(choices) => choices.iter().map(types).fold(Types::NONE, Types::or),
+            Constraint::Chooser(choices) => {
+                choices.iter().map(ir::literal_types).fold(Types::NONE, Types::or)
+            }
             Constraint::Input(_) => Types::STRING,
         }
 }
