@@ -12,7 +12,7 @@ use logoc_stdlib::netlogo::turtle::creation;
 use logoc_stdlib::netlogo::variables::DEAD_AGENT;
 use logoc_stdlib::netlogo::{complaint, link, patch};
 
-use super::{Lowering, Scope, survey};
+use super::{Enclosure, Lowering, Scope, survey};
 use crate::netlogo::tree::{Application, Kind, Node};
 
 pub static TOOLKIT: Toolkit = Toolkit {
@@ -84,7 +84,8 @@ impl Lowering<'_, '_> {
     pub(super) fn take_turn(&mut self, block: &Node) {
         let turn = self.label();
         let mut body = self.nested(|this| {
-            (this.scope.turn, this.scope.in_anonymous) = (Some(turn), false);
+            (this.scope.turn, this.scope.anonymous) =
+                (Some(turn), this.scope.anonymous.map(|_| Enclosure::Job));
             this.statement(block)
         });
         if survey::may_kill(block, &self.unit.killers) {
@@ -98,19 +99,7 @@ impl Lowering<'_, '_> {
     /// Runs what `turns` adds as a job of its own. An asker that was killed meanwhile goes no further.
     fn job(&mut self, block: &Node, turns: impl FnOnce(&mut Self)) {
         let depth = self.unit.uses_every.then(|| self.report(&BEGIN_JOB, &[]));
-        // Only an anonymous command can report from within a job.
-        if self.scope.turn.is_none()
-            && !self.is_closure
-            && ["foreach", "run", "__apply"].iter().any(|name| survey::uses(block, name))
-        {
-            let attempt = self.nested(|this| {
-                turns(this);
-                None
-            });
-            self.catch_report(attempt);
-        } else {
-            turns(self);
-        }
+        turns(self);
         depth.into_iter().for_each(|depth| _ = self.routine(&END_JOB, &[depth]));
         let agent = self.scope.agent;
         if self.types(agent).meets(Types::TURTLE | Types::LINK) && survey::may_kill(block, &self.unit.killers)

@@ -8,7 +8,7 @@ use logoc_stdlib::netlogo::control::TOO_FEW_INPUTS;
 use logoc_stdlib::netlogo::control::run::RUN_TEXT;
 
 use super::procedures::ASKER;
-use super::{Binding, Lowering, Scope, survey};
+use super::{Binding, Enclosure, Lowering, Scope, survey};
 use crate::netlogo::tree::{Anonymous, Application, Body, Kind, LocalId, Node};
 
 /// Something that a form runs, once it is known to need no more inputs than it will get.
@@ -100,6 +100,7 @@ impl Lowering<'_, '_> {
         let sort = if kind_of(anonymous) == Types::REPORTER { "reporter" } else { "command" };
         let source = format!("(anonymous {sort}: {})", anonymous.source);
         self.closure(node, kind_of(anonymous), needed, &source, |inner, inputs| {
+            inner.scope.anonymous = Some(Enclosure::Anonymous);
             let spread = anonymous.variadic.then(|| {
                 inner.spread(&anonymous.body.nodes()[0], |inner| inner.value(Operation::Arguments(2), &[]))
             });
@@ -164,7 +165,7 @@ impl Lowering<'_, '_> {
                 let operands = [&[closure, self.scope.agent, self.scope.asker], inputs].concat();
                 let call = |this: &mut Self| this.emit(Operation::CallClosure, &operands);
                 if kind == Types::COMMAND {
-                    return self.catching_exits(call);
+                    return self.catching_exits(Enclosure::Anonymous, call);
                 }
                 return call(self).map(|result| self.narrow(result, Types::ANY));
             }
@@ -172,8 +173,12 @@ impl Lowering<'_, '_> {
         let (label, body) = (
             self.label(),
             self.nested(|this| {
-                this.scope =
-                    Scope { in_anonymous: true, sees_locals: false, takes_turns: false, ..this.scope };
+                this.scope = Scope {
+                    anonymous: Some(Enclosure::Anonymous),
+                    sees_locals: false,
+                    takes_turns: false,
+                    ..this.scope
+                };
                 let is_spread = anonymous.variadic && inputs.len() != anonymous.inputs.len();
                 let spread = is_spread.then(|| {
                     this.spread(&anonymous.body.nodes()[0], |this| this.report(&support::MAKE_LIST, inputs))
@@ -181,7 +186,12 @@ impl Lowering<'_, '_> {
                 spread.flatten().unwrap_or_else(|| this.anonymous_body(node, anonymous, inputs))
             }),
         );
-        self.structure(Operation::Block(label), &[], vec![body])
+        let in_place = |this: &mut Self| this.structure(Operation::Block(label), &[], vec![body]);
+        if kind_of(anonymous) == Types::COMMAND && survey::uses(node, "stop") {
+            self.catching_exits(Enclosure::Job, in_place)
+        } else {
+            in_place(self)
+        }
     }
 
     pub(super) fn invoke_reporter(&mut self, callable: Callable, inputs: &[ValueId]) -> ValueId {

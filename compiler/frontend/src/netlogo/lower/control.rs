@@ -5,7 +5,7 @@ use logoc_ir::{Operation, Region, Unary, ValueId};
 use logoc_stdlib::netlogo::control::every::IS_DUE;
 use logoc_stdlib::netlogo::control::{BEGIN_LOCAL_RANDOMNESS, COUNT_OF_REPEATS, END_LOCAL_RANDOMNESS};
 
-use super::Lowering;
+use super::{Enclosure, Lowering};
 use crate::netlogo::tree::{Application, Node};
 
 impl Lowering<'_, '_> {
@@ -89,14 +89,19 @@ impl Lowering<'_, '_> {
     }
 
     pub(super) fn stop(&mut self) {
-        match self.scope.turn {
-            Some(turn) if !self.scope.in_anonymous => _ = self.emit(Operation::Break(turn), &[]),
-            None if self.is_closure => _ = self.emit(Operation::Unwind(Status::Stop), &[]),
-            _ if self.code.reporter && !self.is_closure => {
+        match (self.scope.anonymous, self.scope.turn) {
+            // Even from within an `ask`, it leaves the procedure that runs the anonymous one.
+            (Some(Enclosure::Job), _) => _ = self.emit(Operation::Unwind(Status::Stop), &[]),
+            (Some(Enclosure::Anonymous), _) if self.is_closure => {
+                _ = self.emit(Operation::Unwind(Status::Stop), &[])
+            }
+            (Some(Enclosure::Anonymous), _) if self.code.reporter => {
                 self.raise("STOP is not allowed inside TO-REPORT.")
             }
-            Some(turn) => _ = self.emit(Operation::Break(turn), &[]),
-            None => {
+            (_, Some(turn)) => _ = self.emit(Operation::Break(turn), &[]),
+            // In a string given to `run`, it ends the agent's turn as dying does.
+            _ if self.is_anonymous => _ = self.emit(Operation::Unwind(Status::Died), &[]),
+            _ => {
                 let yes = self.immediate(true);
                 self.emit(Operation::Return, &[yes]);
             }
@@ -110,31 +115,39 @@ impl Lowering<'_, '_> {
         } else if !self.code.reporter || self.code.name.is_empty() {
             self.raise("REPORT can only be used inside TO-REPORT.");
         } else if self.scope.turn.is_some() {
-            // Loops over agents count on not being jumped out of, so this leaves as a closure's `report` does.
-            self.routine(&support::SET_PAYLOAD, &[value]);
-            self.emit(Operation::Unwind(Status::Report), &[]);
+            self.fail_to_report();
         } else {
             self.emit(Operation::Return, &[value]);
         }
     }
 
-    /// Around a call of an anonymous command, whose `stop` and `report` act on the procedure that runs it.
+    pub(super) fn fail_to_report(&mut self) {
+        let message = format!("the {} procedure failed to report a result", self.title);
+        self.raise(&message);
+    }
+
+    /// Around the running of an anonymous command, whose `stop` and `report` act on the procedure that runs it.
+    /// `leaving` is what a `stop` that gets this far was directly within.
     pub(super) fn catching_exits(
         &mut self,
+        leaving: Enclosure,
         call: impl FnOnce(&mut Self) -> Option<ValueId>,
     ) -> Option<ValueId> {
         let call = self.nested(|this| call(this).and(None));
         let stopping = self.nested(|this| {
-            this.scope.in_anonymous = true;
+            if leaving == Enclosure::Job && this.code.reporter && !this.is_closure {
+                this.fail_to_report();
+            }
+            this.scope.anonymous.get_or_insert(Enclosure::Anonymous);
             this.stop();
             None
         });
         let attempt =
             self.nested(|this| this.structure(Operation::Try(Status::Stop as u8), &[], vec![call, stopping]));
-        self.catch_report(attempt)
-    }
-
-    pub(super) fn catch_report(&mut self, attempt: Region) -> Option<ValueId> {
+        if leaving == Enclosure::Job {
+            let label = self.label();
+            return self.structure(Operation::Block(label), &[], vec![attempt]);
+        }
         let reporting = self.nested(|this| {
             let value = this.report(&support::TAKE_PAYLOAD, &[]);
             this.report_value(value);

@@ -91,7 +91,14 @@ pub fn lower(program: &Program, sources: &Sources, roots: &[Root], options: Opti
     let mut builder = Builder::default();
     builder.module.toolkit = Some(&agents::TOOLKIT);
     let variables = Variables::declare(&mut builder, &program.model.schema, options);
-    let everything = program.procedures.iter().chain(roots.iter().map(|root| root.code));
+    let uses = |name| {
+        program
+            .procedures
+            .iter()
+            .chain(roots.iter().map(|root| root.code))
+            .flat_map(|code| code.body.nodes())
+            .any(|node| survey::uses(node, name))
+    };
     let mut unit = Unit {
         program,
         sources,
@@ -99,7 +106,8 @@ pub fn lower(program: &Program, sources: &Sources, roots: &[Root], options: Opti
             profile: options.profile || program.model.schema.extensions.iter().any(|name| name == "profiler"),
             ..options
         },
-        uses_every: everything.flat_map(|code| code.body.nodes()).any(|node| survey::uses(node, "every")),
+        uses_every: uses("every"),
+        uses_turns: uses("ask-concurrent"),
         killers: survey::killers(&program.procedures),
         builder,
         variables,
@@ -119,6 +127,7 @@ struct Unit<'a> {
     sources: &'a Sources,
     options: Options<'a>,
     uses_every: bool,
+    uses_turns: bool,
     /// For each procedure, whether running it may kill an agent.
     killers: Vec<bool>,
     builder: Builder,
@@ -151,6 +160,12 @@ enum Binding {
     Shared(ValueId),
 }
 
+#[derive(Clone, Copy, PartialEq)]
+enum Enclosure {
+    Anonymous,
+    Job,
+}
+
 /// What a block may change for the code within it.
 #[derive(Clone, Copy)]
 struct Scope {
@@ -158,8 +173,8 @@ struct Scope {
     asker: ValueId,
     /// The end of this agent's turn, within an `ask` or the like.
     turn: Option<Label>,
-    /// Within an anonymous procedure that was written out in place, and no `ask` since.
-    in_anonymous: bool,
+    /// Within an anonymous procedure: which is nearer, it or a job that it has started.
+    anonymous: Option<Enclosure>,
     /// Whether `run` can see the procedure's locals from here.
     sees_locals: bool,
     takes_turns: bool,
@@ -174,7 +189,7 @@ impl Scope {
             agent,
             asker,
             turn: None,
-            in_anonymous: false,
+            anonymous: None,
             sees_locals: true,
             takes_turns: false,
             error_message: None,

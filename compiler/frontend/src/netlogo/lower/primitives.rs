@@ -7,7 +7,7 @@ use logoc_ir::{Operation, Order, Sink, ValueId};
 use logoc_stdlib::netlogo::complaint::{COMPLAIN_FOR_EXTENSION, COMPLAIN_OF_TYPE};
 use logoc_stdlib::netlogo::control::concurrent::{END_TURN, FORWARD_IN_TURNS};
 
-use super::{Lowering, live_set};
+use super::{Enclosure, Lowering, live_set};
 use crate::netlogo::tree::{Application, Kind, Node, Variable};
 
 /// Under `ask-concurrent`, a turn ends after a command that changes agents, or after one of these.
@@ -185,8 +185,9 @@ impl Lowering<'_, '_> {
                     .flatten();
                 let runs_commands = primitive.inputs().contains(&Types::COMMAND);
                 let call = |this: &mut Self| this.routine(routine, &arguments);
-                return inlined
-                    .or_else(|| if runs_commands { self.catching_exits(call) } else { call(self) });
+                return inlined.or_else(|| {
+                    if runs_commands { self.catching_exits(Enclosure::Anonymous, call) } else { call(self) }
+                });
             }
         }
         None

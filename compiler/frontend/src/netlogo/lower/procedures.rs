@@ -1,6 +1,6 @@
 //! Procedures, roots and calls.
 
-use logoc_core::{Status, Types, profile};
+use logoc_core::{Status, Types, Value, profile};
 use logoc_ir::{Convention, FunctionId, Linkage, Operation, Region, ValueId};
 use logoc_stdlib::netlogo::control::every::{BEGIN_JOB, END_JOB};
 
@@ -63,7 +63,21 @@ impl Unit<'_> {
                     let no = this.immediate(false);
                     let stopped = this.local_with(Types::BOOLEAN, no);
                     this.scope.stopped = Some(stopped);
-                    this.commands(commands);
+                    let body = this.nested(|this| {
+                        this.commands(commands);
+                        None
+                    });
+                    // A string that was given to `run` can stop the observer.
+                    let handler = this.region(|builder| {
+                        let yes = builder.immediate(true);
+                        builder.set(stopped, yes);
+                        None
+                    });
+                    this.structure(
+                        Operation::Try(if starts_job { Status::Died as u8 } else { 0 }),
+                        &[],
+                        vec![body, handler],
+                    );
                     this.get(stopped)
                 }
             };
@@ -81,6 +95,12 @@ impl Unit<'_> {
                 this.commands(code.body.nodes());
                 return this.immediate(false);
             }
+            if this.unit.uses_turns {
+                // Agents take turns only at the top level, which a reporter is not.
+                let (asker, observer) = (this.scope.asker, this.immediate(Value::OBSERVER));
+                let is_top = this.is(asker, Types::NOBODY);
+                this.scope.asker = this.value(Operation::Select, &[is_top, observer, asker]);
+            }
             let body = this.nested(|this| {
                 this.commands(code.body.nodes());
                 this.at(code.end);
@@ -88,7 +108,7 @@ impl Unit<'_> {
                 None
             });
             let handler = this.nested(|this| {
-                this.raise(&format!("the {title} procedure failed to report a result"));
+                this.fail_to_report();
                 None
             });
             this.structure(
