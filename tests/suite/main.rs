@@ -4,6 +4,7 @@ mod command_line;
 mod differential;
 mod executables;
 mod experiments;
+mod extensions;
 mod faults;
 mod golden;
 mod hoc;

@@ -6,7 +6,7 @@ mod csv;
 mod hash_order;
 mod limits;
 mod matrix;
-mod nw;
+pub mod nw;
 mod palette;
 mod profiler;
 mod rnd;

@@ -4,19 +4,38 @@ use super::algorithms::Graph;
 use super::algorithms::search::{BadWeight, Latest, Searches};
 use super::context::{Network, Weight};
 use crate::extensions::refuse;
-use logoc_core::{Caller, Generator, Outcome, Turtle, Types, Value, primitive};
+use logoc_core::{Caller, Context, Generator, Integer, Outcome, Turtle, Types, Value, primitive, routine};
 use logoc_world::{Snapshot, World};
 
 /// What earlier questions have found out about a network's paths.
 #[derive(Default)]
 pub struct Routes {
     unweighted: Option<Searches>,
-    /// By the index of the variable.
-    weighted: Vec<(Option<usize>, Searches)>,
+    /// Each with the index of its variable, and the `Assignments` to that when it began.
+    weighted: Vec<(Option<usize>, u64, Searches)>,
     latest: Latest,
     mean_length: Option<Option<f64>>,
     /// `nw:mean-path-length` took a short cut, so the searches are not yet as NetLogo would have left them.
     owes_sweep: bool,
+}
+
+/// How often each link variable has been set, in any link.
+#[derive(Default)]
+struct Assignments(Vec<u64>);
+
+impl Assignments {
+    fn of(context: &Context, variable: Option<usize>) -> u64 {
+        let counts = context.existing_state::<Assignments>().zip(variable);
+        counts.and_then(|(counts, variable)| counts.0.get(variable).copied()).unwrap_or(0)
+    }
+}
+
+/// A model that names `nw` calls this whenever it sets a link variable, which may hold weights.
+#[routine(effects = WRITES_STATE)]
+fn note_link_assignment(context: &mut Context, Integer(variable): Integer) {
+    let Assignments(counts) = context.state();
+    counts.resize(counts.len().max(variable + 1), 0);
+    counts[variable] += 1;
 }
 
 /// One question to the searches of a network.
@@ -43,17 +62,14 @@ impl Inquiry<'_> {
 }
 
 impl Network {
-    /// Drops the searches under these weights if any weight has changed since.
-    fn refresh(&mut self, world: &mut World, weight: Option<Weight>) -> Outcome {
+    /// Drops the searches whose weights have been set since.
+    fn refresh(&mut self, world: &mut World) -> Outcome {
         if std::mem::take(&mut self.routes.owes_sweep) {
             self.mean_distance(world, None)?;
         }
-        let Some(weight) = weight else { return Ok(()) };
-        let is_current = |searches: &Searches| {
-            let known = searches.weights().unwrap_or_default().iter().map(|weight| weight.to_bits());
-            weight.of_all(world, &self.links).map(f64::to_bits).eq(known)
-        };
-        self.routes.weighted.retain(|(index, searches)| *index != weight.index || is_current(searches));
+        self.routes
+            .weighted
+            .retain(|(index, version, _)| *version == Assignments::of(&world.context, *index));
         Ok(())
     }
 
@@ -68,14 +84,17 @@ impl Network {
             None => unweighted.get_or_insert_with(|| Searches::new(graph, None)),
             Some(weight) => {
                 let place =
-                    weighted.iter().position(|(index, _)| *index == weight.index).unwrap_or_else(|| {
+                    weighted.iter().position(|(index, ..)| *index == weight.index).unwrap_or_else(|| {
+                        let searches =
+                            Searches::new(graph, Some(weight.of_all(world, &self.links).collect()));
                         weighted.push((
                             weight.index,
-                            Searches::new(graph, Some(weight.of_all(world, &self.links).collect())),
+                            Assignments::of(&world.context, weight.index),
+                            searches,
                         ));
                         weighted.len() - 1
                     });
-                &mut weighted[place].1
+                &mut weighted[place].2
             }
         };
         question(&mut Inquiry { graph, searches, latest, generator: &mut world.context.generator }).map_err(
@@ -141,7 +160,7 @@ fn route(
     }
     let weight = weight.map(|name| Weight::named(world, name));
     Network::with(world, |world, network| {
-        network.refresh(world, weight)?;
+        network.refresh(world)?;
         let Some((from, to)) = network.node(source).zip(network.node(target)) else {
             return Ok(or_false((source == target).then(|| match answer {
                 Answer::Distance => Value::ZERO,
@@ -236,7 +255,7 @@ fn mean_path_length(world: &mut World) -> Outcome<Value> {
 fn mean_weighted_path_length(world: &mut World, weight: &str) -> Outcome<Value> {
     let weight = Some(Weight::named(world, weight));
     Network::with(world, |world, network| {
-        network.refresh(world, weight)?;
+        network.refresh(world)?;
         network.mean_distance(world, weight).map(or_false)
     })
 }

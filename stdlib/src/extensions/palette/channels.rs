@@ -116,7 +116,7 @@ macro_rules! aspect {
             }
 
             #[doc = concat!("Changes the ", $about, " of this agent's colour, which becomes a list.")]
-            #[primitive($set, agents = "-TPL", effects = READS_VARIABLES | WRITES_VARIABLES)]
+            #[primitive($set, agents = "-TPL", effects = READS_VARIABLES | WRITES_VARIABLES | OPENS_PROGRAM)]
             fn set(world: &mut World, Caller(agent): Caller<Agent>, amount: f64) -> Outcome {
                 $aspect.set(world, agent, amount)
             }

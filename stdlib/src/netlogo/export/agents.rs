@@ -3,6 +3,7 @@
 use std::io;
 
 use logoc_core::{Agent, LiveSet, Types, Value};
+use logoc_formats::model::Breed;
 use logoc_world::{Perspective, World, compare_text};
 
 use super::sheet::Sheet;
@@ -47,6 +48,20 @@ fn variable(world: &World, agent: Agent, index: usize) -> Option<&Value> {
     }
 }
 
+/// The breeds of turtles or links that declare a variable twice, each with the lowest index of such a variable.
+/// NetLogo leaves that breed's later variables out of an export.
+pub fn repeated_declarations(world: &World, all: LiveSet) -> Vec<(LiveSet, usize)> {
+    let (breeds, set): (&[Breed], fn(usize) -> LiveSet) = match all {
+        LiveSet::TURTLES => (&world.schema().breeds, LiveSet::turtle_breed),
+        LiveSet::LINKS => (&world.schema().link_breeds, LiveSet::link_breed),
+        _ => return Vec::new(),
+    };
+    let names = variable_names(world, all.types().members());
+    let repeated =
+        |breed: &Breed| names.iter().position(|name| breed.own.iter().filter(|own| own == name).count() > 1);
+    breeds.iter().enumerate().filter_map(|(index, breed)| Some((set(index), repeated(breed)?))).collect()
+}
+
 pub fn write(sheet: &mut Sheet) -> io::Result<()> {
     let world = sheet.world;
     globals(sheet)?;
@@ -56,9 +71,11 @@ pub fn write(sheet: &mut Sheet) -> io::Result<()> {
         let names = variable_names(world, all.types().members());
         sheet.names([title])?;
         sheet.names(names.iter().map(|name| column_title(name)))?;
+        let cuts = repeated_declarations(world, all);
         for &agent in world.members(&all.into()).iter() {
+            let cut = cuts.iter().find(|(breed, _)| *breed == world.breed_of(agent));
             for index in 0..names.len() {
-                match variable(world, agent, index) {
+                match variable(world, agent, index).filter(|_| cut.is_none_or(|&(_, last)| index <= last)) {
                     Some(value) => sheet.value(value)?,
                     None => sheet.skip(),
                 }

@@ -7,7 +7,7 @@ mod sheet;
 use std::io;
 use std::path::Path;
 
-use logoc_core::{Outcome, Value, fail, number, primitive};
+use logoc_core::{LiveSet, Outcome, Value, fail, number, primitive};
 use logoc_formats::paths;
 use logoc_world::World;
 
@@ -59,6 +59,16 @@ pub fn save_plot(world: &mut World, plot: usize, path: &Path) -> Outcome {
 pub fn save_world(world: &mut World, path: &Path) -> Outcome {
     let drawing = picture::drawing::to_data_url(world)?;
     let objects = stored::export(world)?;
+    for all in [LiveSet::TURTLES, LiveSet::LINKS] {
+        for (breed, index) in agents::repeated_declarations(world, all) {
+            let (breed, name) =
+                (world.plural_name(breed), variable_names(world, all.types().members())[index]);
+            let warning = format!(
+                "warning: {breed}-own names {name} twice, so, as in NetLogo, the export leaves out the variables of {breed} that come after it"
+            );
+            world.context.console.note(&warning)?;
+        }
+    }
     save(world, "world", path, |sheet| {
         let world = sheet.world;
         sheet.names(["RANDOM STATE"])?;

@@ -258,10 +258,14 @@ impl Gatherer<'_> {
         });
         let (mut counts, mut owned) = (BreedVariableCounts::default(), FxHashSet::default());
         for (owner, names) in blocks {
+            // A name that one block repeats stays repeated, as exported worlds show.
             for &name in names {
-                if !matches!(owner, Owner::Breed(breed) if !owned.insert((breed, self.name(name)))) {
+                if !matches!(owner, Owner::Breed(breed) if owned.contains(&(breed, self.name(name)))) {
                     self.attempt(|model| model.variable(owner, name, &mut counts));
                 }
+            }
+            if let Owner::Breed(breed) = owner {
+                owned.extend(names.iter().map(|&name| (breed, self.name(name))));
             }
         }
     }

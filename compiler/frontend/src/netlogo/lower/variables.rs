@@ -9,6 +9,7 @@ use logoc_formats::model::{
 use logoc_ir::{
     self as ir, Binary, Builder, Comparison, Content, Operation, Place, Storage, ValueId, VariableId,
 };
+use logoc_stdlib::extensions::nw::NOTE_LINK_ASSIGNMENT;
 use logoc_stdlib::netlogo::complaint::COMPLAIN_OF_TYPE;
 use logoc_stdlib::netlogo::list::forms::TOO_FEW_VALUES;
 use logoc_stdlib::netlogo::variables::*;
@@ -296,6 +297,11 @@ impl Lowering<'_, '_> {
             Storage::Patch(_) => &SET_PATCH_VARIABLE,
         };
         let Some(owner) = slot.owner else { return };
+        let extensions = &self.unit.program.model.schema.extensions;
+        if matches!(storage, Storage::Link(_)) && extensions.iter().any(|name| name == "nw") {
+            let index = self.integer(slot.index as i64);
+            self.routine(&NOTE_LINK_ASSIGNMENT, &[index]);
+        }
         match (types, &*name) {
             (Types::ANY, _) => {}
             (COLOR, _) => value = self.checked_color(owner, &name, value),

@@ -145,10 +145,6 @@ impl Searches {
         Searches { weights, searches, clock: 0, remembered: 0 }
     }
 
-    pub fn weights(&self) -> Option<&[f64]> {
-        self.weights.as_deref()
-    }
-
     pub fn distance(
         &mut self,
         graph: &Graph,

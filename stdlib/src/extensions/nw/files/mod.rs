@@ -49,6 +49,17 @@ impl Format {
         })
     }
 
+    fn read(self, text: &str) -> Result<Document, Fault> {
+        match self {
+            Format::Dl => dl::read(text),
+            Format::Gdf => gdf::read(text),
+            Format::Gexf => gexf::read(text),
+            Format::Gml => gml::read(text),
+            Format::GraphMl => graphml::read(text),
+            Format::Vna => vna::read(text),
+        }
+    }
+
     fn load(
         self,
         world: &mut World,
@@ -61,15 +72,7 @@ impl Format {
             Format::GraphMl => no_such_file(name),
             _ => format!("The file {name} cannot be found."),
         })?;
-        let read = match self {
-            Format::Dl => dl::read,
-            Format::Gdf => gdf::read,
-            Format::Gexf => gexf::read,
-            Format::Gml => gml::read,
-            Format::GraphMl => graphml::read,
-            Format::Vna => vna::read,
-        };
-        let document: Document = read(&text).map_err(|fault| unreadable(name, fault))?;
+        let document = self.read(&text).map_err(|fault| unreadable(name, fault))?;
         let contrary = import::create(world, &document, self, &mut builder)?;
         builder.finish(world, caller, block)?;
         if !contrary.is_empty() {
@@ -167,4 +170,46 @@ named_formats! {
     Gexf, "GEXF": load_gexf "nw:load-gexf", save_gexf "nw:save-gexf";
     Gml, "GML": load_gml "nw:load-gml", save_gml "nw:save-gml";
     Vna, "Netdraw VNA": load_vna "nw:load-vna", save_vna "nw:save-vna";
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use logoc_core::Generator;
+
+    #[test]
+    fn a_damaged_file_is_read_or_refused_with_a_line_of_its_own() {
+        let samples = [
+            (Format::Dl, "dl n=2\nformat = fullmatrix\nlabels:\na,é\ndata:\n0 1\n0 0\n"),
+            (Format::Gdf, "nodedef> name,color,n INT\n1,'1,2,3',4\n\"é\"\nedgedef> node1,node2\n1,é\n"),
+            (
+                Format::Gexf,
+                "<gexf><graph>\n<node id='é'><color r='1'/></node>\n<edge source='é' target='2'/></graph></gexf>",
+            ),
+            (
+                Format::Gml,
+                "graph [ # é\nnode [ id 1 label \"é\" g [ fill \"#010203\" ] ]\nedge [ source 1 target 2 ] ]",
+            ),
+            (
+                Format::GraphMl,
+                "<a><key id='k'/><graph>\n<node id='é'><data key='k'>1</data></node>\n<edge source='é' target='é'/></graph></a>",
+            ),
+            (Format::Vna, "*Node data\nID n\né \"\"\n*Tie data\nfrom to strength\né 2 1.5\n"),
+        ];
+        let (mut generator, debris) = (Generator::new(3), Vec::from_iter("\"'[]<>,*#!\n \u{a0}é0".chars()));
+        for (format, sample) in samples {
+            assert_eq!(format.read(sample).ok().map(|document| document.ties.len()), Some(1), "{sample}");
+            for _ in 0..1000 {
+                let mut characters = Vec::from_iter(sample.chars());
+                let (start, length) = (generator.below(characters.len()), generator.below(12));
+                let end = (start + length * length).min(characters.len());
+                characters.splice(start..end, [debris[generator.below(debris.len())]]);
+                let text = String::from_iter(characters);
+                match format.read(&text) {
+                    Ok(document) => assert_eq!(document.nodes.rows.len(), document.identifiers.len()),
+                    Err(fault) => assert!((1..=text.split('\n').count()).contains(&fault.line), "{text}"),
+                }
+            }
+        }
+    }
 }
