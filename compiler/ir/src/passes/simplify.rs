@@ -288,6 +288,8 @@ fn sweep(region: &mut Region, uses: &mut [u32], summaries: &Summaries) {
         let is_idle = match instruction.operation {
             Operation::If { .. } => instruction.regions.iter().all(|inner| inner.instructions.is_empty()),
             Operation::Call(_) => false,
+            // It keeps the list alive while a loop fills it through the address of its items.
+            Operation::Routine(routine) if routine.is(&logoc_core::list::CUT_FILLED) => false,
             operation => {
                 instruction.result.is_some()
                     && instruction.regions.is_empty()
