@@ -223,3 +223,9 @@ fn what_cannot_be_saved_is_found_before_the_run() {
     }
     assert_eq!(fs::read_to_string(folder.path("file")).unwrap(), "earlier");
 }
+
+#[test]
+fn a_stored_drawing_still_opens() {
+    let view = view(&format!("import-world {:?}", repository("tests/stored/drawing-0.1.csv")), "1");
+    assert_eq!(at(&view, [(2.0, 3.0), (0.0, 0.0)]), [RED, BLACK]);
+}

@@ -211,6 +211,7 @@ impl Writer {
             "<svg {} viewBox=\"0 0 {width} {height}\" preserveAspectRatio=\"none\">\n",
             Place(area)
         );
+        self.out.push_str("<g shape-rendering=\"crispEdges\">\n");
         let rows: Vec<&[[u8; 4]]> = image.pixels().chunks(width).collect();
         let mut y = 0;
         for alike in rows.chunk_by(PartialEq::eq) {
@@ -222,7 +223,7 @@ impl Writer {
             }
             y += alike.len();
         }
-        self.out.push_str("</svg>\n");
+        self.out.push_str("</g>\n</svg>\n");
     }
 
     fn runs(&mut self, runs: &[Run], color: Color) {
