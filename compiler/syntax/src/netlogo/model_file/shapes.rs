@@ -21,9 +21,11 @@ pub fn built_in() -> (Vec<Shape>, Vec<LinkShape>) {
     (turtles.unwrap_or_default(), links.unwrap_or_default())
 }
 
-/// Every model has a turtle shape and a link shape called `default`.
+/// Every model has a turtle shape and a link shape called `default`. One with no turtle shapes gets all of ours.
 pub fn supply_defaults(model: &mut Model) {
-    if !model.turtle_shapes.iter().any(|shape| shape.name == "default") {
+    if model.turtle_shapes.is_empty() {
+        model.turtle_shapes = built_in().0;
+    } else if !model.turtle_shapes.iter().any(|shape| shape.name == "default") {
         model.turtle_shapes.splice(..0, built_in().0.into_iter().take(1));
     }
     if !model.link_shapes.iter().any(|shape| shape.name == "default") {
