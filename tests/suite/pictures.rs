@@ -14,7 +14,7 @@ const BLACK: Color = Color::BLACK;
 const TURTLE: &str = "create-turtles 1 [ set color [ 255 0 0 ] set heading 0";
 
 fn run(folder: &Folder, arguments: &[&str]) -> Ran {
-    let model = repository("tests/models/pictures.nlogo");
+    let model = repository("tests/suite/pictures.nlogo");
     folder.logoc(&[&["run", model.to_str().unwrap(), "--seed", "1", "--directory", "."], arguments].concat())
 }
 
