@@ -22,7 +22,7 @@ use sections::{Sections, Title};
 
 /// Clears everything, then restores a run from a file that `export-world` wrote.
 #[primitive("import-world", agents = "O---", effects = EVERYTHING | OPENS_PROGRAM)]
-fn import_world(world: &mut World, name: &str) -> Outcome {
+pub fn import_world(world: &mut World, name: &str) -> Outcome {
     let text = file::read_text(&world.context, name)?;
     for (warning, line) in restore(world, name, &text)? {
         world.context.console.note(&format!("warning: {name}, line {line}: {warning}"))?;
