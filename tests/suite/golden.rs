@@ -10,11 +10,9 @@ use crate::support::{Folder, repository};
 fn hot_loops_compile_as_recorded() {
     let folder = Folder::copy_of(&repository("tests/golden"));
     for name in ["cells", "grazing", "herding"] {
-        let ran = folder.logoc(&["run", &format!("{name}.nls"), "-e", "setup go", "--emit", "ir"]);
+        let ran = folder.logoc(&["run", &format!("{name}.nls"), "-e", "go", "--emit", "ir"]);
         assert_eq!(ran.status, Some(0), "{}", ran.errors);
-        let go =
-            ran.output.split("\n\n").find(|function| function.starts_with("direct go(")).expect(&ran.output);
-        let (found, path) = (format!("{}\n", go.trim_end()), repository(&format!("tests/golden/{name}.ir")));
+        let (found, path) = (ran.output, repository(&format!("tests/golden/{name}.ir")));
         if std::env::var_os("REFRESH").is_some() {
             fs::write(&path, &found).unwrap();
         }

@@ -9,6 +9,9 @@ use crate::geometry::{Axis, INFINITESIMAL, Point, normal_heading, snapped, subtr
 use crate::layout::STALE_SINE;
 use crate::{World, color};
 
+/// A longer walk looks at the alarm as it goes.
+const LONGEST_UNWATCHED_WALK: f64 = 100.0;
+
 /// A move that would have crossed a closed edge, and did not happen.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Blocked;
@@ -162,11 +165,41 @@ impl World {
     #[inline(never)]
     fn take_whole_steps(&mut self, turtle: Turtle, mut distance: f64) -> f64 {
         let step = distance.signum();
+        if !self.has_pens_or_ties && distance.abs() <= LONGEST_UNWATCHED_WALK && self.turtle_is_alive(turtle)
+        {
+            return self.walk_unwatched(turtle, distance);
+        }
         while distance.abs() > 1.0 {
-            if self.jump(turtle, step).is_err() || (distance.abs() > 100.0 && self.context.poll().is_err()) {
+            if self.jump(turtle, step).is_err()
+                || (distance.abs() > LONGEST_UNWATCHED_WALK && self.context.poll().is_err())
+            {
                 return 0.0;
             }
             distance -= step;
+        }
+        distance
+    }
+
+    /// `take_whole_steps` where nothing sees the patches on the way: all that remains of them is that a turtle which
+    /// has left its patch is the last to arrive wherever it ends.
+    #[inline(always)]
+    fn walk_unwatched(&mut self, turtle: Turtle, mut distance: f64) -> f64 {
+        let (step, direction) = (distance.signum(), self.step(turtle));
+        let (mut point, start) = (self.turtle(turtle).position(), self.turtle(turtle).patch.slot());
+        let mut has_left = false;
+        while distance.abs() > 1.0 {
+            let Some(next) = self.grid.confine(point.ahead(direction, step)) else {
+                distance = 0.0;
+                break;
+            };
+            has_left = has_left || self.grid.index_under(next) != start;
+            (point, distance) = (next, distance - step);
+        }
+        let (end, row) = (self.patch(self.grid.index_under(point)), self.turtle_mut(turtle));
+        (row.xcor, row.ycor, row.patch) = (point.x, point.y, end);
+        if has_left {
+            self.leave(turtle.slot(), start);
+            self.arrive(turtle.slot(), end.slot());
         }
         distance
     }

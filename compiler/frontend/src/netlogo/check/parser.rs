@@ -231,6 +231,8 @@ impl<'a> Parser<'a> {
     fn whole_reporter(&mut self, cursor: &mut Cursor<'a>) -> Checked<Node> {
         let operand = self.expression(cursor, true, Types::ANY)?;
         match cursor.peek() {
+            // NetLogo puts parentheses of its own round the text.
+            Some(extra) if self.is_command(extra) => refuse(UNCLOSED_PARENTHESIS, extra.span),
             Some(extra) => refuse("Expected a closing parenthesis here.", extra.span),
             None => Ok(self.resolve(operand, Types::ANY, "report")?.node),
         }
