@@ -26,13 +26,14 @@ use crate::pipeline::Pipeline;
 const CACHED_SHAPES: usize = 2048;
 
 type Owner = Arc<dyn Any + Send + Sync>;
+type Shapes = HashMap<Shape, (Entry, Owner)>;
 
 pub struct LateCompiler {
     pipeline: Pipeline,
     sources: Mutex<Sources>,
     spellings: Mutex<Spellings>,
     /// With the epoch of the workspace that they were compiled for.
-    shapes: Mutex<(u64, HashMap<Shape, (Entry, Owner)>)>,
+    shapes: Mutex<(u64, Shapes)>,
 }
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {

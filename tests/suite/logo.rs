@@ -75,7 +75,7 @@ fn frames_follow_the_waits_or_else_the_lines() {
 fn the_library_example_finds_what_is_overdue() {
     let ran = Folder::copy_of(&repository("examples")).logoc(&["run", "library.logo"]);
     assert!(
-        ran.output.contains("  15 days: Moby-Dick - ada\n   4 days: Persuasion - cy\n"),
+        ran.output.contains("   4 days: Persuasion - cy\n  15 days: Moby-Dick - ada\n"),
         "{}",
         ran.errors
     );

@@ -103,7 +103,8 @@ impl Inputs {
         let name = |datum: &Datum| {
             let word = datum.word()?;
             let name = word.strip_prefix([':', '"']).unwrap_or(word);
-            (!name.is_empty() && !name.contains(spelling::ends_name)).then(|| name.to_owned())
+            (!name.is_empty() && !name.contains(|it| it != '^' && spelling::ends_name(it)))
+                .then(|| name.to_owned())
         };
         let mut inputs = Inputs::default();
         for part in parts {

@@ -13,7 +13,16 @@ use super::value::*;
 
 /// Joins words into one.
 #[primitive("word", default_inputs = 2)]
+#[inline(always)]
 pub fn word(parts: &[Value]) -> Outcome<Value> {
+    match parts {
+        [one, other] if let Some(joined) = Word::join_short(one, other) => Ok(joined.into()),
+        _ => word_of_any(parts),
+    }
+}
+
+#[inline(never)]
+fn word_of_any(parts: &[Value]) -> Outcome<Value> {
     let Some((first, rest)) = parts.split_first() else { return Ok(Word::new("").into()) };
     rest.iter().try_fold(to_word(first)?, |whole, part| whole.joined(&to_word(part)?)).map(Value::from)
 }
@@ -145,7 +154,13 @@ fn letters(thing: Thing, value: &Value) -> Outcome<(Word, usize, usize)> {
 
 /// Gives the first member of a list, the first letter of a word, or the first index of an array.
 #[primitive("first")]
+#[inline(always)]
 fn first(data: &Value) -> Outcome<Value> {
+    Word::split_short(data).map_or_else(|| first_of_any(data), |(first, _)| Ok(first.into()))
+}
+
+#[inline(never)]
+fn first_of_any(data: &Value) -> Outcome<Value> {
     match look(data)? {
         Thing::List(members) => members.first().cloned().ok_or_else(|| dislike(data)),
         Thing::Array(array) => Ok(Value::number(array.origin() as f64)),
@@ -174,7 +189,13 @@ fn shortened(data: &Donor<Value>, members: &List, start: usize) -> Outcome<Value
 
 /// Gives a list without its first member, or a word without its first letter.
 #[primitive("butfirst", "bf")]
+#[inline(always)]
 fn butfirst(data: Donor<Value>) -> Outcome<Value> {
+    Word::split_short(&data).map_or_else(|| butfirst_of_any(data), |(_, rest)| Ok(rest.into()))
+}
+
+#[inline(never)]
+fn butfirst_of_any(data: Donor<Value>) -> Outcome<Value> {
     match look(&data)? {
         Thing::List(members) => shortened(&data, members, 1),
         thing => letters(thing, &data).map(|(word, second, _)| word.part(second..word.len()).into()),

@@ -55,6 +55,9 @@ fn numberp(value: &Value) -> Outcome<bool> {
 /// Tells whether its input is the empty word or the empty list.
 #[primitive("emptyp", "empty?")]
 fn emptyp(value: &Value) -> Outcome<bool> {
+    if Word::split_short(value).is_some() {
+        return Ok(false);
+    }
     Ok(match look(value)? {
         Thing::List(members) => members.is_empty(),
         Thing::Word(word) => word.is_empty(),

@@ -3,8 +3,9 @@
 use logoc_core::Value;
 use logoc_formats::Span;
 use logoc_formats::logo::{Datum, Shape, spelling};
+use logoc_stdlib::logo::machine::workspace::Workspace;
 use logoc_stdlib::logo::value::{Thing, from_datum, look};
-use logoc_syntax::logo::{Piece, split};
+use logoc_syntax::logo::{Piece, split_keeping};
 
 /// A member of a list.
 #[derive(Clone)]
@@ -82,23 +83,27 @@ pub struct Tokens<'a> {
 }
 
 impl<'a> Tokens<'a> {
-    pub fn new(items: &[Item<'a>]) -> Tokens<'a> {
+    pub fn new(items: &[Item<'a>], workspace: &Workspace) -> Tokens<'a> {
+        let is_name =
+            |name: &str| workspace.meaning(name).arity().is_some() || workspace.symbols.find(name).is_some();
         let mut left = Vec::with_capacity(items.len());
         for item in items {
             let span = item.span();
             let number = if let Item::Built(value) = item { value.as_number() } else { None };
             match (number, number.is_none().then(|| item.word()).flatten()) {
                 (Some(number), _) => left.push((Token::Number(number), span)),
-                (_, Some(word)) => left.extend(split(&word).into_iter().map(|(range, piece)| {
-                    // Bars and backslashes make a word differ from its source.
-                    let is_verbatim = span.range().len() == word.len();
-                    let part = Span::new(
-                        span.file,
-                        span.range().start + range.start,
-                        span.range().start + range.end,
-                    );
-                    (token(piece), if is_verbatim { part } else { span })
-                })),
+                (_, Some(word)) => {
+                    left.extend(split_keeping(&word, &is_name).into_iter().map(|(range, piece)| {
+                        // Bars and backslashes make a word differ from its source.
+                        let is_verbatim = span.range().len() == word.len();
+                        let part = Span::new(
+                            span.file,
+                            span.range().start + range.start,
+                            span.range().start + range.end,
+                        );
+                        (token(piece), if is_verbatim { part } else { span })
+                    }))
+                }
                 _ if item.is_list() => left.push((Token::List(item.clone()), span)),
                 _ => left.push((Token::Array(item.clone()), span)),
             }

@@ -22,7 +22,7 @@ use logoc_formats::{FileId, Span};
 use crate::Diagnostic;
 use lexer::{Lexeme, Token};
 pub use lexer::{Mode, is_unfinished};
-pub use pieces::{Piece, split};
+pub use pieces::{Piece, split, split_keeping};
 
 /// Reads a program.
 pub fn parse(file: FileId, text: &str) -> Result<Vec<Entry>, Diagnostic> {
@@ -74,7 +74,7 @@ fn definition(
     let Some((name, inputs)) = title.split_first() else {
         return Err(Diagnostic::error(format!("not enough inputs to {spelled}")).at(keyword));
     };
-    let word = name.word().filter(|word| matches!(split(word)[..], [(_, Piece::Name(_))]));
+    let word = name.word().filter(|word| matches!(split_keeping(word, &|_| true)[..], [(_, Piece::Name(_))]));
     let (mut body, mut members) = (Vec::new(), Vec::new());
     for entry in entries {
         match entry {

@@ -22,15 +22,41 @@ pub enum Piece<'a> {
 
 /// The pieces, each with the bytes of the word that it covers.
 pub fn split(word: &str) -> Vec<(Range<usize>, Piece<'_>)> {
+    split_keeping(word, &|_| false)
+}
+
+/// As `split`, where `is_name` tells the names that have `^` in them. In UCBLogo that is a letter.
+pub fn split_keeping<'a>(word: &'a str, is_name: &dyn Fn(&str) -> bool) -> Vec<(Range<usize>, Piece<'a>)> {
     let mut pieces = Vec::with_capacity(1);
     let mut start = 0;
     loop {
-        let (length, piece) = first_piece(&word[start..], start == 0);
+        let (length, piece) = match first_piece(&word[start..], start == 0) {
+            (length, Piece::Name(_) | Piece::Variable(_))
+                if let Some(kept) = whole_name(&word[start..], length, is_name) =>
+            {
+                kept
+            }
+            first => first,
+        };
         pieces.push((start..start + length, piece));
         start += length;
         if start == word.len() {
             return pieces;
         }
+    }
+}
+
+/// The name that goes on through the `^` after its first `length` bytes, if there is such a name.
+fn whole_name<'a>(
+    text: &'a str,
+    length: usize,
+    is_name: &dyn Fn(&str) -> bool,
+) -> Option<(usize, Piece<'a>)> {
+    text[length..].strip_prefix('^')?;
+    let end = text.find(|it| it != '^' && spelling::ends_name(it)).unwrap_or(text.len());
+    match text[..end].strip_prefix(':') {
+        Some(name) => is_name(name).then_some((end, Piece::Variable(name))),
+        None => is_name(&text[..end]).then_some((end, Piece::Name(&text[..end]))),
     }
 }
 

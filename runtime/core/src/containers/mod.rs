@@ -11,7 +11,7 @@ use rustc_hash::FxBuildHasher;
 /// What a name or key is found by.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Key {
-    /// Up to eight bytes, padded with bytes that UTF-8 never uses.
+    /// Up to eight bytes from the bottom, padded with bytes that UTF-8 never uses.
     Short(u64),
     Long(Box<str>),
     List(Box<[Key]>),
@@ -29,7 +29,7 @@ impl Key {
         if word.len() > size_of::<u64>() {
             return Key::Long(word.into());
         }
-        Key::Short(word.bytes().fold(u64::MAX, |bits, byte| bits << 8 | u64::from(byte)))
+        Key::Short(word.bytes().rev().fold(u64::MAX, |bits, byte| bits << 8 | u64::from(byte)))
     }
 }
 

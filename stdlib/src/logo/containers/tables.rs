@@ -2,10 +2,10 @@
 
 use logoc_core::containers::file::{Content, Storage, Stored};
 use logoc_core::containers::{Containers, Key, Record, Table};
-use logoc_core::{Outcome, Value, primitive};
+use logoc_core::{Failure, Outcome, Value, primitive};
 
 use crate::logo::effects::{ASSIGNING, OUTSIDE, OWN, READING};
-use crate::logo::errors::dislike;
+use crate::logo::errors::{Code, dislike};
 use crate::logo::machine::Machine;
 use crate::logo::value::*;
 
@@ -86,7 +86,11 @@ trait Kind: Content + Clone {
         if !path.exists() {
             return Err(dislike(file));
         }
-        Self::put(machine, name, Table::load(&path, &LogoValues)?)
+        let table = Table::load(&path, &LogoValues).map_err(|failure| match failure {
+            Failure::Error(error) => Code::BadInput.saying(error.message),
+            other => other,
+        });
+        Self::put(machine, name, table?)
     }
 }
 

@@ -240,6 +240,16 @@ fn apply_to_list(machine: &mut Machine, template: &Value, arguments: &Value) -> 
     machine.apply(template, to_list(arguments)?)
 }
 
+/// A bare word that named no procedure when its list was compiled.
+#[routine(effects = (OPEN), result = ANY | UNSET)]
+fn late_word(machine: &mut Machine, name: &Value) -> Outcome<Value> {
+    let word = to_word(name)?;
+    match machine.procedure_named(&word) {
+        Some(_) => machine.apply_name(&word, &[]),
+        None => super::variables::bare_word(machine, name),
+    }
+}
+
 /// What a macro has output, which must be a list.
 #[routine]
 fn expansion(value: Value) -> Outcome<Value> {

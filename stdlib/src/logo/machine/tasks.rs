@@ -102,7 +102,7 @@ struct Errand {
 }
 
 struct Finished {
-    turtles: Vec<Box<Object>>,
+    turtles: Vec<Object>,
     text: Vec<u8>,
     screen: Option<Screen>,
     reports: Vec<Option<Report>>,
@@ -161,7 +161,7 @@ impl Errand {
             )));
             std::mem::swap(&mut machine.memory, &mut memory);
             machine.objects[ObjectId::FIRST].memory = Some(memory);
-            turtles.extend(machine.objects.exchange_only(None));
+            turtles.extend(machine.objects.exchange_only(None).map(|turtle| *turtle));
         }
         let faults = reports.iter().flatten().filter_map(|report| report.answer.clone().err());
         let faults =
@@ -191,7 +191,7 @@ impl Machine {
         while let Some((task, ids)) = self.tasks.pending.pop_front() {
             let mut finished = task.finished();
             let Some(Finished { turtles, text, screen, faults, .. }) = finished.as_mut() else { continue };
-            ids.into_iter().zip(turtles.drain(..)).for_each(|(id, turtle)| self.objects[id] = *turtle);
+            ids.into_iter().zip(turtles.drain(..)).for_each(|(id, turtle)| self.objects[id] = turtle);
             outcome = outcome
                 .and_then(|()| self.write_now(&std::mem::take(text)))
                 .and_then(|()| screen.take().map_or(Ok(()), |sheet| self.screen.merge(sheet)))

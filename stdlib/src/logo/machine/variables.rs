@@ -273,7 +273,7 @@ fn make_live(machine: &mut Machine, name: &Value, code: Closure) -> Outcome {
 
 /// A word that names no procedure reads the variable of that name, or else stands for the object.
 #[routine(effects = (READING))]
-fn bare_word(machine: &mut Machine, name: &Value) -> Outcome<Value> {
+pub(super) fn bare_word(machine: &mut Machine, name: &Value) -> Outcome<Value> {
     let word = to_word(name)?;
     match machine.visible(&word) {
         Some(symbol) => machine.read(symbol),

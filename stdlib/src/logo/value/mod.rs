@@ -138,7 +138,7 @@ pub fn allow_members(count: usize) -> Outcome<usize> {
 
 #[inline]
 pub fn to_key(value: &Value, ignoring_case: bool) -> Outcome<Key> {
-    nested_key(value, ignoring_case, 0)
+    Word::short_key(value).filter(|_| ignoring_case).map_or_else(|| nested_key(value, ignoring_case, 0), Ok)
 }
 
 fn nested_key(value: &Value, ignoring_case: bool, depth: usize) -> Outcome<Key> {
@@ -157,7 +157,7 @@ fn nested_key(value: &Value, ignoring_case: bool, depth: usize) -> Outcome<Key> 
 /// The key of a name, which must be a word.
 #[inline]
 pub fn name_key(value: &Value) -> Outcome<Key> {
-    Ok(Key::word(&to_word(value)?))
+    Word::short_key(value).map_or_else(|| Ok(Key::word(&to_word(value)?)), Ok)
 }
 
 pub fn words<S: AsRef<str>>(texts: impl IntoIterator<Item = S>) -> Value {

@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use std::cell::UnsafeCell;
 use std::ops::Range;
 
+use logoc_core::containers::Key;
 use logoc_core::limits::TEXT_BYTES;
 use logoc_core::number::printf;
 use logoc_core::value::{Handle, tag};
@@ -55,6 +56,12 @@ unsafe impl Handle for Word {
 #[inline(always)]
 fn is_short(value: &Value) -> bool {
     (tag::FIRST_SHORT_WORD..=tag::SPECIAL | tag::PAYLOAD).contains(&value.bits())
+}
+
+/// Meaningless unless the value is a short word.
+#[inline(always)]
+fn short_length(value: &Value) -> usize {
+    SHORT_BYTES - (value.bits() << 16).leading_ones() as usize / 8
 }
 
 impl From<Word> for Value {
@@ -115,12 +122,8 @@ impl Word {
 
     #[inline(always)]
     fn long(&self) -> Option<&Long> {
-        if is_short(&self.0) { None } else { self.0.as_object::<Long>().map(|long| &**long) }
-    }
-
-    #[inline(always)]
-    fn short_length(&self) -> usize {
-        SHORT_BYTES - (self.0.bits() << 16).leading_ones() as usize / 8
+        // SAFETY: a word that is not short is a `Shared<Long>`, which is transparent over a value too.
+        (!is_short(&self.0)).then(|| unsafe { &**std::ptr::from_ref(self).cast::<Shared<Long>>() })
     }
 
     #[inline(always)]
@@ -130,6 +133,30 @@ impl Word {
 
     pub fn as_value(&self) -> &Value {
         &self.0
+    }
+
+    /// The first character and the rest, if the value is a short word that has one.
+    #[inline(always)]
+    pub fn split_short(value: &Value) -> Option<(Word, Word)> {
+        let bits = value.bits();
+        (is_short(value) && bits as u8 != u8::MAX)
+            .then(|| (Word::short(bits, 1), Word::short(bits >> 8, SHORT_BYTES - 1)))
+    }
+
+    /// The two values as one short word, if they are short words that fit in one.
+    #[inline(always)]
+    pub fn join_short(one: &Value, other: &Value) -> Option<Word> {
+        let (length, total) = (short_length(one), short_length(one) + short_length(other));
+        let joined =
+            || Word::short(one.bits() & !(u64::MAX << (8 * length)) | other.bits() << (8 * length), total);
+        (is_short(one) && is_short(other) && total <= SHORT_BYTES).then(joined)
+    }
+
+    /// `Key::word`, if the value is a short word.
+    #[inline(always)]
+    pub fn short_key(value: &Value) -> Option<Key> {
+        let bytes = (value.bits() | !tag::PAYLOAD).to_le_bytes();
+        is_short(value).then(|| Key::Short(u64::from_le_bytes(bytes.map(|byte| byte.to_ascii_lowercase()))))
     }
 
     /// As it prints.
@@ -213,14 +240,7 @@ impl Word {
     /// This word followed by another.
     #[inline(always)]
     pub fn joined(&self, more: &Word) -> Outcome<Word> {
-        if is_short(&self.0) && is_short(&more.0) {
-            let (length, total) = (self.short_length(), self.short_length() + more.short_length());
-            if total <= SHORT_BYTES {
-                let own = self.0.bits() & !(u64::MAX << (8 * length));
-                return Ok(Word::short(own | more.0.bits() << (8 * length), total));
-            }
-        }
-        self.joined_long(more)
+        Word::join_short(&self.0, &more.0).map_or_else(|| self.joined_long(more), Ok)
     }
 
     fn joined_long(&self, more: &Word) -> Outcome<Word> {
@@ -264,7 +284,7 @@ impl std::ops::Deref for Word {
     fn deref(&self) -> &str {
         let (start, length) = match self.long() {
             Some(long) => (long.start, long.length),
-            None => (std::ptr::from_ref(self).cast(), self.short_length()),
+            None => (std::ptr::from_ref(self).cast(), short_length(&self.0)),
         };
         // SAFETY: the bytes are whole characters, and lie in this value or in a buffer that it keeps alive.
         unsafe { str::from_utf8_unchecked(std::slice::from_raw_parts(start, length)) }
@@ -282,7 +302,7 @@ mod tests {
         let mut random = Generator::new(1);
         let mut held: Vec<(Word, String)> = Vec::new();
         for step in 0..20_000 {
-            let fresh = ["", "a", "é", "\0", "123456", "seventeen letters"][random.below(6)];
+            let fresh = ["", "A", "é", "\0", "123456", "seventeen letters"][random.below(6)];
             held.push((Word::new(fresh), fresh.to_owned()));
             let [(word, text), (other, more)] = [(); 2].map(|()| &held[random.below(held.len())]);
             let next = match (random.below(4), word.inner_bounds()) {
@@ -296,6 +316,9 @@ mod tests {
             }
             for (word, text) in &held {
                 assert_eq!((&**word, word.count()), (&**text, text.chars().count()), "step {step}");
+                assert!(Word::short_key(&word.0).is_none_or(|key| key == Key::word(text)), "{text}");
+                let parts = Word::split_short(&word.0);
+                assert!(parts.is_none_or(|(first, rest)| (&*first, &*rest) == text.split_at(1)), "{text}");
             }
         }
     }

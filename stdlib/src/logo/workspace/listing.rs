@@ -4,10 +4,11 @@ use std::io::Write;
 
 use logoc_core::{Outcome, Value, primitive};
 use logoc_formats::logo::{Definition, spelling};
-use logoc_formats::paths;
+use logoc_formats::{paths, text};
 
 use super::{Contents, definition, list_of, title};
-use crate::logo::effects::{OUTSIDE_READING, READING};
+use crate::logo::effects::{OUTSIDE, OUTSIDE_READING, READING};
+use crate::logo::files::cannot_open;
 use crate::logo::machine::Machine;
 use crate::logo::machine::streams::file_error;
 use crate::logo::properties::plist;
@@ -110,6 +111,14 @@ fn po(machine: &mut Machine, contents: &Value) -> Outcome {
 #[primitive("edit", "ed", inputs = [ANY | OPTIONAL], default_inputs = 1, effects = (READING))]
 fn edit(machine: &mut Machine, contents: &[Value]) -> Outcome {
     contents.iter().try_for_each(|contents| po(machine, contents))
+}
+
+/// Prints the file that an editor would have been given, and changes nothing.
+#[primitive("editfile", effects = (OUTSIDE))]
+fn editfile(machine: &mut Machine, file: &Value) -> Outcome {
+    let path = machine.path_to_read(file)?;
+    let text = text::read(&path).map_err(|_| cannot_open(&path.to_string_lossy()))?;
+    machine.print(&text)
 }
 
 /// Is `po`, with only the titles of procedures and with each property list on one line.

@@ -5,7 +5,7 @@ use logoc_formats::Span;
 use logoc_formats::logo::{Arity, spelling};
 use logoc_stdlib::logo::effects::{ASSIGNS, OPENS, REACHES_OUT, SEES_VARIABLES, WRITES_ARRAYS};
 use logoc_stdlib::logo::errors::{Code, unknown_procedure};
-use logoc_stdlib::logo::machine::calls::{EXPANSION, IS_OF_CLASS};
+use logoc_stdlib::logo::machine::calls::{EXPANSION, IS_OF_CLASS, LATE_WORD};
 use logoc_stdlib::logo::machine::late::RUN_LIST;
 use logoc_stdlib::logo::machine::variables::{BARE_WORD, SETTER_TARGET};
 use logoc_stdlib::logo::machine::workspace::{self, Dialect, Meaning, ProcedureId};
@@ -152,7 +152,9 @@ impl Parser<'_> {
         self.note_unknown(name, span);
         self.note_sight(Some(symbol));
         self.current.function.facts.reaches_out = true;
-        Node::routine(&BARE_WORD, [self.word(name)])
+        // Late code may define the procedure just before it calls it.
+        let node = Node::routine(if self.lifts { &LATE_WORD } else { &BARE_WORD }, [self.word(name)]);
+        if self.lifts { self.open(node) } else { node }
     }
 
     /// `setfoo value`

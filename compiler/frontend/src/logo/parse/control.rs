@@ -331,7 +331,7 @@ impl Parser<'_> {
 
     fn macroexpand(&mut self, name: &str, call: &Item, span: Span) -> Parsed {
         let members = call.members();
-        let Some(Token::Name(called)) = Tokens::new(&members).take() else {
+        let Some(Token::Name(called)) = Tokens::new(&members, self.workspace).take() else {
             return Err(dislike(name, call, span));
         };
         let inputs = Node::routine(&LIST, self.statements(&members[1..]));

@@ -238,7 +238,7 @@ impl<'w> Parser<'w> {
     }
 
     fn statements(&mut self, items: &[Item]) -> Vec<Node> {
-        let (mut tokens, mut nodes) = (Tokens::new(items), Vec::new());
+        let (mut tokens, mut nodes) = (Tokens::new(items, self.workspace), Vec::new());
         while tokens.peek(0).is_some() {
             match self.statement(&mut tokens) {
                 Ok(node) => nodes.push(node),
