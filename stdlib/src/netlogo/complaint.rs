@@ -30,6 +30,24 @@ fn complain_for_extension(world: &World, got: &Value, wanted: Integer, _name: &s
     Failure::error(format!("Extension exception: Expected this input to be {wanted} but got {got}"))
 }
 
+/// Declares complaints that name fewer kinds of agent than the check lets through.
+macro_rules! wanting_agents {
+    ($($routine:ident: $kinds:expr;)*) => {$(
+        #[routine(effects = PURE)]
+        fn $routine(world: &World, got: &Value, _checked: Integer, name: &str) -> Failure {
+            let kinds: Types = $kinds;
+            wrong_type(world, name, kinds | kinds.sets(), got)
+        }
+    )*};
+}
+
+wanting_agents! {
+    want_turtles: Types::TURTLE;
+    want_links: Types::LINK;
+    want_turtles_or_patches: Types::TURTLE | Types::PATCH;
+    want_turtles_or_links: Types::TURTLE | Types::LINK;
+}
+
 /// The result of arithmetic, unless it is infinite or not a number.
 #[inline]
 pub fn finite(result: f64) -> Outcome<f64> {

@@ -1,9 +1,13 @@
 //! `run` and `runresult` on strings, which are compiled when they arrive.
 
 use logoc_core::late::{LateCode, LateRequest};
-use logoc_core::{Agent, Caller, Failure, List, Myself, Outcome, Value, form, primitive, routine};
+use logoc_core::{
+    Agent, Caller, Closure, Failure, List, Myself, Outcome, Types, Value, fail, form, primitive, routine,
+};
 use logoc_world::World;
 use smallvec::SmallVec;
+
+use crate::netlogo::complaint::{check_input_count, wrong_type};
 
 form! {
     /// Runs an anonymous command, with any inputs given in parentheses, or a string of commands.
@@ -35,6 +39,46 @@ pub(crate) fn run_text(
     let mut arguments: SmallVec<[Value; 8]> = [caller.into(), asker.into()].into_iter().collect();
     arguments.extend(values.iter().cloned().chain(code.literals));
     code.entry.call(world, &arguments)
+}
+
+/// `run` as a bare name given to `foreach`, where it takes however many inputs there are.
+#[routine(effects = EVERYTHING | OPENS_PROGRAM)]
+fn run_spread(world: &mut World, caller: Caller<Agent>, asker: Myself, inputs: &[Value]) -> Outcome {
+    run_first(world, caller, asker, Types::COMMAND, inputs).map(drop)
+}
+
+/// Likewise `runresult`, given to `map`.
+#[routine(effects = EVERYTHING | OPENS_PROGRAM)]
+fn runresult_spread(
+    world: &mut World,
+    caller: Caller<Agent>,
+    asker: Myself,
+    inputs: &[Value],
+) -> Outcome<Value> {
+    run_first(world, caller, asker, Types::REPORTER, inputs)
+}
+
+fn run_first(
+    world: &mut World,
+    caller: Caller<Agent>,
+    asker: Myself,
+    kind: Types,
+    inputs: &[Value],
+) -> Outcome<Value> {
+    check_input_count(1, inputs.len())?;
+    let (code, inputs, reporter) = (&inputs[0], &inputs[1..], kind == Types::REPORTER);
+    let name = if reporter { "runresult" } else { "run" };
+    match (code.as_str(), code.cast::<Closure>()) {
+        (Some(text), _) if inputs.is_empty() => {
+            run_text(world, caller, asker, text, reporter, &List::empty(), &[])
+        }
+        (Some(_), _) => fail!("{name} doesn't accept further inputs if the first is a string"),
+        (_, Some(closure)) if closure.kind == kind => {
+            check_input_count(closure.inputs, inputs.len())?;
+            closure.call(world, &[&[caller.0.into(), asker.0.into()], inputs].concat())
+        }
+        _ => Err(wrong_type(world, name, kind | Types::STRING, code)),
+    }
 }
 
 /// The first compile error in a string of commands, or an empty string.

@@ -71,8 +71,13 @@ impl Importer<'_> {
         self.output_area(sections.rows(Title::Output))?;
         self.plots(sections.rows(Title::Plots))?;
         self.extensions(sections.rows(Title::Extensions));
-        if let Some(generator) = generator {
-            *self.world.main_generator_mut() = generator;
+        match generator {
+            Some(generator) => *self.world.main_generator_mut() = generator,
+            None => {
+                _ = self
+                    .warnings
+                    .insert("there is no RANDOM STATE, so the generator is left as it was".into(), 1)
+            }
         }
         if sections.seems_cut_off() {
             self.warn("the file ends here, before its EXTENSIONS section, and may have been cut off".into());

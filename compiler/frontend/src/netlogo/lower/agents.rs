@@ -13,7 +13,7 @@ use logoc_stdlib::netlogo::variables::DEAD_AGENT;
 use logoc_stdlib::netlogo::{complaint, link, patch};
 
 use super::{Enclosure, Lowering, Scope, survey};
-use crate::netlogo::tree::{Application, Kind, Node};
+use crate::netlogo::tree::{Application, Kind, Node, Variable};
 
 pub static TOOLKIT: Toolkit = Toolkit {
     stored: &iteration::STORED_MEMBERS,
@@ -280,8 +280,22 @@ impl Lowering<'_, '_> {
         self.not(any_fails)
     }
 
+    /// Evaluates the agents of an `of`. For a bare variable, NetLogo's complaint names only those that have it.
+    fn owners(&mut self, block: &Node, target: &Node) -> ValueId {
+        let reporter = if let Kind::ReporterBlock(reporter) = &block.kind { reporter } else { block };
+        let complaint = match reporter.kind {
+            Kind::Variable(Variable::Turtle(_) | Variable::TurtleBreed(_)) => &complaint::WANT_TURTLES,
+            Kind::Variable(Variable::Link(_) | Variable::LinkBreed(_)) => &complaint::WANT_LINKS,
+            Kind::Variable(Variable::Patch(_)) => &complaint::WANT_TURTLES_OR_PATCHES,
+            Kind::Variable(Variable::TurtleOrLink { .. }) => &complaint::WANT_TURTLES_OR_LINKS,
+            _ => &complaint::COMPLAIN_OF_TYPE,
+        };
+        let target = self.reporter(target);
+        self.check(target, Types::AGENTSET | Types::AGENT, complaint, "of")
+    }
+
     pub(super) fn of(&mut self, block: &Node, target: &Node) -> ValueId {
-        let target = self.input(target, Types::AGENTSET | Types::AGENT, "of");
+        let target = self.owners(block, target);
         let collect = |this: &mut Self, set| {
             this.over(set, Order::Shuffled, Sink::Collect, |this| this.block_value(block))
         };

@@ -6,6 +6,7 @@ use logoc_core::{Effects, LiveSet, Routine, Types};
 use logoc_ir::{Operation, Order, Sink, ValueId};
 use logoc_stdlib::netlogo::complaint::{COMPLAIN_FOR_EXTENSION, COMPLAIN_OF_TYPE};
 use logoc_stdlib::netlogo::control::concurrent::{END_TURN, FORWARD_IN_TURNS};
+use logoc_stdlib::netlogo::control::run::{RUN_SPREAD, RUNRESULT_SPREAD};
 
 use super::{Enclosure, Lowering, live_set};
 use crate::netlogo::tree::{Application, Kind, Node, Variable};
@@ -250,11 +251,20 @@ impl Lowering<'_, '_> {
         list: impl FnOnce(&mut Self) -> ValueId,
     ) -> Option<Option<ValueId>> {
         let Kind::Apply(application) = &body.kind else { return None };
-        let routine = application.primitive.routine.filter(|routine| {
-            routine.parameters.iter().filter(|each| each.role == Role::Input).count() == 1
-        })?;
+        let routine = match application.primitive.name() {
+            "run" => &RUN_SPREAD,
+            "runresult" => &RUNRESULT_SPREAD,
+            _ => application.primitive.routine.filter(|routine| {
+                routine.parameters.iter().filter(|each| each.role == Role::Input).count() == 1
+            })?,
+        };
         let list = list(self);
         let arguments = self.arguments(application, routine, &[list]);
-        Some(self.emit(Operation::Spread(routine), &arguments))
+        let call = |this: &mut Self| this.emit(Operation::Spread(routine), &arguments);
+        Some(if routine.is(&RUN_SPREAD) {
+            self.catching_exits(Enclosure::Anonymous, call)
+        } else {
+            call(self)
+        })
     }
 }
