@@ -117,15 +117,16 @@ pub struct Exports {
 
 impl Job {
     /// The first option given that means something only for a NetLogo model.
-    pub fn model_option(&self) -> Option<&'static str> {
+    pub fn model_option(&self, can_animate: bool) -> Option<&'static str> {
+        let spaces_frames = can_animate && self.exports.frames.is_some() && self.reports.is_empty();
         let given = [
             (!self.settings.is_empty(), "--set"),
             (self.ticks.is_some(), "--ticks"),
-            (self.every.is_some(), "--every"),
+            (self.every.is_some() && !spaces_frames, "--every"),
             (self.exports.export_world.is_some(), "--export-world"),
             (self.exports.export_plots.is_some(), "--export-plots"),
             (self.exports.export_interface.is_some(), "--export-interface"),
-            (self.exports.frames.is_some(), "--frames"),
+            (self.exports.frames.is_some() && !can_animate, "--frames"),
         ];
         given.into_iter().find_map(|(is_given, name)| is_given.then_some(name))
     }

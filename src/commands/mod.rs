@@ -122,7 +122,7 @@ fn describe(source: &Path, as_json: bool, options: &CompileOptions) -> Result {
 }
 
 fn check_options(language: &Language, job: &Job) -> Result {
-    match job.model_option() {
+    match job.model_option(language.name == crate::logo::LANGUAGE.name) {
         Some(option) if language.name != netlogo::LANGUAGE.name => {
             Err(Exit::refused(format!("{option} is for NetLogo models only")))
         }

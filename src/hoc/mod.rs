@@ -85,9 +85,6 @@ impl Program for Runnable {
     }
 
     fn start<'a>(&'a self, job: &'a Job, directory: &Path) -> Result<Box<dyn Session + 'a>> {
-        if let Some(option) = job.model_option() {
-            return Err(Exit::refused(format!("{option} is for NetLogo models, and this is a HOC program")));
-        }
         Ok(Box::new(session::HocSession::new(self, job, directory)?))
     }
 }

@@ -144,13 +144,6 @@ impl Program for Runnable {
     }
 
     fn start<'a>(&'a self, job: &'a Job, directory: &Path) -> Result<Box<dyn Session + 'a>> {
-        let mut rest = job.clone();
-        if rest.exports.frames.take().is_some() {
-            rest.every = rest.every.filter(|_| !job.reports.is_empty());
-        }
-        if let Some(option) = rest.model_option() {
-            return Err(Exit::refused(format!("{option} is for NetLogo models, and this is a Logo program")));
-        }
         Ok(Box::new(session::LogoSession::new(self, job, directory)?))
     }
 }

@@ -71,7 +71,12 @@ impl Case {
         let folder = Folder::copy_of(self.0.parent().unwrap());
         let built = folder.logoc(&["build", &self.source(), "-o", "case.exe"]);
         // A program that must be refused is refused by the build.
-        if built.status == Some(0) { self.start(&folder, folder.path("case.exe"), &[]) } else { built }
+        if built.status != Some(0) {
+            return built;
+        }
+        // The compiler's warnings and notes come with the build too.
+        let ran = self.start(&folder, folder.path("case.exe"), &[]);
+        Ran { errors: built.errors + &ran.errors, ..ran }
     }
 
     fn fault(&self, ran: &Ran) -> Option<String> {
