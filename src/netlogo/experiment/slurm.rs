@@ -72,10 +72,11 @@ pub fn submit(options: &Experiment, words: &[OsString], study: &Study, shards: u
     }
     let array = sbatch(&folder, &["--parsable", "shard.sh"])?;
     // A shard with a failed run exits with 1 but has a table, and the merge refuses any that is unfinished.
-    let merge = sbatch(&folder, &["--parsable", &format!("--dependency=afterany:{array}"), "merge.sh"])
-        .map_err(|exit| {
-            exit.with_help(format!("the shards were submitted as job {array}; run merge.sh after them"))
-        })?;
+    let merge =
+        sbatch(&folder, &["--parsable", &format!("--dependency=afterany:{array}"), "merge.sh", &array])
+            .map_err(|exit| {
+                exit.with_help(format!("the shards were submitted as job {array}; run merge.sh after them"))
+            })?;
     if !options.quiet {
         let (seed, folder) = (submission.base_seed, folder.display());
         tell(&format!(
@@ -85,6 +86,14 @@ pub fn submit(options: &Experiment, words: &[OsString], study: &Study, shards: u
     }
     Ok(())
 }
+
+/// Slurm can start the merge while a shard is being requeued. The merge, which is given the array's number, then
+/// queues itself again rather than wait in a slot that the shard may need.
+const AWAIT_ARRAY: &str = r#"if [ -n "${1-}" ] && [ -n "$(squeue --noheader --jobs "$1" 2>/dev/null)" ]; then
+  sleep 1
+  exec sbatch --dependency="afterany:$1" merge.sh "$1"
+fi
+"#;
 
 /// Gives the job's number.
 fn sbatch(folder: &Path, arguments: &[&str]) -> Result<String> {
@@ -126,6 +135,7 @@ impl<'a> Scripts<'a> {
     fn script(
         &self,
         own_directives: &[&str],
+        opening: &str,
         log: [&str; 2],
         subcommand: &str,
         lines: impl IntoIterator<Item = Vec<u8>>,
@@ -135,7 +145,7 @@ impl<'a> Scripts<'a> {
         let output = format!("--output={}", if is_pattern { "/dev/null" } else { log[0] });
         let own = own_directives.iter().copied().chain([&*output]);
         let own: String = own.map(|directive| format!("#SBATCH {directive}\n")).collect();
-        let mut script = format!("#!/bin/sh\n{own}{}cd ", self.directives).into_bytes();
+        let mut script = format!("#!/bin/sh\n{own}{}{opening}cd ", self.directives).into_bytes();
         script.extend([quoted(&self.working_folder), quoted(self.folder)].join(&b" && mkdir -p -- "[..]));
         script.extend(b" || exit 2\n");
         if is_pattern {
@@ -170,7 +180,7 @@ impl<'a> Scripts<'a> {
         lines.push([&b"--table="[..], &quoted(self.folder), br#"/"$SLURM_ARRAY_TASK_ID.csv""#].concat());
         let array = format!("--array=1-{shards}");
         let directives = ["--job-name=logoc", &array, "--requeue", "--open-mode=append"];
-        self.script(&directives, ["%a.log", r#""$SLURM_ARRAY_TASK_ID.log""#], "experiment", lines)
+        self.script(&directives, "", ["%a.log", r#""$SLURM_ARRAY_TASK_ID.log""#], "experiment", lines)
     }
 
     fn merge(&self, shards: u64) -> Vec<u8> {
@@ -180,7 +190,7 @@ impl<'a> Scripts<'a> {
         });
         let tables = (1..=shards).map(|index| quoted(self.folder.join(format!("{index}.csv"))));
         let lines = outputs.chain([b"--".to_vec()]).chain(tables);
-        self.script(&["--job-name=logoc-merge"], ["merge.log"; 2], "merge", lines)
+        self.script(&["--job-name=logoc-merge"], AWAIT_ARRAY, ["merge.log"; 2], "merge", lines)
     }
 }
 
