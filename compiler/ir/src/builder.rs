@@ -411,6 +411,11 @@ impl Builder {
     pub fn begin_counting(&mut self, label: Label, count: ValueId) -> ValueId {
         let zero = self.integer(0);
         let counter = self.local_with(Types::INTEGER, zero);
+        self.begin_counting_in(label, counter, count)
+    }
+
+    /// As `begin_counting`, from whatever `counter` holds.
+    pub(crate) fn begin_counting_in(&mut self, label: Label, counter: LocalId, count: ValueId) -> ValueId {
         self.begin();
         let index = self.get(counter);
         let more = self.compare(Comparison::Less, index, count);

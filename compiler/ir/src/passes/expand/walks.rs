@@ -75,17 +75,6 @@ impl Walk {
     }
 }
 
-/// Begins the body of a loop that counts in `begun` up to `count`, and gives the index.
-fn begin_indexed(builder: &mut Builder, label: Label, begun: LocalId, count: ValueId) -> ValueId {
-    builder.begin();
-    let index = builder.get(begun);
-    let more = builder.compare(Comparison::Less, index, count);
-    builder.break_unless(more, label);
-    let next = builder.binary_with(Binary::Add, index, 1);
-    builder.set(begun, next);
-    index
-}
-
 fn continue_unless(builder: &mut Builder, condition: ValueId, label: Label) {
     let skip = builder.region(|builder| builder.emit(Operation::Continue(label), &[]));
     builder.branch(condition, Region::default(), skip);
@@ -136,7 +125,7 @@ impl Expander<'_> {
         let bits = match walk {
             Walk::Snapshot(snapshot) | Walk::Living(snapshot) => {
                 let (members, count) = (snapshot_members(builder, snapshot), walk.bound(builder));
-                let index = *position.insert(begin_indexed(builder, label, begun, count));
+                let index = *position.insert(builder.begin_counting_in(label, begun, count));
                 let address = builder.element(members, index, WORD);
                 integer_at(builder, address, 0, 8)
             }
@@ -147,12 +136,12 @@ impl Expander<'_> {
                 let swept = builder.get(begun);
                 let start = builder.binary(Binary::Add, first, swept);
                 builder.set(begun, start);
-                begin_indexed(builder, label, begun, end)
+                builder.begin_counting_in(label, begun, end)
             }
             Walk::Neighbors(patch, _) => {
                 let entry = builder.patch_entry(patch, layout::NEIGHBORS, layout::NEIGHBORS_STRIDE);
                 let (first, count) = (world_word(builder, layout::FIRST_PATCH), walk.bound(builder));
-                let index = begin_indexed(builder, label, begun, count);
+                let index = builder.begin_counting_in(label, begun, count);
                 let address = builder.element(entry, index, size_of::<u32>());
                 let slot = integer_at(builder, address, layout::NEIGHBORS_INDICES, 4);
                 builder.binary(Binary::Add, first, slot)
