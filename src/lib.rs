@@ -19,19 +19,25 @@ mod supervisor;
 
 use std::ffi::OsString;
 
-use exit::ExitStatus;
+use exit::{Exit, ExitStatus};
+use logoc_core::checking;
 pub use memory::Allocator;
 use supervisor::Supervisor;
 
+/// The environment variable that turns the checking mode on.
+const CHECK_MEMORY: &str = "LOGOC_CHECK_MEMORY";
+
 /// Does what a command line asks, as the whole work of this process. The first argument is the command's name.
 pub fn main(arguments: Vec<OsString>) -> ExitStatus {
+    if std::env::var_os(CHECK_MEMORY).is_some_and(|setting| !setting.is_empty()) {
+        checking::turn_on();
+    }
     let supervisor = Supervisor::default();
     supervisor.listen();
-    match supervisor.supervise(|| commands::dispatch(arguments, &supervisor)) {
-        Ok(()) => ExitStatus::Finished,
-        Err(exit) => {
-            exit.show();
-            exit.status
-        }
+    let outcome = supervisor.supervise(|| commands::dispatch(arguments, &supervisor)).inspect_err(Exit::show);
+    if checking::is_on() {
+        // SAFETY: the work is over, and has dropped all that it made.
+        unsafe { checking::expect_no_leak() };
     }
+    outcome.map_or_else(|exit| exit.status, |()| ExitStatus::Finished)
 }

@@ -41,7 +41,7 @@ fn an_executable_needs_none_of_the_files_that_it_loads_by_a_literal_name() {
 
 #[test]
 fn a_model_that_makes_and_drops_objects_for_ever_stays_flat_in_memory() {
-    let folder = Folder::new();
+    let folder = Folder::new().unchecked();
     let template = "begintemplate Bag
         objref numbers, inner
         strdef name

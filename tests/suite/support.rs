@@ -18,17 +18,25 @@ pub fn repository(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
 }
 
-/// A working folder that goes when the test ends.
-pub struct Folder(TempDir);
+/// A working folder that goes when the test ends. What runs in it is in the checking mode.
+pub struct Folder {
+    root: TempDir,
+    is_checked: bool,
+}
 
 impl Folder {
     pub fn new() -> Folder {
-        Folder(tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap())
+        Folder { root: tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap(), is_checked: true }
+    }
+
+    /// For a test that measures memory, since the checking mode holds freed objects back.
+    pub fn unchecked(self) -> Folder {
+        Folder { is_checked: false, ..self }
     }
 
     pub fn copy_of(source: &Path) -> Folder {
         let folder = Folder::new();
-        copy_files(source, folder.0.path());
+        copy_files(source, folder.root.path());
         folder
     }
 
@@ -61,12 +69,13 @@ impl Folder {
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
-        self.0.path().join(name)
+        self.root.path().join(name)
     }
 
     pub fn command(&self, program: impl AsRef<Path>, arguments: &[impl AsRef<str>]) -> Command {
         let mut command = Command::new(program.as_ref());
-        command.args(arguments.iter().map(AsRef::as_ref)).current_dir(self.0.path());
+        command.args(arguments.iter().map(AsRef::as_ref)).current_dir(self.root.path());
+        command.env("LOGOC_CHECK_MEMORY", if self.is_checked { "1" } else { "" });
         command
     }
 

@@ -1,7 +1,7 @@
 //! A program's literals, made once and shared by all its runs on all threads.
 
 use crate::value::tag;
-use crate::{List, Value};
+use crate::{List, Value, checking};
 use logoc_formats::Literal;
 
 impl From<&Literal> for Value {
@@ -45,6 +45,9 @@ impl Constants {
     pub unsafe fn keep(&mut self, value: Value) -> Value {
         if !value.is_counted() {
             return value;
+        }
+        if checking::is_on() {
+            checking::excuse(value.address());
         }
         let bits = tag::CONSTANT | value.bits() & tag::PAYLOAD;
         self.0.push(value);

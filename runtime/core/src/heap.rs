@@ -1,8 +1,9 @@
 //! Reference-counted objects. Counts are not atomic: an object belongs to one run, on one thread.
 
 use crate::value::{Handle, tag};
-use crate::{Types, Value};
-use std::any::{Any, TypeId};
+use crate::{Types, Value, checking};
+use std::alloc::Layout;
+use std::any::{Any, TypeId, type_name};
 use std::cell::{Cell, RefCell};
 use std::marker::PhantomData;
 
@@ -41,6 +42,7 @@ pub trait Printer {
 
 struct Class {
     identity: TypeId,
+    name: fn() -> &'static str,
     as_object: unsafe fn(*mut Header) -> *mut dyn Object,
     free: unsafe fn(*mut Header),
 }
@@ -52,6 +54,30 @@ pub struct Header {
     class: &'static Class,
 }
 
+impl Header {
+    /// The Rust type of the body.
+    pub(crate) fn name(&self) -> &'static str {
+        (self.class.name)()
+    }
+
+    /// Only a debug build looks: reading is too common to pay for it. Elsewhere the poison is what shows.
+    #[inline(always)]
+    pub(crate) fn expect_alive(&self) {
+        if cfg!(debug_assertions) && self.count.get() == checking::FREED {
+            checking::used_after_free(self, "read");
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn retain(&self) {
+        let count = self.count.get().wrapping_add(1);
+        self.count.set(count);
+        if count == 0 {
+            checking::used_after_free(self, "retained");
+        }
+    }
+}
+
 #[repr(C)]
 struct Allocation<T> {
     header: Header,
@@ -61,10 +87,21 @@ struct Allocation<T> {
 impl<T: Object> Allocation<T> {
     const CLASS: Class = Class {
         identity: TypeId::of::<T>(),
+        name: type_name::<T>,
         // SAFETY: this class heads only an `Allocation<T>`, and the caller keeps it alive.
         as_object: |header| unsafe { &raw mut (*header.cast::<Self>()).body },
         // SAFETY: likewise, and the caller held the last reference.
         free: |header| drop(unsafe { Box::from_raw(header.cast::<Self>()) }),
+    };
+
+    /// A class of its own spares `free` from asking whether the checking mode is on.
+    const CHECKED_CLASS: Class = Class {
+        // SAFETY: as above.
+        free: |header| unsafe {
+            body_of(header).drop_in_place();
+            checking::quarantine(header, Layout::new::<Self>());
+        },
+        ..Self::CLASS
     };
 }
 
@@ -77,7 +114,13 @@ impl<T: Object> Shared<T> {
     pub fn new(body: T) -> Self {
         const { assert!(align_of::<T>() <= size_of::<Header>(), "generated code finds the body after the header") };
         let header = Header { count: Cell::new(1), types: body.types(), class: &Allocation::<T>::CLASS };
-        let address = Box::into_raw(Box::new(Allocation { header, body })).expose_provenance() as u64;
+        let header = Box::into_raw(Box::new(Allocation { header, body })).cast::<Header>();
+        if checking::is_on() {
+            // SAFETY: nobody else has seen the object yet.
+            unsafe { (*header).class = &Allocation::<T>::CHECKED_CLASS };
+            checking::note_birth(header);
+        }
+        let address = header.expose_provenance() as u64;
         // SAFETY: the new object has the one reference that this value stands for.
         Shared(unsafe { Value::from_bits(tag::COUNTED | address) }, PhantomData)
     }
@@ -85,7 +128,10 @@ impl<T: Object> Shared<T> {
     #[inline(always)]
     pub(crate) fn body(&self) -> *mut T {
         // SAFETY: this handle keeps an `Allocation<T>` alive.
-        unsafe { &raw mut (*self.0.address().cast::<Allocation<T>>()).body }
+        unsafe {
+            (*self.0.address()).expect_alive();
+            &raw mut (*self.0.address().cast::<Allocation<T>>()).body
+        }
     }
 
     /// The object, if this is the only reference to it.
@@ -155,8 +201,15 @@ unsafe impl<T: Object> Handle for Shared<T> {
 }
 
 pub(crate) fn object_of(value: &Value) -> Option<&dyn Object> {
-    // SAFETY: the class belongs to this object, which lives as long as the value.
-    value.header().map(|header| unsafe { &*(header.class.as_object)(value.address()) })
+    // SAFETY: the object lives as long as the value.
+    value.header().map(|_| unsafe { &*body_of(value.address()) })
+}
+
+/// # Safety
+/// The object must be alive.
+pub(crate) unsafe fn body_of(header: *mut Header) -> *mut dyn Object {
+    // SAFETY: the class belongs to this object.
+    unsafe { ((*header).class.as_object)(header) }
 }
 
 /// # Safety
@@ -167,8 +220,22 @@ pub(crate) unsafe fn release(header: *mut Header) {
     unsafe {
         let count = (*header).count.get() - 1;
         (*header).count.set(count);
-        if count == 0 {
-            free(header);
+        if count.cast_signed() <= 0 {
+            free_if_unused(header);
+        }
+    }
+}
+
+/// # Safety
+/// The object's count must have just gone down.
+#[inline(never)]
+pub(crate) unsafe fn free_if_unused(header: *mut Header) {
+    // SAFETY: the memory is there, if only in quarantine.
+    unsafe {
+        match (*header).count.get() {
+            0 => free(header),
+            count if count == checking::FREED - 1 => checking::used_after_free(&*header, "released"),
+            _ => {}
         }
     }
 }
@@ -185,8 +252,8 @@ thread_local! {
 
 /// # Safety
 /// The object's count must have just reached zero.
-#[inline(never)]
-pub(crate) unsafe fn free(header: *mut Header) {
+#[inline(always)]
+unsafe fn free(header: *mut Header) {
     let depth = DEPTH.get();
     if depth == DEEPEST_RECURSION {
         ANY_POSTPONED.set(true);

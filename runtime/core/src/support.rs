@@ -8,7 +8,7 @@ use crate::{Closure, Context, Entry, Failure, Integer, List, Shared, Status, Typ
 #[routine(effects = PURE)]
 fn free(address: Integer) {
     // SAFETY: the back end calls this only then.
-    unsafe { crate::heap::free(std::ptr::with_exposed_provenance_mut(address.0)) }
+    unsafe { crate::heap::free_if_unused(std::ptr::with_exposed_provenance_mut(address.0)) }
 }
 
 /// Releases a row of owned values on the stack.

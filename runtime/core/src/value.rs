@@ -174,7 +174,7 @@ impl Value {
     #[inline(always)]
     pub(crate) fn header(&self) -> Option<&Header> {
         // SAFETY: the two highest tags are followed by the address of an object that this value keeps alive.
-        (self.0 >= tag::CONSTANT).then(|| unsafe { &*self.address() })
+        (self.0 >= tag::CONSTANT).then(|| unsafe { &*self.address() }).inspect(|header| header.expect_alive())
     }
 
     #[inline(always)]
@@ -259,8 +259,7 @@ impl Clone for Value {
     fn clone(&self) -> Value {
         if self.is_counted() {
             // SAFETY: a counted value keeps its object alive.
-            let count = unsafe { &(*self.address()).count };
-            count.set(count.get() + 1);
+            unsafe { &*self.address() }.retain();
         }
         Value(self.0, PhantomData)
     }

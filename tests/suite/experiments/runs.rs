@@ -79,7 +79,7 @@ fn a_thousand_million_runs_start_at_once() {
 #[test]
 fn memory_does_not_grow_with_the_runs() {
     let peak_kibibytes = |runs: usize| {
-        let folder = Folder::with_model();
+        let folder = Folder::with_model().unchecked();
         let metric =
             r#"--metric 'runresult (word "(list " behaviorspace-run-number " \"" random 1e9 "\")")'"#;
         // The peak of a process cannot be read once it has ended, so the experiment's last commands read it.

@@ -17,14 +17,20 @@ impl Lowering<'_> {
         self.builder.ins().iadd(array, offset)
     }
 
+    /// The row in an agent's slot, whoever has it now.
+    fn row(&mut self, agent: Value, rows: usize, stride: usize) -> Value {
+        let rows = self.table(rows);
+        self.element(rows, agent, stride)
+    }
+
     pub(super) fn turtle_row(&mut self, turtle: Value) -> Value {
-        let rows = self.table(layout::TURTLE_ROWS);
-        self.element(rows, turtle, self.module.turtle_stride)
+        self.expect_agent_alive(turtle, Types::TURTLE);
+        self.row(turtle, layout::TURTLE_ROWS, self.module.turtle_stride)
     }
 
     pub(super) fn link_row(&mut self, link: Value) -> Value {
-        let rows = self.table(layout::LINK_ROWS);
-        self.element(rows, link, self.module.link_stride)
+        self.expect_agent_alive(link, Types::LINK);
+        self.row(link, layout::LINK_ROWS, self.module.link_stride)
     }
 
     pub(super) fn patch_column(&mut self, column: usize) -> Value {
@@ -39,14 +45,17 @@ impl Lowering<'_> {
     }
 
     pub(super) fn patch_cell(&mut self, patch: Value, column: usize) -> Value {
+        self.expect_agent_alive(patch, Types::PATCH);
         let column = self.patch_column(column);
         self.element(column, patch, logoc_core::layout::WORD)
     }
 
-    fn is_alive(&mut self, agent: Value, kind: Types) -> Value {
+    pub(super) fn is_alive(&mut self, agent: Value, kind: Types) -> Value {
         let (row, handle) = match kind {
-            Types::TURTLE => (self.turtle_row(agent), layout::TURTLE_HANDLE),
-            Types::LINK => (self.link_row(agent), layout::LINK_HANDLE),
+            Types::TURTLE => {
+                (self.row(agent, layout::TURTLE_ROWS, self.module.turtle_stride), layout::TURTLE_HANDLE)
+            }
+            Types::LINK => (self.row(agent, layout::LINK_ROWS, self.module.link_stride), layout::LINK_HANDLE),
             _ => {
                 let (first, count) = (self.table(layout::FIRST_PATCH), self.table(layout::PATCH_COUNT));
                 let index = self.builder.ins().isub(agent, first);

@@ -3,6 +3,7 @@
 mod agents;
 mod arithmetic;
 mod calls;
+mod checking;
 mod control;
 mod failure;
 mod ownership;
@@ -147,6 +148,7 @@ impl Lowering<'_> {
     fn plain(&mut self, instruction: &Instruction, next: Option<&Instruction>) {
         let inputs = &instruction.inputs[..];
         let word = size_of::<u64>();
+        self.expect_inputs_alive(inputs);
         let value = match instruction.operation {
             Operation::Number(number) => self.builder.ins().f64const(number),
             Operation::Integer(integer) => self.word(integer as u64),

@@ -17,6 +17,7 @@ impl Lowering<'_> {
 
     /// If the value is counted, adds `change` to its count and calls `then` with its address and the new count.
     fn count(&mut self, boxed: Value, change: i64, then: impl FnOnce(&mut Self, Value, Value)) {
+        self.expect_object_alive(boxed);
         let done = self.builder.create_block();
         let is_counted = self.compare_tag(IntCC::Equal, boxed, tag::COUNTED);
         self.continue_if(is_counted, done);

@@ -48,6 +48,8 @@ pub(crate) struct Tasks {
 impl Tasks {
     pub fn wait(&self) {
         self.pending.iter().for_each(|(task, _)| drop(task.finished()));
+        // A thread lets go of its task a moment after it has reported.
+        self.pool.get().into_iter().flatten().for_each(|pool| _ = pool.broadcast(|_| ()));
     }
 }
 
