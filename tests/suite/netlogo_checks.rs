@@ -177,3 +177,15 @@ proptest! {
         prop_assert_eq!(read, Ok(Literal::List(vec![numbers, Literal::Text(text)])));
     }
 }
+
+#[test]
+fn ten_times_the_locals_make_about_ten_times_the_code() {
+    let folder = Folder::new();
+    let size = |count: usize| {
+        let lets: String = (0..count).map(|index| format!("let list-{index} range random 3\n")).collect();
+        let uses: String = (0..count).map(|index| format!("print sum list-{index}\n")).collect();
+        folder.write("a.nls", format!("to f {lets} {uses} end"));
+        folder.logoc(&["run", "a.nls", "-e", "f", "--emit", "clif"]).succeeds().lines().count()
+    };
+    assert!(size(400) < 20 * size(40));
+}

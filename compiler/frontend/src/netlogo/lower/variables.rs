@@ -23,6 +23,8 @@ const COLOR: Types = Types::NUMBER.or(Types::LIST);
 const COLOR_LIMIT: f64 = 140.0;
 /// No coordinate or who number is greater.
 const PLACE_BOUND: f64 = 1e16;
+/// Each place that can fail releases every value that is held there, so the code grows as the square of their number.
+const LOCALS_AS_VALUES: usize = 64;
 
 /// The IR's variables, by the indices of `Schema`. Breed variables follow those of all turtles or links.
 pub struct Variables {
@@ -148,7 +150,7 @@ impl Lowering<'_, '_> {
     pub(super) fn bind(&mut self, local: LocalId, value: ValueId) {
         self.bindings[local.0] = Some(if self.shared[local.0] {
             Binding::Shared(self.report(&support::MAKE_SHARED_VARIABLE, &[value]))
-        } else if self.code.locals[local.0].assigned {
+        } else if self.code.locals[local.0].assigned || local.0 >= LOCALS_AS_VALUES {
             Binding::Local(self.local_with(Types::ANY, value))
         } else {
             Binding::Value(value)
