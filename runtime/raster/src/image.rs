@@ -1,13 +1,11 @@
 //! A grid of pixels, and its encoding as PNG.
 
-use std::sync::Arc;
-
 use base64::prelude::{BASE64_STANDARD, Engine};
 use png::{ColorType, Compression, Filter};
 use tiny_skia::Pixmap;
 
 use crate::limits::{PICTURE_PIXELS, PICTURE_SIDE};
-use crate::{Color, Error, Rect, Sampling, Scene};
+use crate::{Color, Error};
 
 /// Pixels in rows from the top, stored premultiplied.
 #[derive(Clone, Debug, PartialEq)]
@@ -68,13 +66,6 @@ impl Image {
 
     pub(crate) fn is_opaque(&self) -> bool {
         self.pixels().iter().fold(255, |all, pixel| all & pixel[3]) == 255
-    }
-
-    /// A scene of the given size that shows only this image.
-    pub fn into_scene(self: Arc<Self>, width: f64, height: f64) -> Scene {
-        let mut scene = Scene::new(width, height, Color::TRANSPARENT);
-        scene.image(self, Rect::new(0.0, 0.0, width, height), Sampling::Smooth);
-        scene
     }
 
     pub fn to_png(&self) -> Vec<u8> {

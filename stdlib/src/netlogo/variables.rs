@@ -2,7 +2,7 @@
 //!
 //! Indices are those of `logoc_world::layout`.
 
-use logoc_core::{Agent, Effects, Failure, Integer, Link, Outcome, Patch, Turtle, Types, Value, routine};
+use logoc_core::{Agent, Effects, Failure, Integer, Link, Outcome, Patch, Turtle, Value, routine};
 use logoc_formats::model::TurtleVariable;
 use logoc_world::World;
 
@@ -84,25 +84,4 @@ fn dead_agent(world: &World, agent: Agent) -> Failure {
 #[routine]
 fn not_owned(world: &World, agent: Agent, Integer(index): Integer) -> Failure {
     world.not_owned(agent, index)
-}
-
-/// For an agent, or the observer, that is not of the `Types` that have a variable.
-#[routine]
-fn wrong_kind_of_owner(agent: &Value, Integer(owners): Integer, setting: bool) -> Failure {
-    let (kind, which) = match Types(owners as u32) {
-        Types::TURTLE => ("turtle", "turtle"),
-        Types::LINK => ("link", "link"),
-        owners if owners.meets(Types::PATCH) => ("patch", if setting { "turtle" } else { "patch" }),
-        _ => ("turtle or link", "agent"),
-    };
-    // NetLogo's wording varies a little from case to case.
-    let (who, sets, stop) = match agent.types() {
-        Types::TURTLE if setting => ("a turtle", true, ""),
-        Types::TURTLE => ("A turtle", false, "."),
-        Types::PATCH => ("A patch", kind == "turtle", "."),
-        Types::LINK => ("a link", true, ""),
-        _ => ("the observer", kind == which || kind == "patch", ""),
-    };
-    let verb = if setting && sets { "set" } else { "access" };
-    Failure::error(format!("{who} can't {verb} a {kind} variable without specifying which {which}{stop}"))
 }
