@@ -9,6 +9,7 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use clap::{CommandFactory, Parser};
+use logoc_formats::paths;
 
 use crate::arguments::{self, Command, CompileOptions, Compiler, Experiment, Job};
 use crate::exit::{Exit, ExitStatus, Result, print, tell};
@@ -47,10 +48,19 @@ pub fn dispatch(mut arguments: Vec<OsString>, supervisor: &Supervisor) -> Result
             clap_complete::generate(shell, &mut Compiler::command(), "logoc", &mut script);
             print(&String::from_utf8_lossy(&script))
         }
-        Command::Man { folder } => std::fs::create_dir_all(&folder)
-            .and_then(|()| clap_mangen::generate_to(Compiler::command(), &folder))
-            .map_err(|cause| Exit::cannot_write(&folder, &cause)),
+        Command::Man { folder } => write_man_pages(&folder),
     }
+}
+
+fn write_man_pages(folder: &Path) -> Result {
+    std::fs::create_dir_all(folder).map_err(|cause| Exit::cannot_write(folder, &cause))?;
+    let mut compiler = Compiler::command().disable_help_subcommand(true);
+    compiler.build();
+    compiler.get_subcommands().chain([&compiler]).try_for_each(|command| {
+        let page = clap_mangen::Man::new(command.clone());
+        let path = folder.join(page.get_filename());
+        paths::replace(&path, |file| page.render(file)).map_err(|cause| Exit::cannot_write(&path, &cause))
+    })
 }
 
 /// Wrong usage, or a request for help.

@@ -1,6 +1,6 @@
 //! Runs that are cut short: by a bound, an interrupt, a closed pipe or a full disk.
 
-use crate::support::{Folder, wait_until};
+use crate::support::{Folder, Ran, repository, wait_until};
 
 const HOARD: &str = "let all [] loop [ set all lput n-values 1000 [ i -> random 9 ] all ]";
 
@@ -54,6 +54,8 @@ fn a_closed_pipe_ends_the_command_quietly() {
         "run heath.nlogo -e 'loop [ print 1 ]'",
         "experiment --model heath.nlogo --seed 1 --repetitions 1000000000 --ticks 0 --tidy -",
         "primitives --markdown",
+        "run --language logo <(echo 'forever [print 1]')",
+        "run --language hoc <(echo 'while (1) print 1')",
     ] {
         let ran = Folder::with_model().shell(&format!("logoc {command} | head -n 1"));
         assert_eq!((ran.status, &*ran.errors, ran.output.lines().count()), (Some(0), "", 1), "{command}");
@@ -74,11 +76,51 @@ fn a_full_disk_is_named_and_spares_the_old_file() {
     let folder = Folder::with_model();
     folder
         .shell("logoc run heath.nlogo -e 'print 1' >/dev/full")
-        .fails(1, &["standard output", "space left"]);
+        .fails(1, &["standard output: no space left on device\n"]);
     folder.write("world.csv", "old");
     folder
         .shell("ulimit -f 4; logoc run heath.nlogo -e setup --export-world world.csv")
         .fails(1, &["world.csv"]);
     assert_eq!(folder.read("world.csv"), "old");
     assert_eq!(folder.shell("ls -A").succeeds(), "heath.nlogo\nworld.csv\n");
+}
+
+#[test]
+fn every_export_names_the_file_that_it_cannot_write_and_leaves_no_part() {
+    let folder = Folder::new();
+    std::fs::copy(repository("examples/rumor.nlogo"), folder.path("rumor.nlogo")).unwrap();
+    folder.write("empty.logo", "");
+    folder.write("extended.nls", "extensions [containers csv nw]");
+    folder.write("graph.hoc", "objref g\ng = new Graph()\n{ g.line(1, 1)  g.line(2, 2) }\n");
+    let options = ["world OUT.csv", "view OUT.png", "view OUT.svg", "interface OUT.png", "plots OUT"];
+    let primitives = ["export-world", "export-view", "export-all-plots", "export-output"];
+    let extended = [
+        r#"csv:to-file "OUT.csv" [[1]]"#,
+        r#"crt 1 nw:save "OUT.gml""#,
+        r#"containers:newdictionary "a" containers:savedictionary "a" "OUT""#,
+    ];
+    let others = [
+        "run rumor.nlogo --ticks 0 --frames OUT.gif",
+        "run rumor.nlogo --ticks 0 --frames OUT",
+        "run empty.logo -e 'forward 9' --export-view OUT.png",
+        r#"run empty.logo -e 'make "a 1 save "OUT'"#,
+        "run graph.hoc --export-view OUT.png",
+        "man OUT",
+    ];
+    let commands = (others.map(str::to_owned).into_iter())
+        .chain(options.map(|option| format!("run rumor.nlogo -e '' --export-{option}")))
+        .chain(primitives.map(|name| format!(r#"run rumor.nlogo -e 'output-print 1 {name} "OUT"'"#)))
+        .chain(extended.map(|step| format!("run extended.nls -e '{step}'")));
+    let files = || folder.shell("find -type f | sort").succeeds();
+    let before = files();
+    for command in commands {
+        for (cap, name) in [("0", "result"), ("unlimited", "empty.logo/result")] {
+            // The cap would also stop the message from reaching a file.
+            let line = format!("(ulimit -f {cap}; logoc {}) 2>&1 | cat", command.replace("OUT", name));
+            let Ran { status, output, .. } = folder.shell(&line);
+            let is_named = output.lines().any(|line| line.starts_with("error") && line.contains(name));
+            assert!(matches!(status, Some(1 | 2)) && is_named, "{line}: {status:?} {output}");
+            assert_eq!(files(), before, "{line}");
+        }
+    }
 }

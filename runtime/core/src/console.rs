@@ -1,6 +1,7 @@
 //! Where a run's printing goes.
 
 use crate::{Failure, Outcome, Status};
+use logoc_formats::paths::describe;
 use std::io::{ErrorKind, IsTerminal, Write};
 
 const FLUSH_AT: usize = 1 << 14;
@@ -58,7 +59,7 @@ impl Console {
                 self.is_closed = true;
                 Failure::Unwind(Status::Quit)
             }
-            _ => Failure::fatal(format!("cannot write to standard output: {error}")),
+            _ => Failure::fatal(format!("cannot write to standard output: {}", describe(&error))),
         })
     }
 
