@@ -46,6 +46,9 @@ pub(super) fn format(context: &mut Context, format: &str, arguments: &[Value]) -
             rest = written.strip_prefix('%').unwrap_or(written);
             continue;
         };
+        if conversion.width.max(conversion.precision.unwrap_or(0)) > Conversion::WIDEST {
+            fail!("a width or precision in a format may be at most {}", Conversion::WIDEST);
+        }
         match conversion.letter {
             's' if arguments.is_object(used) => {
                 conversion.write_text(&mut text, &show(context, arguments.word(used))?)

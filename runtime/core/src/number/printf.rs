@@ -34,7 +34,7 @@ pub struct Conversion {
 }
 
 impl Conversion {
-    /// The largest width or precision.
+    /// The largest width or precision that a program may ask for.
     pub const WIDEST: usize = 9999;
 
     /// Reads what follows a `%`, and gives the rest of the format too. Sizes such as `l` are passed over.
@@ -46,10 +46,10 @@ impl Conversion {
         conversion.zeros = flags.contains('0');
         conversion.alternate = flags.contains('#');
         conversion.sign = ['+', ' '].into_iter().find(|&sign| flags.contains(sign));
-        let (width, mut rest) = leading_count(rest)?;
+        let (width, mut rest) = leading_count(rest);
         conversion.width = width;
         if let Some(after) = rest.strip_prefix('.') {
-            let (precision, after) = leading_count(after)?;
+            let (precision, after) = leading_count(after);
             (conversion.precision, rest) = (Some(precision), after);
         }
         let mut rest = rest.trim_start_matches(['l', 'h']).chars();
@@ -116,11 +116,10 @@ impl Conversion {
     }
 }
 
-fn leading_count(text: &str) -> Option<(usize, &str)> {
+fn leading_count(text: &str) -> (usize, &str) {
     let rest = text.trim_start_matches(|character: char| character.is_ascii_digit());
     let digits = &text[..text.len() - rest.len()];
-    let count = if digits.is_empty() { 0 } else { digits.parse().ok()? };
-    (count <= Conversion::WIDEST).then_some((count, rest))
+    (if digits.is_empty() { 0 } else { digits.parse().unwrap_or(usize::MAX) }, rest)
 }
 
 fn write_magnitude(out: &mut String, magnitude: f64, letter: char, precision: usize, alternate: bool) {
