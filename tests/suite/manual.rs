@@ -77,6 +77,11 @@ fn getting_started() {
 }
 
 #[test]
+fn coming_from_netlogo() {
+    follow("docs/coming-from-netlogo.md");
+}
+
+#[test]
 fn command_line() {
     follow("docs/command-line.md");
 }
