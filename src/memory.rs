@@ -71,12 +71,19 @@ fn granted(block: *mut u8, change: isize) -> *mut u8 {
 
 pub struct Allocator;
 
-// SAFETY: every call goes to mimalloc unchanged, and counting does not allocate.
+// SAFETY: every call goes to mimalloc, and counting does not allocate.
 unsafe impl GlobalAlloc for Allocator {
     #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         // SAFETY: the caller's promises are passed on, here and in the next three.
-        granted(unsafe { MiMalloc.alloc(layout) }, layout.size() as isize)
+        let block = unsafe {
+            // Every block is aligned to a word, and asking for an alignment is slower.
+            match layout.align() <= size_of::<usize>() {
+                true => libmimalloc_sys::mi_malloc(layout.size()).cast(),
+                false => MiMalloc.alloc(layout),
+            }
+        };
+        granted(block, layout.size() as isize)
     }
 
     #[inline]

@@ -5,6 +5,7 @@ use logoc_core::Entry;
 use logoc_core::constants::Constants;
 use logoc_core::declaration::ROUTINES;
 use logoc_core::error::Sites;
+use logoc_core::vector::Width;
 use logoc_formats::Literal;
 use logoc_ir::passes::Level;
 use memmap2::{Mmap, MmapMut};
@@ -24,6 +25,8 @@ pub struct Image {
     pub(crate) sites: Sites,
     /// The processor features that the code may use.
     pub(crate) features: Vec<String>,
+    /// Unoptimised code calls the portable routines, so that tests hold the wide ones against them.
+    pub(crate) is_optimised: bool,
     /// The text that `Options::listing` asked for.
     #[serde(skip)]
     pub listing: String,
@@ -98,6 +101,7 @@ impl Image {
         let mut code = MmapMut::map_anon(self.code.len().max(1))?;
         code[..self.code.len()].copy_from_slice(&self.code);
         let (sites, mut constants) = (Box::new(self.sites.clone()), Constants::default());
+        let width = if self.is_optimised { Width::best() } else { Width::Portable };
         let missing = |name: &str| LoadError::Other(format!("it needs {name}, which is not here"));
         let mut resolve = |import: &Import| match import {
             Import::Routine(symbol) => {
@@ -105,7 +109,7 @@ impl Image {
                     .iter()
                     .find(|routine| routine.symbol == symbol)
                     .ok_or_else(|| missing(symbol))?;
-                Ok((routine.address)().expose_provenance() as u64)
+                Ok((routine.address)(width).expose_provenance() as u64)
             }
             Import::Function(name) => {
                 earlier(name).map(|address| address as u64).ok_or_else(|| missing(name))

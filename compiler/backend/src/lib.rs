@@ -57,7 +57,8 @@ pub fn compile(module: &Module, options: &Options) -> Result<Image, String> {
     } else {
         lowered.into_iter().par_bridge().map(generate).collect()
     };
-    link::link(module, generated?, target::features(&*machine))
+    let image = link::link(module, generated?, target::features(&*machine))?;
+    Ok(Image { is_optimised: options.level == Level::Full, ..image })
 }
 
 fn generate(

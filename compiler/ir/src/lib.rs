@@ -12,6 +12,7 @@ pub mod passes;
 mod print;
 mod typing;
 mod verify;
+mod world;
 
 pub use builder::Builder;
 pub use gathering::Gathering;
@@ -19,3 +20,4 @@ pub use module::*;
 pub use operation::*;
 pub use typing::literal_types;
 pub use verify::verify;
+pub use world::Neighborhood;

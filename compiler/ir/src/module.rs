@@ -48,7 +48,21 @@ pub struct Toolkit {
     pub stored: &'static Routine,
     /// From a set to a snapshot of its living members, shuffled.
     pub predraw: &'static Routine,
-    /// Given that set and a count, leaves the generator as a lazy shuffle would have after so many members.
+    /// The same from a snapshot that one of the `makers`, or a loop, has made for this alone.
+    pub predraw_in_place: &'static Routine,
+    /// Routines that give a snapshot which nothing else holds.
+    pub makers: &'static [&'static Routine],
+    /// From a set, a list with a value for each member in stored order, and whether it is to be summed, to a list that
+    /// serves `sum` or the `unordered` routines as the shuffled one would.
+    pub shuffle_if_it_matters: &'static Routine,
+    /// Routines that take only a list, and to which the order of numbers makes no difference but between zeros.
+    pub unordered: &'static [&'static Routine],
+    /// Routines that give a number which may not be finite.
+    pub unbounded: &'static [&'static Routine],
+    /// Given a sweep's address, how many variables it may have to take back, those, and its inputs: runs it on all
+    /// threads, and gives how many patches are done.
+    pub share_sweep: &'static Routine,
+    /// Given a predrawn set and a count, leaves the generator as a lazy shuffle would have after so many members.
     pub redraw: &'static Routine,
     /// From a set to a copy of its snapshot, for a lazy shuffle to work in.
     pub copy: &'static Routine,
@@ -58,7 +72,6 @@ pub struct Toolkit {
     pub trim: &'static Routine,
     /// From a type of set and a number of members, both integers, to an empty snapshot with that much room.
     pub room: &'static Routine,
-    pub one_of: &'static Routine,
     /// From a number to the address of that spare column of patches.
     pub spare_column: &'static Routine,
     /// Given a spare column's number and whether corners count, fills it with the sums of column 0 over each patch's
@@ -254,17 +267,21 @@ impl Region {
         defined.sort_unstable();
         let renamed: FxHashMap<_, _> =
             defined.into_iter().map(|old| (old, function.new_value(function.types(old)))).collect();
-        let rename = |value: &mut ValueId| *value = renamed.get(value).copied().unwrap_or(*value);
         let mut copy = self.clone();
-        copy.visit_regions(&mut |region| {
-            region.parameter.iter_mut().chain(&mut region.result).for_each(rename);
-            region
-                .instructions
-                .iter_mut()
-                .flat_map(|inner| inner.result.iter_mut().chain(&mut inner.inputs))
-                .for_each(rename);
-        });
+        copy.rename(|value| renamed.get(&value).copied().unwrap_or(value));
         copy
+    }
+
+    /// Replaces every value, wherever it is defined or used.
+    pub fn rename(&mut self, new_name: impl Fn(ValueId) -> ValueId) {
+        self.visit_regions(&mut |region| {
+            let instructions = region.instructions.iter_mut();
+            let inner = instructions.flat_map(|inner| inner.result.iter_mut().chain(&mut inner.inputs));
+            inner
+                .chain(&mut region.parameter)
+                .chain(&mut region.result)
+                .for_each(|value| *value = new_name(*value));
+        });
     }
 
     /// How often each of a function's `values` is used here.
@@ -280,6 +297,14 @@ impl Region {
 }
 
 impl Instruction {
+    pub fn calls(&self, routine: &Routine) -> bool {
+        self.operation.routine().is_some_and(|called| called.is(routine))
+    }
+
+    pub fn calls_any(&self, routines: &[&Routine]) -> bool {
+        routines.iter().any(|routine| self.calls(routine))
+    }
+
     pub fn diverges(&self) -> bool {
         match self.operation {
             Operation::If { .. } | Operation::Try(_) => self.regions.iter().all(Region::diverges),

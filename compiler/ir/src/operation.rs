@@ -62,6 +62,8 @@ pub enum Operation {
         kind: Types,
         inputs: usize,
     },
+    /// Where the code of a uniform function is, as an integer.
+    Address(FunctionId),
     /// The closure, then its arguments. A closure with no result gives unset.
     CallClosure,
     /// In a uniform function: the capture at this position.
@@ -107,13 +109,16 @@ pub enum Operation {
     Cell,
     /// The same, and a value whose bits go there uncounted.
     SetCell,
-    /// Runs its region for the patches in order, several at once, and leaves in `done` how many. It stops short, with
-    /// nothing half done, of a patch that would fail or reach `Unreachable`. If the region yields truths they are
-    /// counted in `tally`, and if there is an input, the patches that yield true are listed at that address.
+    /// Runs its region for the patches in order, several at once, from the index in `done` up to the first input, and
+    /// leaves in `done` how far it came. It stops short, with nothing half done, of a patch that would fail or reach
+    /// `Unreachable`. If the region yields truths they are counted in `tally`, and if there is a second input, the
+    /// patches that yield true are listed at that address.
     Sweep {
         done: LocalId,
         tally: Option<LocalId>,
     },
+    /// Within a sweep: adds one to an integer for each patch that comes here and is done.
+    Tally(LocalId),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

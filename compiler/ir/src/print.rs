@@ -139,6 +139,7 @@ impl Printer<'_, '_> {
             Operation::Routine(routine) => format!("routine {}", routine.name()),
             Operation::Spread(routine) => format!("spread {}", routine.name()),
             Operation::MakeClosure { function, .. } => format!("closure {}", module[function].name),
+            Operation::Address(function) => format!("address {}", module[function].name),
             Operation::If { likely: None } => "if".to_owned(),
             Operation::If { likely: Some(usual) } => format!("if usually {usual}"),
             Operation::Block(label) => format!("block @{}", label.0),

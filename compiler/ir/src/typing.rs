@@ -75,7 +75,9 @@ impl Module {
     ) -> Option<Types> {
         Some(match operation {
             Operation::Number(_) | Operation::DrawFraction | Operation::Cell => Types::NUMBER,
-            Operation::Integer(_) | Operation::DrawBelow | Operation::DrawPlace => Types::INTEGER,
+            Operation::Integer(_) | Operation::Address(_) | Operation::DrawBelow | Operation::DrawPlace => {
+                Types::INTEGER
+            }
             Operation::Immediate(bits) => immediate_types(bits),
             Operation::Constant(constant) => literal_types(&self.constants[constant.index()]),
             Operation::Unary(Unary::Not) => Types::BOOLEAN,

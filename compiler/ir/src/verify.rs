@@ -142,7 +142,7 @@ impl Verifier<'_> {
                 .collect(),
             Operation::Cell => vec![Types::INTEGER, Types::PATCH],
             Operation::SetCell => vec![Types::INTEGER, Types::PATCH, Types::VALUE],
-            Operation::Sweep { .. } => vec![Types::INTEGER; given.min(1)],
+            Operation::Sweep { .. } => vec![Types::INTEGER; given.clamp(1, 2)],
             Operation::Item => vec![Types::LIST, Types::INTEGER],
             Operation::Call(callee) | Operation::TailCall(callee) => {
                 let callee = &module[callee];

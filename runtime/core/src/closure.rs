@@ -25,6 +25,16 @@ impl Entry {
         self.call_with(host, &[], arguments)
     }
 
+    /// Runs code that cannot fail and that gives an integer, without touching the context itself.
+    ///
+    /// # Safety
+    /// The context must be that of a living host, and the arguments those that the code takes.
+    #[inline]
+    pub unsafe fn call_bare(self, context: *mut Context, arguments: &[u64]) -> u64 {
+        // SAFETY: as the caller promises. Such code has no captures.
+        unsafe { (self.0)(context, std::ptr::null(), arguments.as_ptr().cast(), arguments.len()) }
+    }
+
     #[inline]
     pub fn call_with(self, host: &mut impl Host, captures: &[Value], arguments: &[Value]) -> Outcome<Value> {
         let context = std::ptr::from_mut(host).cast();

@@ -26,7 +26,8 @@ pub struct Routine {
     pub can_fail: bool,
     /// It always fails: it only words an error.
     pub diverges: bool,
-    pub address: fn() -> *const u8,
+    /// Of the code for a width, which the processor must have.
+    pub address: fn(crate::vector::Width) -> *const u8,
 }
 
 impl Routine {

@@ -90,6 +90,13 @@ impl Generator {
         }
     }
 
+    pub fn trade_places(&mut self, other: &mut Generator) {
+        Width::best().run(
+            #[inline(always)]
+            || std::mem::swap(self, other),
+        );
+    }
+
     /// Remembers this point, at no cost unless the block runs out.
     #[inline(always)]
     pub fn mark(&mut self) {

@@ -36,9 +36,30 @@ struct Buffer {
     /// More than the height of any list among the items. A list of lower height cannot contain this buffer, so
     /// adding it in place makes no cycle.
     height: Cell<u32>,
+    /// If true, no slot in use holds a heap value, so items are copied and dropped as plain bits.
+    is_plain: Cell<bool>,
 }
 
 impl Buffer {
+    /// Must be told of each item that is put in.
+    #[inline(always)]
+    fn admit(&self, item: &Value) {
+        if item.header().is_some() {
+            self.height.set(self.height.get().max(height_of(item) + 1));
+            self.is_plain.set(false);
+        }
+    }
+
+    /// Takes the measure of items that are all the slots in use.
+    #[inline(always)]
+    fn measure(&self, items: &[Value]) {
+        // Only a heap value has all its top 15 bits set. Put this way, the usual search vectorises.
+        let is_plain =
+            items.iter().fold(0, |found, item| found | (!item.bits() >> 49).wrapping_sub(1)) >> 63 == 0;
+        self.is_plain.set(is_plain);
+        self.height.set(if is_plain { 1 } else { items.iter().map(height_of).max().unwrap_or(0) + 1 });
+    }
+
     /// Frees the slots around the only window there is, so that a stack can grow again where it has shrunk.
     #[inline(always)]
     fn release_outside(&self, items: *mut Value, length: usize) {
@@ -56,7 +77,9 @@ impl Drop for Buffer {
         let (start, end) = (self.start.get(), self.end.get());
         // SAFETY: the slots in use are initialised, and the memory came from a `Vec` of this capacity.
         unsafe {
-            std::ptr::slice_from_raw_parts_mut(self.base.add(start), end - start).drop_in_place();
+            if !self.is_plain.get() {
+                std::ptr::slice_from_raw_parts_mut(self.base.add(start), end - start).drop_in_place();
+            }
             drop(Vec::from_raw_parts(self.base, 0, self.capacity));
         }
     }
@@ -71,15 +94,6 @@ impl Object for Window {
 #[inline(always)]
 fn height_of(value: &Value) -> u32 {
     value.as_list().map_or(0, List::height)
-}
-
-/// The height of a list of these items.
-#[inline]
-fn height_over(items: &[Value]) -> u32 {
-    // Only a heap value has all its top 15 bits set. Put this way, the usual search vectorises.
-    let any_on_heap =
-        items.iter().fold(0, |found, item| found | (!item.bits() >> 49).wrapping_sub(1)) >> 63 != 0;
-    if any_on_heap { items.iter().map(height_of).max().unwrap_or(0) + 1 } else { 1 }
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -107,6 +121,52 @@ impl List {
     #[inline]
     pub fn height(&self) -> u32 {
         self.owner().1.height.get()
+    }
+
+    /// True only if no item is on the heap.
+    #[inline]
+    pub fn is_plain(&self) -> bool {
+        self.owner().1.is_plain.get()
+    }
+
+    /// Appends the items to `target`.
+    #[inline]
+    pub fn copy_to(&self, target: &mut Vec<Value>) {
+        if self.is_plain() {
+            // SAFETY: values that are not on the heap hold no references.
+            target.extend(self.iter().map(|item| unsafe { Value::from_bits(item.bits()) }));
+        } else {
+            target.extend_from_slice(self);
+        }
+    }
+
+    /// The items whose bits pass a test, with no branch on its answer.
+    #[inline]
+    pub fn sifted(&self, passes: impl Fn(u64) -> bool) -> List {
+        if !self.is_plain() {
+            return self.iter().filter(|item| passes(item.bits())).cloned().collect();
+        }
+        let mut kept = crate::Exposed::from(Vec::with_capacity(self.len()));
+        kept.sift(self.len(), |sieve| {
+            self.iter().for_each(|item| sieve.offer(item.bits(), passes(item.bits())))
+        });
+        // SAFETY: values that are not on the heap hold no references.
+        let list = List::unmeasured(
+            Vec::from(kept).into_iter().map(|bits| unsafe { Value::from_bits(bits) }).collect(),
+        );
+        list.owner().1.is_plain.set(true);
+        list
+    }
+
+    /// A list that owns all of `items`, and that makes no claim about them yet.
+    #[inline(always)]
+    fn unmeasured(items: Vec<Value>) -> List {
+        let mut items = ManuallyDrop::new(items);
+        let (base, length, capacity) = (items.as_mut_ptr(), items.len(), items.capacity());
+        let (start, end, height, is_plain) =
+            (Cell::new(0), Cell::new(length), Cell::new(1), Cell::new(false));
+        let buffer = Buffer { base, capacity, start, end, height, is_plain };
+        List(Shared::new(Window { items: base, length, storage: Storage::Own(buffer) }))
     }
 
     #[inline(always)]
@@ -157,6 +217,7 @@ impl List {
         let room = (length / 2).max(3);
         let start = if end == End::Front { room } else { 0 };
         let height = Cell::new(self.height().max(height_of(&item) + 1));
+        let is_plain = Cell::new(self.is_plain() && item.header().is_none());
         let mut memory = ManuallyDrop::new(Vec::<Value>::with_capacity(length + room));
         let (old, new) = if end == End::Front { (start + 1, start) } else { (0, length - 1) };
         let slots = memory.spare_capacity_mut();
@@ -165,8 +226,14 @@ impl List {
             slot.write(value.clone());
         }
         let (base, capacity) = (memory.as_mut_ptr(), memory.capacity());
-        let buffer =
-            Buffer { base, capacity, start: Cell::new(start), end: Cell::new(start + length), height };
+        let buffer = Buffer {
+            base,
+            capacity,
+            start: Cell::new(start),
+            end: Cell::new(start + length),
+            height,
+            is_plain,
+        };
         List(Shared::new(Window { items: base.wrapping_add(start), length, storage: Storage::Own(buffer) }))
     }
 }
@@ -174,13 +241,16 @@ impl List {
 /// A list of zeros for generated code to fill in place, and then pass to `cut_filled`.
 #[routine(effects = PURE)]
 fn blank_list(Integer(length): Integer) -> List {
-    std::iter::repeat_with(Value::default).take(length).collect()
+    // Asking the allocator for zeros would take its slow path.
+    let mut items = std::hint::black_box(Vec::with_capacity(length));
+    items.resize_with(length, Value::default);
+    List::unmeasured(items)
 }
 
 /// The first items of a list from `blank_list`.
-#[routine(effects = READS_STATE)]
+#[routine(effects = READS_STATE, wide = true)]
 fn cut_filled(list: Donor<List>, Integer(length): Integer) -> List {
-    list.owner().1.height.set(height_over(&list[..length]));
+    list.owner().1.measure(&list[..length]);
     if length == list.len() { List::clone(&list) } else { list.slice(0..length) }
 }
 
@@ -212,11 +282,19 @@ impl Donor<'_, List> {
             items[index] = item;
             return List::from(items);
         }
-        let height = &self.owner().1.height;
-        height.set(height.get().max(height_of(&item) + 1));
+        self.owner().1.admit(&item);
         // SAFETY: the index is in bounds, and nobody will read the old list or its buffer.
         unsafe { *self.0.items.add(index) = item };
         List::clone(&self)
+    }
+
+    /// This list with its items put in another order.
+    #[inline]
+    pub fn rearranged(self, rearrange: impl FnOnce(&mut [Value])) -> List {
+        let list = if self.holds_buffer_alone() { List::clone(&self) } else { List::from(self.to_vec()) };
+        // SAFETY: nobody will read the old order.
+        rearrange(unsafe { std::slice::from_raw_parts_mut(list.0.items, list.0.length) });
+        list
     }
 
     #[inline(always)]
@@ -249,7 +327,7 @@ impl Donor<'_, List> {
         if !writable || (needed > buffer.height.get() && !self.holds_buffer_alone()) {
             return self.grown(item, end);
         }
-        buffer.height.set(buffer.height.get().max(needed));
+        buffer.admit(&item);
         let (slot, items) = match end {
             End::Front => (buffer.start.replace(first - 1) - 1, items.wrapping_sub(1)),
             End::Back => (buffer.end.replace(last + 1), items),
@@ -280,11 +358,9 @@ impl std::ops::Deref for List {
 impl From<Vec<Value>> for List {
     #[inline]
     fn from(items: Vec<Value>) -> List {
-        let height = Cell::new(height_over(&items));
-        let mut items = ManuallyDrop::new(items);
-        let (base, length, capacity) = (items.as_mut_ptr(), items.len(), items.capacity());
-        let buffer = Buffer { base, capacity, start: Cell::new(0), end: Cell::new(length), height };
-        List(Shared::new(Window { items: base, length, storage: Storage::Own(buffer) }))
+        let list = List::unmeasured(items);
+        list.owner().1.measure(&list);
+        list
     }
 }
 

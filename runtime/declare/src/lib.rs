@@ -23,6 +23,7 @@
 //! | `block_agents = "-T--"`, `block = Keys` | who runs its block, and how | see `Primitive` |
 //! | `infix = 9`, `precedence = 3`, `right_associative = true` | how it parses | prefix |
 //! | `default_inputs = 2`, `minimum_inputs = 0` | the arity of a variadic one | |
+//! | `wide = true` | it is compiled a second time, with all that it inlines, for processors with AVX2 | `false` |
 //!
 //! A function `name` also gets `pub static NAME: Routine`, for frontends and passes to refer to.
 

@@ -12,6 +12,7 @@ pub struct Options {
     pub effects: Option<TokenStream>,
     pub result: Option<TokenStream>,
     pub relation: Option<Expr>,
+    pub wide: bool,
     /// Further fields of the `Primitive`.
     fields: Vec<TokenStream>,
 }
@@ -38,6 +39,7 @@ impl Options {
             ("effects", _) => self.effects = Some(flags(&quote!(Effects), &value)),
             ("result", _) => self.result = Some(types(&value)),
             ("relation", _) => self.relation = Some(value),
+            ("wide", Expr::Lit(ExprLit { lit: Lit::Bool(wide), .. })) => self.wide = wide.value,
             ("inputs", Expr::Array(inputs)) => {
                 let inputs = inputs.elems.iter().map(types);
                 self.fields.push(quote!(declared_inputs: Some(&[#(#inputs),*])));

@@ -113,19 +113,41 @@ pub fn routine(function: &ItemFn, options: &Options) -> TokenStream {
             #(.or(#effects))*
         }
     });
-    quote! {
-        #function
-
-        #[allow(unused_parens)]
-        pub static #declared: ::logoc_core::Routine = {
+    let shim = |shim: TokenStream| {
+        quote! {
             #[allow(clippy::too_many_arguments, clippy::redundant_closure_call, unused_unsafe)]
-            unsafe extern "C" fn generated_shim(raw_context: *mut ::logoc_core::Context, #(#raw),*) -> #output::Raw {
+            unsafe extern "C" fn #shim(raw_context: *mut ::logoc_core::Context, #(#raw),*) -> #output::Raw {
                 // SAFETY: generated code passes what this routine's parameters describe.
                 unsafe {
                     let outcome = (|| ::logoc_core::abi::Output::into_raw(#name(#(#arguments),*)))();
                     ::logoc_core::abi::finish(raw_context, outcome)
                 }
             }
+        }
+    };
+    let (portable, wide) = (shim(quote!(generated_shim)), shim(quote!(wide_shim)));
+    let (inline, address) = if options.wide {
+        let address = quote! {
+            |width| {
+                #[cfg_attr(target_arch = "x86_64", target_feature(enable = "avx2"))]
+                #wide
+                match width {
+                    ::logoc_core::vector::Width::Portable => generated_shim as *const u8,
+                    _ => wide_shim as *const u8,
+                }
+            }
+        };
+        (quote!(#[inline(always)]), address)
+    } else {
+        (quote!(), quote!(|_| generated_shim as *const u8))
+    };
+    quote! {
+        #inline
+        #function
+
+        #[allow(unused_parens)]
+        pub static #declared: ::logoc_core::Routine = {
+            #portable
 
             #[::logoc_core::linkme::distributed_slice(::logoc_core::declaration::ROUTINES)]
             #[linkme(crate = ::logoc_core::linkme)]
@@ -140,7 +162,7 @@ pub fn routine(function: &ItemFn, options: &Options) -> TokenStream {
                 effects: #effects,
                 can_fail: #output::CAN_FAIL #(|| #can_fail)*,
                 diverges: #output::DIVERGES,
-                address: || generated_shim as *const u8,
+                address: #address,
             }
         };
     }

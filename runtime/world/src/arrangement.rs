@@ -123,9 +123,11 @@ impl World {
         let (x, y) =
             turtles.iter().map(|&turtle| (self.turtle(turtle).xcor, self.turtle(turtle).ycor)).unzip();
         let mut nodes = Nodes { x, y, degree: zeros.clone(), force_x: zeros.clone(), force_y: zeros.clone() };
-        let places: FxHashMap<Turtle, usize> = turtles.iter().copied().zip(0..).collect();
+        let mut places = FxHashMap::with_capacity_and_hasher(2 * turtles.len(), Default::default());
+        places.extend(turtles.iter().copied().zip(0_usize..));
         let placed = |end: Turtle| (self.turtle(end).position(), places.get(&end).copied());
-        let springs: Vec<_> = self.ends_of(links).into_iter().map(|ends| ends.map(placed)).collect();
+        let springs: Vec<_> =
+            self.ends_of(links).into_iter().map(|[from, to]| [placed(from), placed(to)]).collect();
         springs.iter().flatten().filter_map(|end| end.1).for_each(|node| nodes.degree[node] += 1.0);
         for [(from, first), (to, second)] in springs {
             let degree = |node: Option<usize>| node.map_or(0.0, |node| nodes.degree[node]);

@@ -5,6 +5,7 @@
 use logoc_core::{Outcome, Value, fail, maths};
 use rustc_hash::FxHashMap;
 use std::sync::LazyLock;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 pub const BLACK: f64 = 0.0;
 pub const WHITE: f64 = 9.9;
@@ -90,9 +91,18 @@ pub fn of_variable(color: &Value) -> u32 {
 
 /// The colour number nearest to a packed colour.
 pub fn from_argb(argb: u32) -> f64 {
+    /// Recent answers: a packed colour above its place in the palette plus one. Threads may share them, as every
+    /// entry is right by itself.
+    static RECENT: [AtomicU64; 1 << 14] = [const { AtomicU64::new(0) }; 1 << 14];
     NUMBERS.get(&argb).copied().unwrap_or_else(|| {
-        let nearest = PALETTE.iter().min_by_key(|&&entry| distance(argb, entry));
-        NUMBERS[nearest.unwrap_or(&OPAQUE)]
+        let recent = &RECENT[(argb.wrapping_mul(0x9e37_79b9) >> 18) as usize];
+        let mut entry = recent.load(Relaxed);
+        if entry >> 32 != u64::from(argb) || entry == 0 {
+            let nearest = (0..PALETTE.len()).min_by_key(|&place| distance(argb, PALETTE[place]));
+            entry = u64::from(argb) << 32 | (nearest.unwrap_or(0) as u64 + 1);
+            recent.store(entry, Relaxed);
+        }
+        NUMBERS[&PALETTE[entry as u32 as usize - 1]]
     })
 }
 

@@ -187,12 +187,17 @@ fn length(dx: f64, dy: f64) -> f64 {
     (dx * dx + dy * dy).sqrt()
 }
 
+/// A walk on the grid takes these four at random, which a table serves better than branches.
 #[inline(always)]
-fn bearing(dx: f64, dy: f64) -> f64 {
+pub(crate) fn bearing_along_axis(dx: f64, dy: f64) -> f64 {
+    const AXES: [f64; 4] = [180.0, 0.0, 270.0, 90.0];
+    AXES[2 * usize::from(dy == 0.0) + usize::from(dx + dy > 0.0)]
+}
+
+#[inline(always)]
+pub(crate) fn bearing(dx: f64, dy: f64) -> f64 {
     if (dx == 0.0) | (dy == 0.0) {
-        // A walk on the grid takes these four at random, which a table serves better than branches.
-        const AXES: [f64; 4] = [180.0, 0.0, 270.0, 90.0];
-        return AXES[2 * usize::from(dy == 0.0) + usize::from(dx + dy > 0.0)];
+        return bearing_along_axis(dx, dy);
     }
     let heading = 270.0 + maths::to_degrees(PI + maths::atan2(-dy, dx));
     heading - select_unpredictable(heading >= 360.0, 360.0, 0.0)
@@ -247,7 +252,7 @@ pub fn subtract_headings(to: f64, from: f64) -> f64 {
 }
 
 /// Sine and cosine of an angle in degrees.
-#[inline]
+#[inline(always)]
 pub fn direction(angle: f64) -> (f64, f64) {
     maths::sin_cos(maths::to_radians(angle))
 }

@@ -14,7 +14,8 @@ use logoc_formats::model::{LinkVariable, Schema, TurtleVariable};
 use crate::World;
 use crate::agentset::Members;
 use crate::links::LinkRow;
-use crate::patches::{Neighbors, Occupants};
+use crate::neighbors::Neighbors;
+use crate::occupants::Occupants;
 use crate::turtles::TurtleRow;
 
 const POINTER: usize = Exposed::<Value>::POINTER;
@@ -58,14 +59,17 @@ pub const PATCH_COUNT: usize = offset_of!(World, patches.count);
 /// A pointer to the table of columns; see `patch_column`.
 pub const PATCH_COLUMNS: usize = offset_of!(World, patches.columns) + POINTER;
 
-/// A pointer to one entry for each patch: eight 32-bit indices, and two 16-bit counts of those in use.
-pub const NEIGHBORS: usize = offset_of!(World, patches.neighbors) + POINTER;
+/// A pointer to a byte for each patch: its class.
+pub const NEIGHBOR_CLASSES: usize = offset_of!(World, patches.neighbors.classes) + POINTER;
+/// A pointer to one entry for each class, in words: eight offsets to add to a patch, and two counts of those in use.
+pub const NEIGHBORS: usize = offset_of!(World, patches.neighbors.by_class) + POINTER;
 pub const NEIGHBORS_STRIDE: usize = size_of::<Neighbors>();
-pub const NEIGHBORS_INDICES: usize = offset_of!(Neighbors, indices);
+pub const NEIGHBORS_OFFSETS: usize = offset_of!(Neighbors, offsets);
 pub const NEIGHBORS_COUNT: usize = offset_of!(Neighbors, count);
 pub const NEIGHBORS4_COUNT: usize = offset_of!(Neighbors, side_count);
 
 /// A pointer to one entry for each patch, in 32 bits each: the slot of its first turtle or 0, and how many it has.
+/// These and `TURTLE_NEXT_HERE` mean nothing until `World::list_occupants` has been called.
 pub const OCCUPANTS: usize = offset_of!(World, patches.occupants) + POINTER;
 pub const OCCUPANTS_STRIDE: usize = size_of::<Occupants>();
 pub const OCCUPANTS_FIRST: usize = offset_of!(Occupants, first);

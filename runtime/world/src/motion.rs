@@ -97,10 +97,7 @@ impl World {
         let row = self.turtle_mut(turtle);
         (row.xcor, row.ycor) = (point.x, point.y);
         let old = std::mem::replace(&mut row.patch, patch);
-        if old != patch {
-            self.leave(turtle.slot(), old.slot());
-            self.arrive(turtle.slot(), patch.slot());
-        }
+        self.note_move(turtle, old, patch, old != patch);
     }
 
     #[inline(always)]
@@ -142,7 +139,12 @@ impl World {
     #[inline(never)]
     fn jump_with_pen_or_ties(&mut self, turtle: Turtle, distance: f64, target: Point) -> Result<(), Blocked> {
         let start = self.turtle(turtle).position();
-        if !self.pen_is_up(turtle) && distance != 0.0 && self.patch_ahead(turtle, distance).is_some() {
+        let may_mark = self.drawing.is_blank() || self.drawing.is_kept();
+        if may_mark
+            && !self.pen_is_up(turtle)
+            && distance != 0.0
+            && self.patch_ahead(turtle, distance).is_some()
+        {
             self.leave_trail(turtle, start, target);
         }
         self.place(turtle, self.grid.confine(target).ok_or(Blocked)?);
@@ -152,56 +154,39 @@ impl World {
 
     /// Moves along the heading in steps of at most 1, as far as the first that is blocked.
     #[inline(always)]
-    pub fn forward(&mut self, turtle: Turtle, mut distance: f64) {
-        if distance.abs() > 1.0 {
-            distance = self.take_whole_steps(turtle, distance);
+    pub fn forward(&mut self, turtle: Turtle, distance: f64) {
+        if self.has_pens_or_ties || distance.abs() > LONGEST_UNWATCHED_WALK || !self.turtle_is_alive(turtle) {
+            return self.forward_step_by_step(turtle, distance);
         }
-        if distance.abs() > INFINITESIMAL {
-            _ = self.jump(turtle, distance);
+        if distance.abs() <= INFINITESIMAL {
+            return;
         }
+        let (direction, mut end, mut rest) = (self.step(turtle), self.turtle(turtle).position(), distance);
+        while rest.abs() > 1.0 {
+            let step = 1_f64.copysign(distance);
+            (end, rest) = (end.ahead(direction, step), rest - step);
+        }
+        end = end.ahead(direction, rest);
+        // A straight walk that meets no edge cannot come back to a patch, so only its end matters.
+        if self.grid.x.contains(end.x) & self.grid.y.contains(end.y) && rest.abs() > INFINITESIMAL {
+            return self.place(turtle, end);
+        }
+        cold_path();
+        self.forward_step_by_step(turtle, distance);
     }
 
-    /// Gives the distance that remains. A walk is cut short by the alarm, which its caller will notice.
+    /// A walk is cut short by the alarm, which its caller will notice.
     #[inline(never)]
-    fn take_whole_steps(&mut self, turtle: Turtle, mut distance: f64) -> f64 {
-        let step = distance.signum();
-        if !self.has_pens_or_ties && distance.abs() <= LONGEST_UNWATCHED_WALK && self.turtle_is_alive(turtle)
-        {
-            return self.walk_unwatched(turtle, distance);
-        }
-        while distance.abs() > 1.0 {
+    fn forward_step_by_step(&mut self, turtle: Turtle, mut distance: f64) {
+        while distance.abs() > INFINITESIMAL {
+            let step = distance.clamp(-1.0, 1.0);
             if self.jump(turtle, step).is_err()
                 || (distance.abs() > LONGEST_UNWATCHED_WALK && self.context.poll().is_err())
             {
-                return 0.0;
+                return;
             }
             distance -= step;
         }
-        distance
-    }
-
-    /// `take_whole_steps` where nothing sees the patches on the way: all that remains of them is that a turtle which
-    /// has left its patch is the last to arrive wherever it ends.
-    #[inline(always)]
-    fn walk_unwatched(&mut self, turtle: Turtle, mut distance: f64) -> f64 {
-        let (step, direction) = (distance.signum(), self.step(turtle));
-        let (mut point, start) = (self.turtle(turtle).position(), self.turtle(turtle).patch.slot());
-        let mut has_left = false;
-        while distance.abs() > 1.0 {
-            let Some(next) = self.grid.confine(point.ahead(direction, step)) else {
-                distance = 0.0;
-                break;
-            };
-            has_left = has_left || self.grid.index_under(next) != start;
-            (point, distance) = (next, distance - step);
-        }
-        let (end, row) = (self.patch(self.grid.index_under(point)), self.turtle_mut(turtle));
-        (row.xcor, row.ycor, row.patch) = (point.x, point.y, end);
-        if has_left {
-            self.leave(turtle.slot(), start);
-            self.arrive(turtle.slot(), end.slot());
-        }
-        distance
     }
 
     /// Moves straight to a point, which may lie beyond an edge that wraps.
@@ -285,7 +270,7 @@ impl World {
     /// Turns towards a point, unless the turtle is on it.
     #[inline(always)]
     pub fn face(&mut self, turtle: Turtle, target: Point) {
-        if let Some(heading) = self.grid.towards(self.turtle(turtle).position(), target) {
+        if let Some(heading) = self.towards(self.turtle(turtle).position(), target) {
             self.set_heading(turtle, heading);
         }
     }

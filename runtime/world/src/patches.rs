@@ -1,4 +1,4 @@
-//! Patches: a column for each variable, and tables of each patch's neighbours and turtles.
+//! Patches: a column for each variable.
 
 use std::cell::OnceCell;
 
@@ -8,7 +8,9 @@ use logoc_core::{Agent, Exposed, Outcome, Patch, Types, Value, fail};
 use logoc_formats::model::PatchVariable;
 
 use crate::agentset::Snapshot;
-use crate::geometry::{Grid, Point, STEPS};
+use crate::geometry::{Grid, Point};
+use crate::neighbors::Neighborhoods;
+use crate::occupants::Occupants;
 use crate::stencil::Field;
 use crate::{World, color, limits};
 
@@ -18,61 +20,10 @@ pub(crate) struct Patches {
     pub count: usize,
     pub columns: Exposed<Exposed<Value>>,
     pub occupants: Exposed<Occupants>,
-    pub neighbors: Exposed<Neighbors>,
+    pub neighbors: Neighborhoods,
     /// Empty until a kernel needs it. It holds only numbers.
     pub scratch: Exposed<Value>,
     all: OnceCell<Snapshot>,
-}
-
-/// The ends of the list of turtles on a patch, as slots. 0 is nobody.
-#[derive(Clone, Copy, Default)]
-#[repr(C)]
-pub(crate) struct Occupants {
-    pub first: u32,
-    pub last: u32,
-    pub count: u32,
-}
-
-#[derive(Clone, Copy, Default)]
-#[repr(C)]
-pub struct Neighbors {
-    pub(crate) indices: [u32; 8],
-    pub(crate) count: u16,
-    /// `neighbors4` are the first of `neighbors`.
-    pub(crate) side_count: u16,
-}
-
-impl Neighbors {
-    #[inline(always)]
-    pub fn indices(&self, corners: bool) -> &[u32] {
-        &self.indices[..usize::from(if corners { self.count } else { self.side_count })]
-    }
-
-    #[inline(always)]
-    pub(crate) fn sum(&self, numbers: &[f64], corners: bool) -> f64 {
-        let add = |indices: &[u32]| indices.iter().fold(0.0, |sum, &index| sum + numbers[index as usize]);
-        // The usual lengths are named so that their loops are unrolled.
-        match (self.count, corners) {
-            (8, true) => add(&self.indices),
-            (8, false) => add(&self.indices[..4]),
-            _ => add(self.indices(corners)),
-        }
-    }
-
-    fn on_border(grid: &Grid, column: i32, row: i32) -> Neighbors {
-        let mut neighbors = Neighbors::default();
-        for (direction, (right, down)) in STEPS.into_iter().enumerate() {
-            if let Some(index) = grid.step(column, row, right, down).map(|index| index as u32)
-                && index as i32 != row * grid.x.count + column
-                && !neighbors.indices(true).contains(&index)
-            {
-                neighbors.indices[usize::from(neighbors.count)] = index;
-                neighbors.count += 1;
-                neighbors.side_count += u16::from(direction < 4);
-            }
-        }
-        neighbors
-    }
 }
 
 /// Lengthens an array if it is shorter, and says whether there was the memory.
@@ -90,7 +41,7 @@ impl Patches {
             count: 0,
             columns: vec![Exposed::default(); variables].into(),
             occupants: Exposed::default(),
-            neighbors: Exposed::default(),
+            neighbors: Neighborhoods::default(),
             scratch: Exposed::default(),
             all: OnceCell::new(),
         }
@@ -104,26 +55,11 @@ impl Patches {
             );
         };
         let columns = self.columns.iter_mut().all(|column| lengthen(column, count));
-        if !(columns && lengthen(&mut self.occupants, count) && lengthen(&mut self.neighbors, count)) {
+        if !(columns && lengthen(&mut self.occupants, count) && lengthen(&mut self.neighbors.classes, count))
+        {
             fail!("There is not enough memory for a world of {width} by {height} patches.");
         }
         Ok(())
-    }
-
-    pub fn find_neighbors(&mut self, grid: &Grid) {
-        let (width, height) = (grid.x.count, grid.y.count);
-        for row in 0..height {
-            for column in 0..width {
-                let index = row * width + column;
-                let inside = row > 0 && row < height - 1 && column > 0 && column < width - 1;
-                self.neighbors[index as usize] = if inside {
-                    let indices = STEPS.map(|(right, down)| (index + down * width + right) as u32);
-                    Neighbors { indices, count: 8, side_count: 4 }
-                } else {
-                    Neighbors::on_border(grid, column, row)
-                };
-            }
-        }
     }
 
     #[inline(always)]
@@ -143,7 +79,7 @@ impl Patches {
         &'a mut self,
         grid: &'a Grid,
         variable: usize,
-    ) -> (Field<'a>, &'a mut [f64], &'a [Neighbors]) {
+    ) -> (Field<'a>, &'a mut [f64], &'a Neighborhoods) {
         let column = &self.columns[variable];
         self.scratch.edit(|scratch| scratch.resize(column.len(), Value::ZERO));
         // SAFETY: the scratch column holds no references. A kernel may leave NaNs that look like them, which
@@ -159,7 +95,7 @@ impl Patches {
 
 /// Values as numbers, in which anything else reads as NaN.
 #[inline(always)]
-fn as_numbers(values: &[Value]) -> &[f64] {
+pub(crate) fn as_numbers(values: &[Value]) -> &[f64] {
     // SAFETY: a value is 64 bits, and any 64 bits are a float.
     unsafe { std::slice::from_raw_parts(values.as_ptr().cast(), values.len()) }
 }
@@ -185,7 +121,7 @@ impl World {
                 self.patches.columns[PatchVariable::Pycor.index()][index] = f64::from(pycor).into();
             }
         }
-        self.patches.find_neighbors(&self.grid);
+        self.patches.neighbors.lay_out(&self.grid);
         self.clear_patches();
     }
 
@@ -249,49 +185,6 @@ impl World {
         Some(self.patch(self.grid.index_under(self.grid.confine(point)?)))
     }
 
-    /// The patch at most one column to the right of another and one row below it; either may be negative.
-    #[inline(always)]
-    pub fn patch_beside(&self, patch: Patch, right: i32, down: i32) -> Option<Patch> {
-        /// The place of each step in `STEPS`, row by row. The middle is past the end.
-        const PLACES: [u8; 9] = [7, 0, 4, 3, 8, 1, 6, 2, 5];
-        let neighbors = &self.patches.neighbors[patch.slot()];
-        let place = usize::from(PLACES[(3 * down + right + 4) as usize]);
-        if neighbors.count == 8 {
-            return Some(neighbors.indices.get(place).map_or(patch, |&index| self.patch(index as usize)));
-        }
-        let (index, width) = (patch.slot() as u32, self.grid.x.count as u32);
-        self.grid
-            .step((index % width) as i32, (index / width) as i32, right, down)
-            .map(|index| self.patch(index))
-    }
-
-    #[inline(always)]
-    pub fn neighbor_indices(&self, patch: Patch, corners: bool) -> &[u32] {
-        self.patches.neighbors[patch.slot()].indices(corners)
-    }
-
-    #[inline(always)]
-    pub fn neighbors(&self, patch: Patch, corners: bool) -> impl ExactSizeIterator<Item = Patch> {
-        self.neighbor_indices(patch, corners).iter().map(|&index| self.patch(index as usize))
-    }
-
-    #[inline(always)]
-    pub fn neighbor_set(&self, patch: Patch, corners: bool) -> Snapshot {
-        let Neighbors { indices, count, side_count } = self.patches.neighbors[patch.slot()];
-        let count = usize::from(if corners { count } else { side_count });
-        let handles =
-            indices.map(|index| Agent::from(Patch::new(index as usize, self.patches.first.generation())));
-        let mut draft = self.draft(Types::PATCH_SET, handles.len());
-        draft.sift(handles.len(), |sieve| sieve.offer_first(handles, count));
-        draft.into_snapshot()
-    }
-
-    /// The sum of a variable over a patch's neighbours, which is NaN if any holds something else than a number.
-    #[inline(always)]
-    pub fn neighbor_sum(&self, patch: Patch, variable: usize, corners: bool) -> f64 {
-        self.patches.neighbors[patch.slot()].sum(as_numbers(&self.patches.columns[variable]), corners)
-    }
-
     /// Writes each patch's sum of its neighbours' numbers to `target`, and says whether all the sums are finite.
     pub fn sum_neighbors(&self, numbers: &[f64], corners: bool, target: &mut [f64]) -> bool {
         Field { grid: &self.grid, numbers, vectors: Width::best() }.sum_neighbors(
@@ -304,7 +197,7 @@ impl World {
     fn run_kernel(
         &mut self,
         variable: usize,
-        kernel: impl FnOnce(Field, &mut [f64], &[Neighbors]) -> bool,
+        kernel: impl FnOnce(Field, &mut [f64], &Neighborhoods) -> bool,
     ) -> bool {
         let (field, target, table) = self.patches.with_scratch(&self.grid, variable);
         let finite = kernel(field, target, table);

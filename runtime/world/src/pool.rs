@@ -3,6 +3,8 @@
 //! The pool keeps a reference to the snapshots that it hands out, and takes one back when that reference is the
 //! only one left. One that the model keeps is replaced in the end.
 
+use std::collections::VecDeque;
+
 use logoc_core::agent::SLOT_MASK;
 use logoc_core::{Agent, Exposed, Types};
 
@@ -17,28 +19,67 @@ const PER_SHELF: usize = 4;
 #[derive(Default)]
 pub(crate) struct Pool([[Shelf; SHELVES]; 3]);
 
+/// How many more a shelf of the smallest size keeps, for recursion and for lists of sets.
+const IN_RESERVE: usize = 256;
+
 #[derive(Default)]
 struct Shelf {
     snapshots: [Option<Snapshot>; PER_SHELF],
     replaced: usize,
+    /// Those that were out when they were replaced, oldest first.
+    reserve: VecDeque<Snapshot>,
 }
 
 impl Shelf {
     #[inline(always)]
-    fn take(&mut self, types: Types, capacity: usize) -> Snapshot {
+    fn take(&mut self, types: Types, capacity: usize, is_smallest: bool) -> Snapshot {
         for snapshot in self.snapshots.iter_mut().flatten() {
             if let Some(members) = snapshot.unique() {
                 members.clear();
                 return snapshot.clone();
             }
         }
-        self.restock(types, capacity)
+        self.restock(types, capacity, is_smallest)
     }
 
     #[inline(never)]
-    fn restock(&mut self, types: Types, capacity: usize) -> Snapshot {
+    fn restock(&mut self, types: Types, capacity: usize, is_smallest: bool) -> Snapshot {
         self.replaced = (self.replaced + 1) % PER_SHELF;
-        self.snapshots[self.replaced].insert(Snapshot::new(types, Vec::with_capacity(capacity))).clone()
+        let mut oldest = self.reserve.pop_front();
+        let snapshot = match oldest.as_mut().and_then(Snapshot::unique) {
+            Some(members) => {
+                members.clear();
+                oldest.take()
+            }
+            None => None,
+        };
+        let snapshot = snapshot.unwrap_or_else(|| Snapshot::new(types, Vec::with_capacity(capacity)));
+        let replaced = self.snapshots[self.replaced].replace(snapshot.clone());
+        if is_smallest {
+            let room = IN_RESERVE - self.reserve.len();
+            self.reserve.extend(replaced.into_iter().chain(oldest).take(room));
+        }
+        snapshot
+    }
+}
+
+/// For each slot, the last round of finding repeats in which it was seen.
+#[derive(Default)]
+pub(crate) struct Marks {
+    round: u16,
+    seen: Vec<u16>,
+}
+
+impl Marks {
+    fn next_round(&mut self, slots: usize) -> (u16, &mut [u16]) {
+        self.round = self.round.checked_add(1).unwrap_or_else(|| {
+            self.seen.clear();
+            1
+        });
+        if self.seen.len() < slots {
+            self.seen.resize(slots, 0);
+        }
+        (self.round, &mut self.seen)
     }
 }
 
@@ -87,7 +128,7 @@ impl World {
 
     #[inline(always)]
     fn draft_from(&self, shelf: usize, types: Types, capacity: usize) -> Draft {
-        let snapshot = self.pool.borrow_mut().0[kind_of(types)][shelf].take(types, capacity);
+        let snapshot = self.pool.borrow_mut().0[kind_of(types)][shelf].take(types, capacity, shelf == 1);
         snapshot.0.stamp.set(self.deaths_among(types));
         snapshot.0.dead.set(0);
         Draft(snapshot)
@@ -96,21 +137,26 @@ impl World {
     /// Keeps the first mention of each living agent, and any of a dead one.
     pub fn remove_repeats(&self, draft: &mut Draft) {
         let mut marks = self.marks.borrow_mut();
-        let slot = |agent: Agent| (agent.bits() & SLOT_MASK) as usize;
-        let slots = draft.iter().map(|&agent| slot(agent) + 1).max().unwrap_or(0);
-        if marks.len() < slots {
-            marks.resize(slots, false);
-        }
+        let (round, marks) = marks.next_round(self.slots_among(draft.0.types()));
         let (agents, mut kept) = (&mut **draft, 0);
         for place in 0..agents.len() {
             let agent = agents[place];
             // A dead agent's slot may be a living one's too.
-            let repeat = self.is_alive(agent) && std::mem::replace(&mut marks[slot(agent)], true);
+            let repeat = self.is_alive(agent)
+                && std::mem::replace(&mut marks[(agent.bits() & SLOT_MASK) as usize], round) == round;
             agents[kept] = agent;
             kept += usize::from(!repeat);
         }
         draft.edit(|agents| agents.truncate(kept));
-        draft.iter().for_each(|&agent| marks[slot(agent)] = false);
+    }
+
+    /// No living member of such a set has a slot this high.
+    fn slots_among(&self, set: Types) -> usize {
+        match set {
+            Types::TURTLE_SET => self.turtles.slots(),
+            Types::LINK_SET => self.links.slots(),
+            _ => self.patches.count,
+        }
     }
 
     #[inline(always)]

@@ -94,6 +94,11 @@ impl<R: Row> Population<R> {
         unsafe { &mut *self.words.as_mut_ptr().add(start).cast() }
     }
 
+    /// How many slots there are, vacant or not.
+    pub fn slots(&self) -> usize {
+        self.words.len() / self.stride
+    }
+
     /// Starts fetching the busy end of a row. A slot that does not exist does no harm.
     #[inline(always)]
     pub fn prefetch(&self, slot: usize) {
@@ -135,7 +140,7 @@ impl<R: Row> Population<R> {
     }
 
     fn grow(&mut self, count: usize) -> Outcome {
-        let (slots, more) = (self.words.len() / self.stride, count - self.vacant.len());
+        let (slots, more) = (self.slots(), count - self.vacant.len());
         if count > limits::AGENTS - self.counts[0] || slots + more > SLOT_MASK as usize {
             fail!("A world cannot hold more than {} {}.", limits::AGENTS, R::PLURAL);
         }
@@ -153,7 +158,7 @@ impl<R: Row> Population<R> {
     #[inline(always)]
     pub fn occupy(&mut self, breed: LiveSet, fill: impl FnOnce(&Self, R::Handle) -> R) -> R::Handle {
         let (slot, generation) = self.vacant.pop().unwrap_or_else(|| {
-            let slot = self.words.len() / self.stride;
+            let slot = self.slots();
             self.words.edit(|words| words.resize((slot + 1) * self.stride, Value::ZERO));
             (slot as u32, 0)
         });
@@ -238,7 +243,7 @@ impl<R: Row> Population<R> {
 
     /// Kills everyone. Slots will be reused from the lowest up, which keeps rows in the order of their birth.
     pub fn clear(&mut self) {
-        for slot in 1..self.words.len() / self.stride {
+        for slot in 1..self.slots() {
             let handle = *self.row_mut(slot).occupant();
             if handle > tag::PAYLOAD {
                 self.vacate(slot, generation_of(handle));

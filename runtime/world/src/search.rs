@@ -11,7 +11,7 @@ use smallvec::SmallVec;
 
 use crate::agentset::{AgentSet, Form, Snapshot};
 use crate::geometry::{Axis, Grid, Point, STEPS, floor};
-use crate::patches::Occupants;
+use crate::occupants::Occupants;
 use crate::{World, limits};
 
 /// Covers rounding when deciding what is out of reach.
@@ -80,6 +80,15 @@ fn places(axis: &Axis, middle: f64, reach: f64) -> [Range<usize>; 2] {
         [0..end - count, start..count]
     };
     [first, second].map(|range| range.start as usize..range.end as usize)
+}
+
+/// The greatest number whose rounded root does not exceed a radius.
+fn greatest_square(radius: f64) -> f64 {
+    let mut square = radius * radius;
+    while square.is_finite() && square.next_up().sqrt() <= radius {
+        square = square.next_up();
+    }
+    square
 }
 
 /// For each step from -2 to 2: the place it leads to, and the square of the gap to what stands there.
@@ -205,7 +214,7 @@ impl World {
                 }
             });
         } else {
-            let (occupants, mut candidates) = (&*self.patches.occupants, 0);
+            let (occupants, mut candidates) = (self.occupants(), 0);
             self.pick_patches(circle, source, 0.5, &mut found, |index| {
                 let Occupants { first, count, .. } = occupants[index];
                 candidates += count as usize;
@@ -236,9 +245,35 @@ impl World {
     }
 
     /// The source holds turtles or patches, here and below, and the radius is not negative.
+    #[inline(always)]
     pub fn in_radius(&self, agent: Agent, source: &AgentSet, radius: f64) -> Snapshot {
         let (circle, grid) = (self.circle(agent, radius), self.grid);
+        if radius > 2.0 && source.as_ref().as_live_set() == Some(LiveSet::PATCHES) {
+            return self.disc(circle);
+        }
         self.search(circle, source, |point, _| grid.distance(point, circle.center) <= radius)
+    }
+
+    /// All the patches in a circle whose radius is over 2, row by row.
+    #[inline(never)]
+    fn disc(&self, Circle { center, radius, .. }: Circle) -> Snapshot {
+        let Grid { x, y } = &self.grid;
+        let [left, right] = places(x, center.x - x.min, radius + SLACK);
+        let [top, bottom] = places(y, y.max - center.y, radius + SLACK);
+        let across = |column: usize| (column, x.gap(x.min + column as i32 as f64 - center.x).powi(2));
+        let columns: SmallVec<[(usize, f64); 32]> = left.chain(right).map(across).collect();
+        let (area, bound) = (columns.len() * (top.len() + bottom.len()), greatest_square(radius));
+        let mut draft = self.draft(Types::PATCH_SET, area);
+        draft.sift(area, |sieve| {
+            for row in top.chain(bottom) {
+                let (start, down) =
+                    (row * x.count as usize, y.gap(y.max - row as i32 as f64 - center.y).powi(2));
+                for &(column, across) in &columns {
+                    sieve.offer(self.patch(start + column).into(), across + down <= bound);
+                }
+            }
+        });
+        self.finish(draft)
     }
 
     pub fn in_radius_unwrapped(&self, agent: Agent, source: &AgentSet, radius: f64) -> Snapshot {
@@ -253,6 +288,7 @@ impl World {
         })
     }
 
+    #[inline(always)]
     pub fn in_cone(
         &self,
         turtle: Turtle,

@@ -1,6 +1,6 @@
 //! NetLogo's shuffles and random selections, draw for draw.
 
-use logoc_core::{Agent, Generator, Types};
+use logoc_core::{Agent, Donor, Generator, List, Types};
 
 use crate::World;
 use crate::agentset::{AgentSet, Form, Snapshot};
@@ -96,6 +96,29 @@ impl World {
             copy.0.dead.set(0);
         }
         copy
+    }
+
+    /// As `shuffled_members`, for a snapshot that nothing else will read.
+    #[inline]
+    pub fn shuffled_in_place(&mut self, snapshot: &Snapshot) -> Snapshot {
+        if self.dead_in(snapshot) > 0 {
+            return self.shuffled_members(snapshot.as_set());
+        }
+        // SAFETY: nothing is reading the members.
+        self.context.generator.shuffle(unsafe { &mut *snapshot.0.agents.get() });
+        snapshot.clone()
+    }
+
+    /// Takes a value for each living member in stored order, and gives them in shuffled order.
+    pub fn shuffled_like(&mut self, set: &AgentSet, values: Donor<List>) -> List {
+        if values.len() == self.places_in(set) {
+            return values.rearranged(|values| self.context.generator.shuffle(values));
+        }
+        let mut values = values.iter();
+        let value_of = |&agent| self.is_alive(agent).then(|| values.next()).flatten();
+        let mut places: Vec<_> = self.members(set).iter().map(value_of).collect();
+        self.context.generator.shuffle(&mut places);
+        places.into_iter().flatten().cloned().collect()
     }
 
     /// Makes the draws of a whole pass over a set.

@@ -7,10 +7,10 @@ use logoc_core::vector::Width;
 use rayon::prelude::*;
 
 use crate::geometry::{Axis, Grid, STEPS};
-use crate::patches::Neighbors;
+use crate::neighbors::Neighborhoods;
 
 /// Fewer patches than this are not worth waking other threads for.
-const PATCHES_PER_TASK: usize = 1 << 16;
+pub(crate) const PATCHES_PER_TASK: usize = 1 << 16;
 
 trait Stencil: Copy + Sync {
     fn apply(self, own: f64, around: [f64; 8]) -> f64;
@@ -91,13 +91,13 @@ impl Field<'_> {
     }
 
     /// Writes each patch's sum over its neighbours to `target`, and says whether all of them are finite.
-    pub fn sum_neighbors(self, table: &[Neighbors], corners: bool, target: &mut [f64]) -> bool {
+    pub fn sum_neighbors(self, table: &Neighborhoods, corners: bool, target: &mut [f64]) -> bool {
         let mut finite =
             if corners { self.interior(Sum::<true>, target) } else { self.interior(Sum::<false>, target) };
         let (width, count) = (self.grid.x.count as usize, target.len());
         let sides = (width..count - width).step_by(width).flat_map(|start| [start, start + width - 1]);
         (0..width).chain(sides).chain(count - width..count).for_each(|index| {
-            target[index] = table[index].sum(self.numbers, corners);
+            target[index] = table.sum(index, self.numbers, corners);
             finite &= target[index].is_finite();
         });
         finite || all_finite(target)

@@ -1,6 +1,4 @@
-//! Turtles: their rows, births and deaths, and the lists of those on each patch.
-
-use std::hint::select_unpredictable;
+//! Turtles: their rows, births and deaths.
 
 use logoc_core::{Agent, LiveSet, Outcome, Patch, Text, Turtle, Types, Value, fail};
 
@@ -8,7 +6,7 @@ use crate::geometry::Point;
 use crate::layout::STALE_SINE;
 use crate::population::Row;
 use crate::shapes::Shapes;
-use crate::{Draft, Perspective, World, color, limits};
+use crate::{Perspective, World, color, limits};
 
 /// The words that models use least come first, so that the busiest lie next to the model's own variables.
 #[derive(Clone)]
@@ -28,7 +26,7 @@ pub struct TurtleRow {
     pub(crate) cosine: f64,
     pub heading: f64,
     pub patch: Patch,
-    /// Two slots make a tiny number, and so a valid value.
+    /// See `occupants`. Together these make a tiny number, and so a valid value.
     pub(crate) previous_here: u32,
     pub(crate) next_here: u32,
     pub xcor: f64,
@@ -222,7 +220,7 @@ impl World {
         let &TurtleRow { breed, patch, .. } = self.turtle(turtle);
         self.turtles.enrol(breed, self.next_who, turtle);
         self.next_who += 1;
-        self.arrive(turtle.slot(), patch.slot());
+        self.note_arrival(turtle, patch);
     }
 
     #[inline]
@@ -238,7 +236,7 @@ impl World {
         }
         let row = self.turtle(turtle);
         let (breed, key, patch) = (row.breed, row.key(), row.patch);
-        self.leave(turtle.slot(), patch.slot());
+        self.note_departure(turtle, patch);
         self.turtles.strike_off(breed, key);
         self.turtles.vacate(turtle.slot(), turtle.generation());
         self.note_death(Types::TURTLE_SET);
@@ -262,7 +260,7 @@ impl World {
     pub fn clear_turtles(&mut self) {
         self.clear_links();
         self.turtles.clear();
-        self.patches.occupants[..self.patches.count].fill(Default::default());
+        self.clear_occupants();
         self.line_thicknesses.clear();
         self.note_death(Types::TURTLE_SET);
         (self.next_who, self.has_pens_or_ties, self.perspective) = (0, false, Perspective::Observe);
@@ -275,62 +273,5 @@ impl World {
 
     pub fn set_line_thickness(&mut self, turtle: Turtle, thickness: f64) {
         self.line_thicknesses.insert(turtle, thickness);
-    }
-
-    /// Adds a turtle to the end of a patch's list. Here and in `leave`, the row in slot 0 takes the writes
-    /// meant for a missing neighbour, so that nothing branches on whether a patch is crowded.
-    #[inline(always)]
-    pub(crate) fn arrive(&mut self, slot: usize, patch: usize) {
-        let occupants = &mut self.patches.occupants[patch];
-        let last = std::mem::replace(&mut occupants.last, slot as u32);
-        occupants.first = select_unpredictable(last == 0, slot as u32, occupants.first);
-        occupants.count += 1;
-        self.turtles.row_mut(last as usize).next_here = slot as u32;
-        let row = self.turtles.row_mut(slot);
-        (row.previous_here, row.next_here) = (last, 0);
-    }
-
-    #[inline(always)]
-    pub(crate) fn leave(&mut self, slot: usize, patch: usize) {
-        let &TurtleRow { previous_here: previous, next_here: next, .. } = self.turtles.row(slot);
-        let occupants = &mut self.patches.occupants[patch];
-        occupants.first = select_unpredictable(previous == 0, next, occupants.first);
-        occupants.last = select_unpredictable(next == 0, previous, occupants.last);
-        occupants.count -= 1;
-        self.turtles.row_mut(previous as usize).next_here = next;
-        self.turtles.row_mut(next as usize).previous_here = previous;
-    }
-
-    #[inline(always)]
-    pub fn count_here(&self, patch: Patch) -> usize {
-        self.patches.occupants[patch.slot()].count as usize
-    }
-
-    /// The turtles of a breed, or of any if it is `turtles`, on a patch in order of arrival.
-    #[inline(always)]
-    pub fn turtles_here(&self, patch: Patch, breed: LiveSet) -> impl Iterator<Item = Turtle> {
-        let rows = self.rows_from(self.patches.occupants[patch.slot()].first);
-        rows.filter(move |row| breed == LiveSet::TURTLES || row.breed == breed).map(TurtleRow::turtle)
-    }
-
-    /// Appends `turtles_here`.
-    #[inline(always)]
-    pub fn add_turtles_here(&self, draft: &mut Draft, patch: Patch, breed: LiveSet) {
-        let occupants = self.patches.occupants[patch.slot()];
-        draft.sift(occupants.count as usize, |sieve| {
-            for row in self.rows_from(occupants.first) {
-                sieve.offer(row.turtle().into(), (breed == LiveSet::TURTLES) | (row.breed == breed));
-            }
-        });
-    }
-
-    /// A turtle's row and those of the turtles that arrived on its patch later.
-    #[inline(always)]
-    pub(crate) fn rows_from(&self, mut slot: u32) -> impl Iterator<Item = &TurtleRow> {
-        std::iter::from_fn(move || {
-            let row = (slot != 0).then(|| self.turtles.row(slot as usize))?;
-            slot = row.next_here;
-            Some(row)
-        })
     }
 }

@@ -12,9 +12,10 @@ use crate::drawing::Drawing;
 use crate::geometry::{Axis, Compass, Grid};
 use crate::layout::{self, TICKS_UNSET};
 use crate::links::{LinkRow, Network};
+use crate::memo::Memos;
 use crate::patches::Patches;
 use crate::plots::Plots;
-use crate::pool::Pool;
+use crate::pool::{Marks, Pool};
 use crate::population::Population;
 use crate::shapes::Shapes;
 use crate::turtles::TurtleRow;
@@ -29,6 +30,9 @@ pub struct World {
     pub(crate) grid: Grid,
     /// Whether any pen has been lowered or link tied since the turtles were last cleared.
     pub(crate) has_pens_or_ties: bool,
+    /// Whether each patch has its list of turtles. If not, `arrivals` is the clock that orders them.
+    pub(crate) lists_occupants: bool,
+    pub(crate) arrivals: u64,
     pub(crate) patches: Patches,
     pub(crate) turtles: Population<TurtleRow>,
     pub(crate) links: Population<LinkRow>,
@@ -40,18 +44,18 @@ pub struct World {
     pub(crate) pool: RefCell<Pool>,
     /// Working space for searches by distance.
     pub(crate) found: RefCell<Exposed<u32>>,
-    /// Working space for finding repeats, by slot. It is all false between uses.
-    pub(crate) marks: RefCell<Vec<bool>>,
+    pub(crate) marks: RefCell<Marks>,
     pub(crate) compass: Compass,
+    pub(crate) memos: Memos,
     pub(crate) line_thicknesses: FxHashMap<Turtle, f64>,
     pub(crate) perspective: Perspective,
     /// Pixels along the side of a patch.
     pub patch_size: f64,
     pub model: Arc<Model>,
-    /// These two change places with the context's generator while they are in use.
-    pub auxiliary_generator: Generator,
-    pub plot_generator: Generator,
-    pub(crate) displaced_generators: Vec<Generator>,
+    /// It changes places with the context's generator while plot code runs, and is then among the displaced.
+    pub(crate) plot_generator: Option<Box<Generator>>,
+    #[allow(clippy::vec_box, reason = "generators are large, and move to and from here")]
+    pub(crate) displaced_generators: Vec<Box<Generator>>,
     /// The last seed that the model itself gave to `random-seed`.
     pub chosen_seed: Option<i32>,
     pub started: Instant,
@@ -96,7 +100,7 @@ impl Perspective {
 }
 
 impl World {
-    /// The world of a model that has just been opened, with all three generators seeded with 0.
+    /// The world of a model that has just been opened, with both generators seeded with 0.
     pub fn new(model: Arc<Model>) -> Outcome<Box<World>> {
         let schema = &model.schema;
         let mut context = Context::new(schema.globals.len());
@@ -115,6 +119,8 @@ impl World {
             ticks: TICKS_UNSET,
             grid: Grid { x: Axis::new(0, 0, true), y: Axis::new(0, 0, true) },
             has_pens_or_ties: false,
+            lists_occupants: false,
+            arrivals: 0,
             patches: Patches::new(schema.patch_variables().count()),
             turtles: Population::new(turtle_stride, &schema.breeds, &schema.breed_variables(), turtle_shapes),
             links: Population::new(
@@ -131,11 +137,11 @@ impl World {
             found: RefCell::default(),
             marks: RefCell::default(),
             compass: Compass::new(),
+            memos: Memos::new(),
             line_thicknesses: FxHashMap::default(),
             perspective: Perspective::Observe,
             patch_size: model.view.patch_size,
-            auxiliary_generator: Generator::new(0),
-            plot_generator: Generator::new(0),
+            plot_generator: Some(Box::new(Generator::new(0))),
             displaced_generators: Vec::new(),
             chosen_seed: None,
             started: Instant::now(),
@@ -191,7 +197,7 @@ impl World {
     pub fn set_topology(&mut self, wraps_x: bool, wraps_y: bool) {
         let Grid { x, y } = self.grid;
         self.grid = Grid { x: Axis::new(x.first, x.last, wraps_x), y: Axis::new(y.first, y.last, wraps_y) };
-        self.patches.find_neighbors(&self.grid);
+        self.patches.neighbors.lay_out(&self.grid);
     }
 
     pub fn clear_all(&mut self) {

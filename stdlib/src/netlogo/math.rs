@@ -23,7 +23,7 @@ pub fn asin(sine: f64) -> Outcome<f64> {
 }
 
 /// The heading, from 0 up to 360, of an offset x to the east and y to the north.
-#[primitive("atan")]
+#[primitive("atan", wide = true)]
 pub fn atan(x: f64, y: f64) -> Outcome<f64> {
     Ok(match (x == 0.0, y == 0.0) {
         (true, true) => fail!("atan is undefined when both inputs are zero."),
@@ -121,7 +121,7 @@ pub fn power(base: f64, exponent: f64) -> Outcome<f64> {
 }
 
 /// A number rounded to so many decimal places. Negative places round to tens, hundreds and so on.
-#[primitive("precision")]
+#[primitive("precision", wide = true)]
 pub fn precision(number: f64, places: f64) -> Outcome<f64> {
     finite(maths::precision(number, places as i32))
 }

@@ -7,14 +7,13 @@ use logoc_world::{Point, Snapshot, World, type_name};
 use super::complaint::{grouped, not_finite};
 
 /// Reports the patch under a point, or nobody past a closed edge.
-#[primitive("patch", effects = READS_SPACE)]
+#[primitive("patch", effects = READS_SPACE, wide = true)]
 fn patch(world: &World, x: f64, y: f64) -> Option<Patch> {
     world.patch_at(Point { x, y })
 }
 
 /// Reports the patch that is some way east and north of the caller, or nobody past a closed edge.
-#[primitive("patch-at", agents = "-TP-", effects = READS_SPACE)]
-#[inline(always)]
+#[primitive("patch-at", agents = "-TP-", effects = READS_SPACE, wide = true)]
 pub(super) fn patch_at(world: &World, Caller(agent): Caller<Agent>, dx: f64, dy: f64) -> Option<Patch> {
     let Point { x, y } = world.position(agent);
     world.patch_at(Point { x: x + dx, y: y + dy })
@@ -27,32 +26,15 @@ fn patch_next_door(world: &World, Caller(patch): Caller<Patch>, dx: f64, dy: f64
 }
 
 /// Reports the up to eight patches around the caller's.
-#[primitive("neighbors", agents = "-TP-", result = PATCH_SET, effects = READS_SPACE)]
+#[primitive("neighbors", agents = "-TP-", result = PATCH_SET, effects = READS_SPACE, wide = true)]
 fn neighbors(world: &World, Caller(patch): Caller<Patch>) -> Snapshot {
     world.neighbor_set(patch, true)
 }
 
 /// Reports the up to four patches that share a side with the caller's.
-#[primitive("neighbors4", agents = "-TP-", result = PATCH_SET, effects = READS_SPACE)]
+#[primitive("neighbors4", agents = "-TP-", result = PATCH_SET, effects = READS_SPACE, wide = true)]
 fn neighbors4(world: &World, Caller(patch): Caller<Patch>) -> Snapshot {
     world.neighbor_set(patch, false)
-}
-
-#[inline(always)]
-fn random_neighbor(world: &mut World, patch: Patch, corners: bool) -> Option<Patch> {
-    let count = world.neighbors(patch, corners).len();
-    let rank = (count > 0).then(|| world.context.generator.below(count))?;
-    Some(world.patch(world.neighbor_indices(patch, corners)[rank] as usize))
-}
-
-#[routine(effects = READS_SPACE | DRAWS)]
-fn one_of_neighbors(world: &mut World, Caller(patch): Caller<Patch>) -> Option<Patch> {
-    random_neighbor(world, patch, true)
-}
-
-#[routine(effects = READS_SPACE | DRAWS)]
-fn one_of_neighbors4(world: &mut World, Caller(patch): Caller<Patch>) -> Option<Patch> {
-    random_neighbor(world, patch, false)
 }
 
 /// `sum [variable] of neighbors`, or of `neighbors4` without the corners.

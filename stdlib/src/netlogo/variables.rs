@@ -27,7 +27,7 @@ fn set_heading(world: &mut World, turtle: Turtle, value: &Value) -> Outcome {
 }
 
 /// `set_heading` for a value that is known to be a number.
-#[routine(effects = super::turtle::MOTION)]
+#[routine(effects = super::turtle::MOTION, wide = true)]
 fn set_heading_to_number(world: &mut World, turtle: Turtle, heading: f64) {
     world.set_heading(turtle, heading);
 }

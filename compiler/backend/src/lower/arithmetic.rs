@@ -3,7 +3,7 @@
 use super::{Lowering, Zone};
 use crate::signature::{WORD, representation};
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
-use cranelift_codegen::ir::{Block, InstBuilder, Value, types};
+use cranelift_codegen::ir::{Block, InstBuilder, InstructionData, Value, types};
 use logoc_core::generator::WORDS;
 use logoc_core::{Routine, Types, layout, support};
 use logoc_ir::{Binary, Comparison, Instruction, Unary, ValueId};
@@ -101,8 +101,31 @@ impl Lowering<'_> {
         self.builder.ins().icmp(IntCC::Equal, left, right)
     }
 
+    /// A choice between two numbers by comparing them, in the form of which Cranelift makes one instruction.
+    fn lesser_or_greater(&mut self, inputs: &[ValueId]) -> Option<Value> {
+        let [condition, yes, no] = [0, 1, 2].map(|index| self.natural(inputs[index]));
+        let graph = &self.builder.func.dfg;
+        let InstructionData::FloatCompare { cond, args, .. } =
+            graph.insts[graph.value_def(condition).inst()?]
+        else {
+            return None;
+        };
+        let [low, high] = match cond {
+            FloatCC::LessThan => args,
+            FloatCC::GreaterThan => [args[1], args[0]],
+            _ => return None,
+        };
+        ([yes, no] == [low, high] || [yes, no] == [high, low]).then(|| {
+            let is_less = self.builder.ins().fcmp(FloatCC::LessThan, low, high);
+            self.builder.ins().select(is_less, yes, no)
+        })
+    }
+
     pub(super) fn select(&mut self, instruction: &Instruction) -> Value {
         let inputs = &instruction.inputs;
+        if let Some(extreme) = self.lesser_or_greater(inputs) {
+            return extreme;
+        }
         // Cranelift chooses between floats with a branch, and between words without one.
         let register =
             if self.types(inputs[1]) | self.types(inputs[2]) == Types::BOOLEAN { types::I8 } else { WORD };

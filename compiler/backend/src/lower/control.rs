@@ -250,7 +250,7 @@ impl Lowering<'_> {
                 self.region(&regions[1], end);
             }
             Operation::Sweep { done, tally } => {
-                self.sweep(&regions[0], done, tally, instruction.inputs.first().copied());
+                self.sweep(&regions[0], done, tally, &instruction.inputs);
                 self.jump(merge, &[]);
             }
             other => unreachable!("{other:?} is expanded before it reaches the back end"),

@@ -178,6 +178,8 @@ impl Lowering<'_> {
             Operation::MakeClosure { function, kind, inputs } => {
                 return self.make_closure(function, kind, inputs, instruction);
             }
+            Operation::Address(function) => self.address(Symbol::Function(function)),
+            Operation::Tally(_) => unreachable!("a tally is only within a sweep"),
             Operation::CallClosure => return self.call_closure(instruction),
             Operation::Capture(index) => self.load(WORD, Zone::Memory, self.incoming[1], index * word),
             Operation::Arguments(first) => return self.arguments(first, instruction),

@@ -35,6 +35,8 @@ struct Sweep<'s, 'a> {
     /// The address of the column behind each place, and what is to be stored in columns, by their addresses.
     columns: FxHashMap<Place, Value>,
     stores: Vec<(Value, Zone, Value)>,
+    /// The lanes that reached each `Tally`.
+    tallies: Vec<(LocalId, Value)>,
     /// The lanes that have reached this point, and those that must be left to the ordinary loop.
     active: Value,
     failed: Value,
@@ -49,15 +51,9 @@ impl Lowering<'_> {
         }
     }
 
-    pub(super) fn sweep(
-        &mut self,
-        body: &Region,
-        done: LocalId,
-        tally: Option<LocalId>,
-        list: Option<ValueId>,
-    ) {
-        let [first, count] = [logoc_world::layout::FIRST_PATCH, logoc_world::layout::PATCH_COUNT]
-            .map(|offset| self.table(offset));
+    pub(super) fn sweep(&mut self, body: &Region, done: LocalId, tally: Option<LocalId>, inputs: &[ValueId]) {
+        let (first, count) = (self.table(logoc_world::layout::FIRST_PATCH), self.boxed(inputs[0]));
+        let list = inputs.get(1).copied();
         let mut sweep = Sweep::before(self, body);
         let [start, commit, end] = [(); 3].map(|()| sweep.outer.builder.create_block());
         sweep.outer.jump(start, &[]);
@@ -69,13 +65,17 @@ impl Lowering<'_> {
         sweep.offset = sweep.outer.builder.ins().imul_imm_u(index, layout::WORD as i64);
 
         let (all, passes) = (sweep.active, sweep.region(body, Types::BOOLEAN).and_then(|exit| exit.value));
-        let Sweep { failed, stores, offset, .. } = sweep;
+        let Sweep { failed, stores, tallies, offset, .. } = sweep;
         let any_failed = self.builder.ins().vhigh_bits(WORD, failed);
         self.branch(any_failed, end, commit);
         self.enter(commit);
         for (column, zone, value) in stores {
             let (address, flags) = (self.builder.ins().iadd(column, offset), self.unaligned(zone));
             self.builder.ins().store(flags, value, address, 0);
+        }
+        for (tally, lanes) in tallies {
+            let lanes = self.builder.ins().vhigh_bits(WORD, lanes);
+            self.add_up(tally, lanes, None, first);
         }
         if let Some(tally) = tally {
             let passes = self.builder.ins().vhigh_bits(WORD, passes.unwrap_or(all));
@@ -131,6 +131,7 @@ impl<'s, 'a> Sweep<'s, 'a> {
             locals,
             columns,
             stores: Vec::new(),
+            tallies: Vec::new(),
             active,
             failed,
             breaks,
@@ -310,6 +311,7 @@ impl<'s, 'a> Sweep<'s, 'a> {
                 self.fail_where(self.active);
                 return None;
             }
+            Operation::Tally(tally) => self.tallies.push((tally, self.active)),
             Operation::Finite(_) => {
                 let numbers = self.numbers(inputs[0]);
                 let difference = self.outer.builder.ins().fsub(numbers, numbers);

@@ -2,7 +2,7 @@
 
 use super::effects::Summaries;
 use crate::*;
-use logoc_core::{Effects, LiveSet, Types};
+use logoc_core::{Effects, LiveSet, Status, Types};
 
 pub fn run(module: &mut Module) {
     let Some(toolkit) = module.toolkit else { return };
@@ -24,9 +24,8 @@ struct Fuser<'a> {
 /// How far back a producer is looked for.
 const REACH: usize = 12;
 
-fn calls(instruction: &Instruction, routine: &logoc_core::Routine) -> bool {
-    instruction.operation.routine().is_some_and(|called| called.is(routine))
-}
+/// The longest body that is compiled twice, so that it can be tried in stored order first.
+const TWICE: usize = 80;
 
 impl Fuser<'_> {
     fn region(&mut self, region: &mut Region) {
@@ -46,10 +45,17 @@ impl Fuser<'_> {
         }
         match instruction.operation {
             Operation::Each(each) if each.source == Source::Set => self.add_loop(done, instruction, each),
-            _ if calls(&instruction, toolkit.count) => self.add_count(done, instruction, Sink::Count),
-            _ if calls(&instruction, toolkit.any) => self.add_count(done, instruction, Sink::Any),
-            _ if calls(&instruction, toolkit.sum) || calls(&instruction, toolkit.mean) => {
-                self.add_sum(done, instruction)
+            _ if instruction.calls(toolkit.count) => self.add_count(done, instruction, Sink::Count),
+            _ if instruction.calls(toolkit.any) => self.add_count(done, instruction, Sink::Any),
+            _ if instruction.calls_any(&[toolkit.sum, toolkit.mean]) => {
+                match self.in_stored_order(done, instruction.inputs[0], true) {
+                    true => done.push(instruction),
+                    false => self.add_sum(done, instruction),
+                }
+            }
+            _ if instruction.calls_any(toolkit.unordered) => {
+                self.in_stored_order(done, instruction.inputs[0], false);
+                done.push(instruction);
             }
             _ => done.push(instruction),
         }
@@ -72,9 +78,9 @@ impl Fuser<'_> {
         instruction: &Instruction,
     ) -> Option<(usize, &'static logoc_core::Routine)> {
         let mut candidates =
-            self.toolkit.fusions.iter().filter(|[consumer, ..]| calls(instruction, consumer)).peekable();
+            self.toolkit.fusions.iter().filter(|[consumer, ..]| instruction.calls(consumer)).peekable();
         let index = candidates.peek().and_then(|_| self.producer(done, instruction.inputs[0]))?;
-        candidates.find(|[_, producer, _]| calls(&done[index], producer)).map(|[.., fused]| (index, *fused))
+        candidates.find(|[_, producer, _]| done[index].calls(producer)).map(|[.., fused]| (index, *fused))
     }
 
     /// The source that can be walked in place of the set that an instruction makes.
@@ -82,7 +88,7 @@ impl Fuser<'_> {
         let Toolkit { neighbors, neighbors4, here, .. } = self.toolkit;
         let sources =
             [(neighbors, Source::Neighbors(8)), (neighbors4, Source::Neighbors(4)), (here, Source::Here)];
-        sources.into_iter().find_map(|(routine, source)| calls(made, routine).then_some(source))
+        sources.into_iter().find_map(|(routine, source)| made.calls(routine).then_some(source))
     }
 
     fn add_loop(&mut self, done: &mut Vec<Instruction>, mut instruction: Instruction, mut each: Each) {
@@ -95,7 +101,7 @@ impl Fuser<'_> {
         let is_walk = each.order == Order::Stored && stands_still;
         if matches!(done[index].operation, Operation::Immediate(bits) if bits == LiveSet::PATCHES.bits()) {
             each.source = Source::Patches;
-        } else if calls(&done[index], self.toolkit.singleton) && each.sink == Sink::Discard {
+        } else if done[index].calls(self.toolkit.singleton) && each.sink == Sink::Discard {
             let (agent, mut body) = (done.remove(index).inputs[0], instruction.regions.remove(0));
             body.parameter.take().into_iter().for_each(|member| body.substitute(member, agent));
             return done.push(Instruction {
@@ -106,7 +112,7 @@ impl Fuser<'_> {
             });
         } else if let Some(source) = self.source_of(&done[index]).filter(|_| is_walk) {
             (each.source, instruction.inputs) = (source, done.remove(index).inputs);
-        } else if calls(&done[index], self.toolkit.other)
+        } else if done[index].calls(self.toolkit.other)
             && is_walk
             && matches!(each.sink, Sink::Count | Sink::Any)
         {
@@ -159,17 +165,69 @@ impl Fuser<'_> {
     /// Whether the set made at `index` is the turtles on a patch, perhaps without the caller.
     fn is_walkable(&self, done: &[Instruction], index: usize) -> bool {
         let made = &done[index];
-        if calls(made, self.toolkit.other) {
+        if made.calls(self.toolkit.other) {
             return self
                 .producer(&done[..index], made.inputs[1])
-                .is_some_and(|inner| calls(&done[inner], self.toolkit.here));
+                .is_some_and(|inner| done[inner].calls(self.toolkit.here));
         }
-        calls(made, self.toolkit.here)
+        made.calls(self.toolkit.here)
+    }
+
+    /// If `of` makes this list and only reads, has it go in stored order and shuffle afterwards if that matters.
+    fn in_stored_order(&mut self, done: &mut [Instruction], list: ValueId, is_summed: bool) -> bool {
+        let Some(index) = self.producer(done, list) else { return false };
+        let made = &done[index];
+        let Operation::Each(each @ Each { order: Order::Shuffled, sink: Sink::Collect, .. }) = made.operation
+        else {
+            return false;
+        };
+        let (set, body) = (made.inputs[0], &made.regions[0]);
+        let summary = self.summaries.region(body);
+        // For a few members, a list costs more than summing them as they come.
+        let is_live = |maker: &Instruction| {
+            maker.result == Some(set) && matches!(maker.operation, Operation::Immediate(_))
+        };
+        if is_summed && !done[..index].iter().rev().take(REACH).any(is_live)
+            || !summary.effects.within(Effects::READS)
+            || summary.raises & !ERRORS != 0
+            || summary.raises != 0 && body.size() > TWICE
+            || body.any(&mut |inner| inner.runs_code())
+        {
+            return false;
+        }
+        let (builder, toolkit) = (&mut *self.builder, self.toolkit);
+        let body = body.duplicate(builder.function_mut());
+        let attempt = builder.region(|builder| {
+            let stored = Operation::Each(Each { order: Order::Stored, ..each });
+            let values = builder.add(stored, &[set], vec![body], Some(Types::LIST))?;
+            let is_summed = builder.immediate(is_summed);
+            builder.routine(toolkit.shuffle_if_it_matters, &[set, values, is_summed])
+        });
+        let (operation, regions) = if summary.raises == 0 {
+            (Operation::Block(builder.label()), vec![attempt])
+        } else {
+            // Only the shuffled loop meets the error that NetLogo would.
+            let result = Some(builder.function_mut().new_value(Types::LIST));
+            let again = Region {
+                parameter: None,
+                instructions: vec![Instruction { result, ..made.clone() }],
+                result,
+            };
+            (Operation::Try(Status::Error as u8), vec![attempt, again])
+        };
+        done[index] = Instruction {
+            result: Some(list),
+            operation,
+            inputs: Default::default(),
+            regions,
+            site: made.site,
+        };
+        true
     }
 
     /// `sum` or `mean`.
     fn add_sum(&mut self, done: &mut Vec<Instruction>, instruction: Instruction) {
-        let is_sum = calls(&instruction, self.toolkit.sum);
+        let is_sum = instruction.calls(self.toolkit.sum);
         let fusable = self.producer(done, instruction.inputs[0]).filter(|&index| {
             let made = &done[index];
             matches!(

@@ -103,12 +103,10 @@ fn expand(module: &mut Module, caller: FunctionId, callee: FunctionId, call: &In
     let argument = |value: ValueId| {
         parameters.iter().position(|&parameter| parameter == value).map(|index| call.inputs[index])
     };
-    let rename = |value: &mut ValueId| *value = argument(*value).unwrap_or(ValueId(first_value + value.0));
+    body.rename(|value| argument(value).unwrap_or(ValueId(first_value + value.0)));
     let mut sites = FxHashMap::default();
     body.visit_regions(&mut |region| {
-        region.parameter.iter_mut().chain(&mut region.result).for_each(rename);
         for instruction in &mut region.instructions {
-            instruction.result.iter_mut().chain(&mut instruction.inputs).for_each(rename);
             instruction.site = called_from(&mut module.sites, &mut sites, instruction.site, call.site);
             match &mut instruction.operation {
                 Operation::Load(Place::Local(local))

@@ -12,6 +12,7 @@ mod prune;
 mod schedule;
 mod simplify;
 mod stencil;
+mod tallies;
 
 use crate::Module;
 

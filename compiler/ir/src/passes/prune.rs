@@ -14,6 +14,7 @@ pub fn mentioned_function(instruction: &Instruction) -> Option<FunctionId> {
     match instruction.operation {
         Operation::Call(function)
         | Operation::TailCall(function)
+        | Operation::Address(function)
         | Operation::MakeClosure { function, .. } => Some(function),
         _ => None,
     }

@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 pub fn run(module: &mut Module) {
     let summaries = Summaries::of(module);
     let bounds: Vec<_> = module.variables.iter().map(|variable| variable.bound).collect();
+    let unbounded = module.toolkit.map_or(&[][..], |toolkit| toolkit.unbounded);
     for function in module.functions.iter_mut().filter(|function| function.has_body()) {
         let mut body = std::mem::take(&mut function.body);
         let count = function.values.len();
@@ -16,6 +17,7 @@ pub fn run(module: &mut Module) {
             function,
             summaries: &summaries,
             variable_bounds: &bounds,
+            unbounded,
             replacements: (0..count).map(ValueId::new).collect(),
             refined: Vec::new(),
             running: None,
@@ -35,6 +37,7 @@ struct Folder<'a> {
     function: &'a Function,
     summaries: &'a Summaries,
     variable_bounds: &'a [f64],
+    unbounded: &'a [&'a logoc_core::Routine],
     replacements: Vec<ValueId>,
     /// Values that a check has replaced until the end of its region.
     refined: Vec<ValueId>,
@@ -264,6 +267,8 @@ impl Folder<'_> {
                 instruction.regions[0].result.map_or(0.0, |term| self.bounds[term.index()] * i64::MAX as f64)
             }
             Operation::Load(Place::Variable(variable)) => self.variable_bounds[variable.index()],
+            Operation::Unary(Unary::FromBits(_)) => f64::INFINITY,
+            Operation::Routine(_) if instruction.calls_any(self.unbounded) => f64::INFINITY,
             _ => f64::MAX,
         }
     }

@@ -34,7 +34,7 @@ const SERIES: [f64; 11] = [
     f64::from_bits(0x3f90_ad3a_e322_da11),
 ];
 
-#[inline]
+#[inline(always)]
 pub fn atan2(y: f64, x: f64) -> f64 {
     let slope = (y / x).abs();
     if !(1e-17..1e17).contains(&slope) {

@@ -5,7 +5,6 @@
 
 use super::high_word;
 use std::f64::consts::{FRAC_2_PI, FRAC_PI_2};
-use std::hint::select_unpredictable;
 
 /// An angle as `quarter_turns` pi/2 + `head` + `tail`, with the last two within an eighth of a turn of zero.
 #[derive(Clone, Copy)]
@@ -32,21 +31,39 @@ const PIECES: [(f64, f64); 3] = [
 /// The high word of 2^19 pi/2.
 const MODERATE: u32 = 0x4139_21fb;
 
-#[inline]
+#[inline(always)]
 pub(super) fn reduce(magnitude: f64) -> Reduced {
     if high_word(magnitude) > MODERATE {
         return reduce_huge(magnitude);
     }
+    // No conversion to an integer and back lies between the angle and its remainder.
+    const SHIFT: f64 = (1_u64 << 52) as f64;
+    let shifted = magnitude * FRAC_2_PI + SHIFT;
+    let (quarter_turns, turns) = (shifted.to_bits() as u32, shifted - SHIFT);
+    if (magnitude * FRAC_2_PI - turns).abs() > 0.4999 {
+        std::hint::cold_path();
+        return reduce_near_halfway(magnitude);
+    }
+    reduce_by(magnitude, quarter_turns, turns)
+}
+
+/// Here the number of turns is a matter of how fdlibm rounds.
+#[inline(never)]
+fn reduce_near_halfway(magnitude: f64) -> Reduced {
     let nearest = (magnitude * FRAC_2_PI + 0.5) as i32 as u32;
-    let quarter_turns = select_unpredictable(Reduced::is_needless(magnitude), 0, nearest);
-    let turns = f64::from(quarter_turns);
+    let quarter_turns = if Reduced::is_needless(magnitude) { 0 } else { nearest };
+    reduce_by(magnitude, quarter_turns, f64::from(quarter_turns))
+}
+
+#[inline(always)]
+fn reduce_by(magnitude: f64, quarter_turns: u32, turns: f64) -> Reduced {
     if quarter_turns >= 32 || high_word(magnitude) == high_word(turns * FRAC_PI_2) {
         return reduce_with_cancellation(magnitude, quarter_turns);
     }
     split(quarter_turns, magnitude - turns * PIECES[0].0, turns * PIECES[0].1)
 }
 
-#[inline]
+#[inline(always)]
 fn split(quarter_turns: u32, rest: f64, correction: f64) -> Reduced {
     let head = rest - correction;
     Reduced { quarter_turns, head, tail: (rest - head) - correction }

@@ -35,7 +35,7 @@ pub fn cos(radians: f64) -> f64 {
 }
 
 /// Both at the price of one. Headings are often random, so no branch depends on the quadrant.
-#[inline]
+#[inline(always)]
 pub fn sin_cos(radians: f64) -> (f64, f64) {
     let angle = reduce(radians.abs());
     let (sine, cosine) = if high_word(angle.head) < TINY {
@@ -50,7 +50,7 @@ pub fn sin_cos(radians: f64) -> (f64, f64) {
     (f64::from_bits(sine ^ sine_sign), f64::from_bits(cosine ^ cosine_sign))
 }
 
-#[inline]
+#[inline(always)]
 fn small_sine(Reduced { head, tail, .. }: Reduced, unreduced: bool) -> f64 {
     let square = head * head;
     let cube = square * head;
@@ -60,7 +60,7 @@ fn small_sine(Reduced { head, tail, .. }: Reduced, unreduced: bool) -> f64 {
     f64::from_bits(select_unpredictable(unreduced, plain.to_bits(), with_tail.to_bits()))
 }
 
-#[inline]
+#[inline(always)]
 fn small_cosine(Reduced { head, tail, .. }: Reduced) -> f64 {
     let square = head * head;
     let series = COSINE.iter().rev().skip(1).fold(square * COSINE[5], |sum, term| square * (term + sum));

@@ -41,19 +41,16 @@ impl World {
         if pieces.is_empty() {
             return Ok(());
         }
-        let (current, is_nested) =
-            (self.plots.current, std::mem::replace(&mut self.plots.is_running_code, true));
-        if !is_nested {
-            self.displace_generator(self.plot_generator.clone());
-        }
+        // Plot code that plot code runs finds its generator in use already.
+        let (current, generator) = (self.plots.current, self.plot_generator.take());
+        let is_outermost = generator.map(|generator| self.displace_generator(generator)).is_some();
         let outcome = pieces
             .chunk_by(|first, second| first.plot == second.plot)
             .try_for_each(|plot| self.run_plot(plot));
-        if !is_nested {
-            self.plot_generator.clone_from(&self.context.generator);
-            self.end_local_randomness();
+        if is_outermost {
+            self.plot_generator = self.restore_generator();
         }
-        (self.plots.current, self.plots.is_running_code) = (current, is_nested);
+        self.plots.current = current;
         outcome
     }
 

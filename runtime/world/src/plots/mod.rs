@@ -19,19 +19,12 @@ pub struct Plots {
     pub update_on_tick: bool,
     /// In the order in which it runs, setup code first.
     code: Rc<[PlotCode]>,
-    is_running_code: bool,
 }
 
 impl Plots {
     pub fn new(widgets: &[model::Plot]) -> Plots {
         let all = widgets.iter().map(Plot::new).collect();
-        Plots {
-            all,
-            current: widgets.len().saturating_sub(1),
-            update_on_tick: true,
-            code: Rc::new([]),
-            is_running_code: false,
-        }
+        Plots { all, current: widgets.len().saturating_sub(1), update_on_tick: true, code: Rc::new([]) }
     }
 
     /// Stops storing points, for a run that can never export or draw them. Ranges still grow as they would.

@@ -33,6 +33,7 @@ fn world(seed: i32, width: i32, height: i32) -> Box<World> {
     };
     let mut world = World::new(Arc::new(model)).unwrap();
     world.context.generator = Generator::new(seed);
+    world.list_occupants();
     world
 }
 

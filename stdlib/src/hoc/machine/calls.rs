@@ -2,6 +2,7 @@
 
 use logoc_core::abi::Passing;
 use logoc_core::objects::Instance;
+use logoc_core::vector::Width;
 use logoc_core::{Closure, Context, Entry, Failure, Integer, Outcome, Routine, Value, fail, routine};
 
 use super::stack::{Mark, unwind};
@@ -128,7 +129,7 @@ pub(super) fn call_built_in(
     arguments: &[Value],
 ) -> Outcome<Word> {
     type Method<Result> = unsafe extern "C" fn(*mut Context, Receiver, *const Value, usize) -> Result;
-    let (address, first, count) = ((method.address)(), arguments.as_ptr(), arguments.len());
+    let (address, first, count) = ((method.address)(Width::Portable), arguments.as_ptr(), arguments.len());
     // SAFETY: every method takes a receiver and a slice, and gives a number or a word. A test sees to that.
     let result = unsafe {
         match method.returning {
@@ -163,7 +164,7 @@ impl Function {
                 // SAFETY: a built-in function of one number gives a number.
                 Ok(Function::BuiltIn(unsafe {
                     std::mem::transmute::<*const u8, unsafe extern "C" fn(*mut Context, f64) -> f64>(
-                        (routine.address)(),
+                        (routine.address)(Width::Portable),
                     )
                 }))
             }

@@ -1,6 +1,6 @@
 //! What generated code calls to go through a set, and to build one. `logoc_world::layout` has the offsets.
 
-use logoc_core::{Agent, Integer, routine};
+use logoc_core::{Agent, Donor, Entry, Integer, List, Value, routine};
 use logoc_world::{AgentSet, Snapshot, World};
 
 /// A snapshot of the members in stored order. It may list dead ones, unless the set is live.
@@ -16,7 +16,37 @@ fn shuffled_members(world: &mut World, set: &AgentSet) -> Snapshot {
     world.shuffled_members(set)
 }
 
-/// After such a body has failed: takes back the draws that a lazy shuffle would not have made yet.
+/// The same for a snapshot that was made for this loop alone.
+#[routine(relation = SameAs(0), effects = READS_SPACE | DRAWS)]
+fn shuffled_in_place(world: &mut World, snapshot: &Snapshot) -> Snapshot {
+    world.context.generator.mark();
+    world.shuffled_in_place(snapshot)
+}
+
+/// Takes the list that `of` would give if it went in stored order, and makes its draws. The list is shuffled only if
+/// that could change its least, greatest or sorted items; or, with `is_summed`, their total.
+#[routine(effects = READS_SPACE | DRAWS, wide = true)]
+fn shuffled_if_it_matters(world: &mut World, set: &AgentSet, values: Donor<List>, is_summed: bool) -> List {
+    /// So many whole numbers of up to this size add up exactly.
+    const SMALL: f64 = (1_u64 << 26) as f64;
+    const FEW: usize = 1 << 26;
+    const SHIFT: f64 = (3_u64 << 51) as f64;
+    let numbers = values.iter().map(|value| f64::from_bits(value.bits()));
+    // Any other value reads as NaN, and fails both tests.
+    let is_same_in_any_order = if is_summed {
+        let is_small_and_whole = |number: f64| (number + SHIFT - SHIFT == number) & (number.abs() <= SMALL);
+        values.len() <= FEW && numbers.fold(true, |all, number| all & is_small_and_whole(number))
+    } else {
+        numbers.fold(true, |all, number| all & !number.is_nan() & (number.to_bits() != (-0_f64).to_bits()))
+    };
+    if is_same_in_any_order {
+        world.skip_shuffle(set);
+        return List::clone(&values);
+    }
+    world.shuffled_like(set, values)
+}
+
+/// After a body of a shuffled snapshot has failed: takes back the draws that a lazy shuffle would not have made yet.
 #[routine(effects = READS_SPACE | DRAWS)]
 fn redraw(world: &mut World, set: &AgentSet, Integer(begun): Integer) {
     world.context.generator.rewind();
@@ -88,4 +118,15 @@ fn sum_around(world: &mut World, Integer(target): Integer, corners: bool) -> boo
     let are_finite = world.sum_neighbors(&terms[0], corners, &mut sums[0]);
     *world.context.state() = SpareColumns(columns);
     are_finite
+}
+
+/// Runs a compiled sweep over the patches, and gives how many it has done; see `World::sweep`. The inputs are the
+/// numbers of the variables that it may have to take back, and then its own.
+#[routine(effects = READS_SPACE | READS_VARIABLES | WRITES_VARIABLES)]
+fn share_sweep(world: &mut World, code: Integer, Integer(variables): Integer, inputs: &[Value]) -> Integer {
+    let (variables, inputs) = inputs.split_at(variables);
+    // SAFETY: the compiler passes a sweep that it has made for this, with that sweep's variables and inputs.
+    Integer(unsafe {
+        world.sweep(Entry::from_address(std::ptr::with_exposed_provenance(code.0)), variables, inputs)
+    })
 }

@@ -8,6 +8,12 @@ use logoc_world::{AgentSet, Snapshot, World};
 use crate::netlogo::complaint::wrong_type;
 use crate::netlogo::patch::patch_at;
 
+/// A program that calls any other routine here about turtles must begin with this one.
+#[routine(effects = WRITES_STATE)]
+fn list_occupants(world: &mut World) {
+    world.list_occupants();
+}
+
 #[inline(always)]
 fn standing_on(world: &World, patch: Option<Patch>, breed: LiveSet) -> Snapshot {
     let mut draft = world.draft(Types::TURTLE_SET, patch.map_or(0, |patch| world.count_here(patch)));
@@ -31,7 +37,7 @@ fn one_of_here(world: &mut World, Caller(patch): Caller<Patch>, Breed(breed): Br
 }
 
 /// Reports the turtles on the patch that is some way east and north of the caller.
-#[primitive("turtles-at", "<breeds>-at", agents = "-TP-", result = TURTLE_SET, effects = READS_SPACE)]
+#[primitive("turtles-at", "<breeds>-at", agents = "-TP-", result = TURTLE_SET, effects = READS_SPACE, wide = true)]
 fn turtles_at(world: &World, caller: Caller<Agent>, Breed(breed): Breed, dx: f64, dy: f64) -> Snapshot {
     standing_on(world, patch_at(world, caller, dx, dy), breed)
 }
@@ -49,20 +55,18 @@ fn turtles_on(world: &World, Breed(breed): Breed, places: &Value) -> Outcome<Sna
         let wanted = (Types::AGENT | Types::AGENTSET).without(links);
         return Err(wrong_type(world, &format!("{}-on", world.plural_name(breed)), wanted, places));
     };
-    let mut draft = world.open_draft(Types::TURTLE_SET);
-    for agent in world.living(&world.members(set)) {
-        world.add_turtles_here(&mut draft, world.patch_of(agent), breed);
-        // Turtles that share a patch each bring all of its turtles.
-        if draft.len() > logoc_world::limits::AGENTS {
-            fail!("An agentset cannot have more than {} members.", logoc_world::limits::AGENTS);
-        }
-    }
-    Ok(world.finish(draft))
+    let (members, limit) = (world.members(set), logoc_world::limits::AGENTS);
+    let patches = world.living(&members).map(|agent| world.patch_of(agent));
+    // Turtles that share a patch each bring all of its turtles.
+    let Some(turtles) = world.turtles_on(patches, members.len(), breed, limit) else {
+        fail!("An agentset cannot have more than {limit} members.")
+    };
+    Ok(turtles)
 }
 
 /// Reports the members of a set that are on the patches at the listed `[dx dy]` offsets from the caller. The
 /// observer counts from the origin.
-#[primitive("at-points", infix = 13, inputs = [TURTLE_SET | PATCH_SET, LIST], relation = SameAs(0), effects = READS_SPACE)]
+#[primitive("at-points", infix = 13, inputs = [TURTLE_SET | PATCH_SET, LIST], relation = SameAs(0), effects = READS_SPACE, wide = true)]
 fn at_points(world: &World, caller: Caller<Agent>, set: &AgentSet, points: &List) -> Outcome<Snapshot> {
     let mut patches = world.draft(Types::PATCH_SET, points.len());
     for point in points.iter() {
@@ -85,7 +89,9 @@ fn at_points(world: &World, caller: Caller<Agent>, set: &AgentSet, points: &List
             _ => {}
         }
     }
-    found.edit(|found| found.retain(|&agent| world.contains(set, agent)));
+    if set.as_ref().as_live_set() != Some(LiveSet::PATCHES) {
+        found.edit(|found| found.retain(|&agent| world.contains(set, agent)));
+    }
     Ok(world.finish(found))
 }
 
@@ -105,7 +111,7 @@ fn check_search(name: &str, set: &AgentSet, radius: f64, angle: f64) -> Outcome 
 
 /// Reports the members of a set that are no further from the caller than a distance.
 #[primitive("in-radius", infix = 13, agents = "-TP-", inputs = [TURTLE_SET | PATCH_SET, NUMBER],
-    result = TURTLE_SET | PATCH_SET, relation = SameAs(0), effects = READS_SPACE)]
+    result = TURTLE_SET | PATCH_SET, relation = SameAs(0), effects = READS_SPACE, wide = true)]
 fn in_radius(world: &World, Caller(agent): Caller<Agent>, set: &AgentSet, radius: f64) -> Outcome<Snapshot> {
     check_search("IN-RADIUS", set, radius, 0.0)?;
     Ok(world.in_radius(agent, set, radius))
@@ -125,7 +131,7 @@ fn in_radius_nowrap(
 
 /// Reports the members of a set within a distance of the turtle and within an angle centred on its heading.
 #[primitive("in-cone", infix = 13, inputs = [TURTLE_SET | PATCH_SET, NUMBER, NUMBER],
-    result = TURTLE_SET | PATCH_SET, relation = SameAs(0), effects = READS_SPACE)]
+    result = TURTLE_SET | PATCH_SET, relation = SameAs(0), effects = READS_SPACE, wide = true)]
 fn in_cone(
     world: &World,
     caller: Caller<Turtle>,

@@ -38,7 +38,12 @@ fn sentence(parts: &[Value]) -> Outcome<List> {
     };
     let Some((at, mut joined)) = parts.iter().enumerate().find_map(bulk) else {
         let mut joined = Vec::with_capacity(total);
-        parts.iter().for_each(|part| joined.extend_from_slice(items(part)));
+        for part in parts {
+            match part.as_list() {
+                Some(list) => list.copy_to(&mut joined),
+                None => joined.push(part.clone()),
+            }
+        }
         return Ok(joined.into());
     };
     for item in parts[at + 1..].iter().flat_map(items) {

@@ -4,7 +4,7 @@ mod building;
 pub mod forms;
 mod items;
 mod searching;
-mod sorting;
+pub mod sorting;
 pub mod statistics;
 mod timsort;
 

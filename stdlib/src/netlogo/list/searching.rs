@@ -61,6 +61,11 @@ fn position(world: &World, wanted: &Value, sequence: &Value) -> Outcome<Value> {
 )]
 fn remove(world: &World, unwanted: &Value, sequence: &Value) -> Outcome<Value> {
     Ok(match Sequence::of(sequence) {
+        Sequence::List(list) if unwanted.is_number() || unwanted.as_boolean().is_some() => {
+            // Any other value has the bits of a NaN, and the two zeros are equal.
+            let number = f64::from_bits(unwanted.bits());
+            list.sifted(|bits| (bits != unwanted.bits()) & (f64::from_bits(bits) != number)).into()
+        }
         Sequence::List(list) => {
             let Some(first) = index_in(world, unwanted, list) else { return Ok(sequence.clone()) };
             let mut kept = Vec::with_capacity(list.len() - 1);

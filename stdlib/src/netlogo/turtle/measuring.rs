@@ -54,16 +54,16 @@ fn no_heading(world: &World, agent: Agent, other: Option<Agent>) -> Failure {
 }
 
 /// Reports the heading that leads to a turtle or patch, the short way round the world.
-#[primitive("towards", agents = "-TP-", inputs = [TURTLE | PATCH], effects = READS_SPACE)]
+#[primitive("towards", agents = "-TP-", inputs = [TURTLE | PATCH], effects = READS_SPACE, wide = true)]
 fn towards(world: &World, Caller(agent): Caller<Agent>, other: Agent) -> Outcome<f64> {
-    let heading = world.grid().towards(world.position(agent), position_of(world, other)?);
+    let heading = world.towards(world.position(agent), position_of(world, other)?);
     heading.ok_or_else(|| no_heading(world, agent, Some(other)))
 }
 
 /// Reports the heading that leads to a point, the short way round the world.
-#[primitive("towardsxy", agents = "-TP-", effects = READS_SPACE)]
+#[primitive("towardsxy", agents = "-TP-", effects = READS_SPACE, wide = true)]
 fn towardsxy(world: &World, Caller(agent): Caller<Agent>, x: f64, y: f64) -> Outcome<f64> {
-    world.grid().towards(world.position(agent), Point { x, y }).ok_or_else(|| no_heading(world, agent, None))
+    world.towards(world.position(agent), Point { x, y }).ok_or_else(|| no_heading(world, agent, None))
 }
 
 /// Reports the heading that leads to a turtle or patch as if the world did not wrap.
@@ -86,31 +86,31 @@ fn subtract_headings(to: f64, from: f64) -> f64 {
 }
 
 /// Reports how much `forward 1` would add to the turtle's xcor.
-#[primitive("dx", effects = READS_SPACE)]
+#[primitive("dx", effects = READS_SPACE, wide = true)]
 fn dx(world: &mut World, Caller(turtle): Caller<Turtle>) -> f64 {
     snapped(world.step(turtle)).0
 }
 
 /// Reports how much `forward 1` would add to the turtle's ycor.
-#[primitive("dy", effects = READS_SPACE)]
+#[primitive("dy", effects = READS_SPACE, wide = true)]
 fn dy(world: &mut World, Caller(turtle): Caller<Turtle>) -> f64 {
     snapped(world.step(turtle)).1
 }
 
 /// Reports whether the turtle can go this far ahead without crossing a closed edge.
-#[primitive("can-move?", effects = READS_SPACE)]
+#[primitive("can-move?", effects = READS_SPACE, wide = true)]
 fn can_move(world: &mut World, Caller(turtle): Caller<Turtle>, distance: f64) -> bool {
     world.patch_ahead(turtle, distance).is_some()
 }
 
 /// Reports the patch at a distance ahead of the turtle, or nobody past a closed edge.
-#[primitive("patch-ahead", effects = READS_SPACE)]
+#[primitive("patch-ahead", effects = READS_SPACE, wide = true)]
 fn patch_ahead(world: &mut World, Caller(turtle): Caller<Turtle>, distance: f64) -> Option<Patch> {
     world.patch_ahead(turtle, distance)
 }
 
 /// Reports the patch at an angle to the right of the turtle's heading and at a distance, or nobody.
-#[primitive("patch-right-and-ahead", effects = READS_SPACE)]
+#[primitive("patch-right-and-ahead", effects = READS_SPACE, wide = true)]
 fn patch_right_and_ahead(
     world: &World,
     Caller(turtle): Caller<Turtle>,
@@ -122,13 +122,13 @@ fn patch_right_and_ahead(
 }
 
 /// Reports the patch at an angle to the left of the turtle's heading and at a distance, or nobody.
-#[primitive("patch-left-and-ahead", effects = READS_SPACE)]
+#[primitive("patch-left-and-ahead", effects = READS_SPACE, wide = true)]
 fn patch_left_and_ahead(world: &World, caller: Caller<Turtle>, angle: f64, distance: f64) -> Option<Patch> {
     patch_right_and_ahead(world, caller, -angle, distance)
 }
 
 /// Reports the patch at a compass heading and a distance from the caller, or nobody past a closed edge.
-#[primitive("patch-at-heading-and-distance", agents = "-TP-", effects = READS_SPACE)]
+#[primitive("patch-at-heading-and-distance", agents = "-TP-", effects = READS_SPACE, wide = true)]
 fn patch_at_heading_and_distance(
     world: &World,
     Caller(agent): Caller<Agent>,

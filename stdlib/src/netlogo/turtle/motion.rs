@@ -9,31 +9,31 @@ use super::measuring::position_of;
 use crate::netlogo::complaint::grouped;
 
 /// Moves the turtle ahead in steps of at most 1, stopping short of a closed edge.
-#[primitive("forward", "fd", effects = super::MOTION)]
+#[primitive("forward", "fd", effects = super::MOTION, wide = true)]
 fn forward(world: &mut World, Caller(turtle): Caller<Turtle>, distance: f64) {
     world.forward(turtle, distance);
 }
 
 /// Moves the turtle backward in steps of at most 1, stopping short of a closed edge.
-#[primitive("back", "bk", effects = super::MOTION)]
+#[primitive("back", "bk", effects = super::MOTION, wide = true)]
 fn back(world: &mut World, Caller(turtle): Caller<Turtle>, distance: f64) {
     world.forward(turtle, -distance);
 }
 
 /// Moves the turtle ahead in one go, or not at all if that would cross a closed edge.
-#[primitive("jump", effects = super::MOTION)]
+#[primitive("jump", effects = super::MOTION, wide = true)]
 fn jump(world: &mut World, Caller(turtle): Caller<Turtle>, distance: f64) {
     _ = world.jump(turtle, distance);
 }
 
 /// Turns the turtle clockwise by some degrees.
-#[primitive("right", "rt", effects = super::MOTION)]
+#[primitive("right", "rt", effects = super::MOTION, wide = true)]
 fn right(world: &mut World, Caller(turtle): Caller<Turtle>, angle: f64) {
     world.set_heading(turtle, world.turtle(turtle).heading + angle);
 }
 
 /// Turns the turtle anticlockwise by some degrees.
-#[primitive("left", "lt", effects = super::MOTION)]
+#[primitive("left", "lt", effects = super::MOTION, wide = true)]
 fn left(world: &mut World, Caller(turtle): Caller<Turtle>, angle: f64) {
     world.set_heading(turtle, world.turtle(turtle).heading - angle);
 }
@@ -45,7 +45,7 @@ fn home(world: &mut World, Caller(turtle): Caller<Turtle>) {
 }
 
 /// Moves the turtle to a point.
-#[primitive("setxy", effects = super::MOTION)]
+#[primitive("setxy", effects = super::MOTION, wide = true)]
 fn setxy(world: &mut World, Caller(turtle): Caller<Turtle>, x: f64, y: f64) -> Outcome {
     world.move_to(turtle, Point { x, y }).map_err(|_| outside_world(x, y))
 }
@@ -60,7 +60,7 @@ fn outside_world(x: f64, y: f64) -> Failure {
 }
 
 /// Moves the turtle to where another turtle is, or to the centre of a patch.
-#[primitive("move-to", agents = "OT--", inputs = [TURTLE | PATCH], effects = super::MOTION)]
+#[primitive("move-to", agents = "OT--", inputs = [TURTLE | PATCH], effects = super::MOTION, wide = true)]
 fn move_to(world: &mut World, Caller(agent): Caller<Agent>, target: Agent) -> Outcome {
     world.require_alive(target)?;
     if target.link().is_some() {
@@ -73,7 +73,7 @@ fn move_to(world: &mut World, Caller(agent): Caller<Agent>, target: Agent) -> Ou
 }
 
 /// Turns the turtle towards a turtle or patch, the short way round the world.
-#[primitive("face", agents = "OT--", inputs = [TURTLE | PATCH], effects = super::MOTION)]
+#[primitive("face", agents = "OT--", inputs = [TURTLE | PATCH], effects = super::MOTION, wide = true)]
 fn face(world: &mut World, Caller(agent): Caller<Agent>, target: Agent) -> Outcome {
     let target = position_of(world, target)?;
     if let Some(turtle) = agent.turtle() {
@@ -83,7 +83,7 @@ fn face(world: &mut World, Caller(agent): Caller<Agent>, target: Agent) -> Outco
 }
 
 /// Turns the turtle towards a point, the short way round the world.
-#[primitive("facexy", agents = "OT--", effects = super::MOTION)]
+#[primitive("facexy", agents = "OT--", effects = super::MOTION, wide = true)]
 fn facexy(world: &mut World, Caller(agent): Caller<Agent>, x: f64, y: f64) {
     if let Some(turtle) = agent.turtle() {
         world.face(turtle, Point { x, y });

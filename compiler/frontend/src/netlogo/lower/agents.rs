@@ -2,50 +2,17 @@
 
 use logoc_core::{LiveSet, Routine, Status, Types};
 use logoc_formats::Literal;
-use logoc_ir::{Operation, Order, Region, Sink, Toolkit, ValueId};
+use logoc_ir::{Operation, Order, Region, Sink, ValueId};
 use logoc_stdlib::netlogo::agentset::forms::{COMPLAIN_PLAINLY, NOT_TRUE_OR_FALSE};
-use logoc_stdlib::netlogo::agentset::{self, iteration, spatial};
+use logoc_stdlib::netlogo::agentset::iteration;
+use logoc_stdlib::netlogo::complaint;
 use logoc_stdlib::netlogo::control::concurrent::{ASK_IN_TURNS, ASK_WITHIN_TURN};
 use logoc_stdlib::netlogo::control::every::{BEGIN_JOB, END_JOB};
-use logoc_stdlib::netlogo::list::statistics;
 use logoc_stdlib::netlogo::turtle::creation;
 use logoc_stdlib::netlogo::variables::DEAD_AGENT;
-use logoc_stdlib::netlogo::{complaint, link, patch};
 
 use super::{Enclosure, Lowering, Scope, survey};
 use crate::netlogo::tree::{Application, Kind, Node, Variable};
-
-pub static TOOLKIT: Toolkit = Toolkit {
-    stored: &iteration::STORED_MEMBERS,
-    predraw: &iteration::SHUFFLED_MEMBERS,
-    redraw: &iteration::REDRAW,
-    copy: &iteration::PRIVATE_COPY,
-    skip_shuffle: &iteration::SKIP_SHUFFLE,
-    empty_like: &iteration::EMPTY_LIKE,
-    trim: &iteration::TRIMMED,
-    room: &iteration::ROOM,
-    one_of: &iteration::ONE_OF_SET,
-    spare_column: &iteration::SPARE_COLUMN,
-    sum_around: &iteration::SUM_AROUND,
-    neighbor_sum: &patch::NEIGHBOR_SUM,
-    fusions: &[
-        [&agentset::COUNT, &link::LINK_NEIGHBORS, &link::COUNT_LINK_NEIGHBORS],
-        [&agentset::COUNT, &link::MY_LINKS, &link::COUNT_MY_LINKS],
-        [&iteration::ONE_OF_SET, &patch::NEIGHBORS, &patch::ONE_OF_NEIGHBORS],
-        [&iteration::ONE_OF_SET, &patch::NEIGHBORS4, &patch::ONE_OF_NEIGHBORS4],
-        [&iteration::ONE_OF_SET, &spatial::TURTLES_HERE, &spatial::ONE_OF_HERE],
-    ],
-    singleton: &iteration::SINGLETON,
-    neighbors: &patch::NEIGHBORS,
-    neighbors4: &patch::NEIGHBORS4,
-    here: &spatial::TURTLES_HERE,
-    other: &agentset::OTHER,
-    count: &agentset::COUNT,
-    any: &agentset::ANY,
-    sum: &statistics::SUM,
-    mean: &statistics::MEAN,
-    not_finite: &complaint::NOT_FINITE,
-};
 
 impl Lowering<'_, '_> {
     pub(super) fn myself(&mut self) -> ValueId {

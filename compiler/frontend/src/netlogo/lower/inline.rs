@@ -2,15 +2,16 @@
 //! `--opt-level 0` always calls, so the tests hold the two against each other.
 
 use logoc_core::maths::LARGEST_EXACT_INTEGER;
-use logoc_core::{Routine, Types};
+use logoc_core::{AgentKinds, Routine, Types};
 use logoc_formats::Literal;
+use logoc_formats::model::TurtleVariable;
 use logoc_ir::{Binary, Comparison, Content, Operation, Place, Unary, ValueId};
 use logoc_stdlib::netlogo::agentset::iteration::ONE_OF_SET;
-use logoc_stdlib::netlogo::patch::PATCH_NEXT_DOOR;
+use logoc_stdlib::netlogo::remembered;
 use logoc_world::{color, layout};
 
 use super::Lowering;
-use crate::netlogo::tree::{Application, Kind, Node};
+use crate::netlogo::tree::{Application, Kind, Node, Variable};
 
 const PALEST_SHADE: f64 = 9.9999;
 
@@ -30,39 +31,6 @@ impl Lowering<'_, '_> {
         let (color, ten) = (self.wrapped_color(color), self.number(10.0));
         let tens = self.binary(Binary::Divide, color, ten);
         self.unary(Unary::Truncate, tens)
-    }
-
-    /// `patch-at` with offsets from -1 to 1, read from the table of neighbours wherever a patch has all eight.
-    pub(super) fn patch_next_door(&mut self, arguments: [ValueId; 3], offsets: [f64; 2]) -> ValueId {
-        const IN_ORDER: [[f64; 2]; 8] = [
-            [0.0, 1.0],
-            [1.0, 0.0],
-            [0.0, -1.0],
-            [-1.0, 0.0],
-            [1.0, 1.0],
-            [1.0, -1.0],
-            [-1.0, -1.0],
-            [-1.0, 1.0],
-        ];
-        let general = |this: &mut Self| this.report(&PATCH_NEXT_DOOR, &arguments);
-        let place = IN_ORDER.iter().position(|step| *step == offsets);
-        let Some(place) = place.filter(|_| self.unit.options.inline_primitives) else { return general(self) };
-        let (entry, all) = (
-            self.patch_entry(arguments[0], layout::NEIGHBORS, layout::NEIGHBORS_STRIDE),
-            self.integer(IN_ORDER.len() as i64),
-        );
-        let count = self.load(Place::address(layout::NEIGHBORS_COUNT, Content::Integer(2)), Some(entry));
-        let has_all = self.compare(Comparison::Equal, count, all);
-        let from_table = |this: &mut Self| {
-            let index = this.load(
-                Place::address(layout::NEIGHBORS_INDICES + place * size_of::<u32>(), Content::Integer(4)),
-                Some(entry),
-            );
-            let first = this.load(Place::context(layout::FIRST_PATCH, Content::WORD), None);
-            let bits = this.binary(Binary::Add, first, index);
-            this.unary(Unary::FromBits(Types::PATCH), bits)
-        };
-        self.choose(has_all, true, from_table, general)
     }
 
     fn scale_color(&mut self, darkest: f64, [number, dark, light]: [ValueId; 3]) -> ValueId {
@@ -121,6 +89,35 @@ impl Lowering<'_, '_> {
                 let multiple = self.binary(Binary::Multiply, whole, divisor);
                 let rest = self.binary(Binary::Subtract, dividend, multiple);
                 self.finite(rest)
+            }
+            ("^", &[base, exponent]) => {
+                let power = match application.inputs[1].kind {
+                    Kind::Literal(Literal::Number(2.0)) => self.binary(Binary::Multiply, base, base),
+                    _ => self.report(&remembered::POWER, &[base, exponent]),
+                };
+                self.finite(power)
+            }
+            ("exp", _) => {
+                let power = self.report(&remembered::EXPONENTIAL, arguments);
+                self.finite(power)
+            }
+            (name @ ("sin" | "cos"), _) => {
+                let [of_angle, of_heading] = match name {
+                    "sin" => [&remembered::SINE, &remembered::HEADING_SINE],
+                    _ => [&remembered::COSINE, &remembered::HEADING_COSINE],
+                };
+                match application.inputs[0].kind {
+                    Kind::Variable(Variable::Turtle(index)) if index == TurtleVariable::Heading as usize => {
+                        let turtle = self.require(AgentKinds::TURTLE);
+                        self.report(of_heading, &[turtle])
+                    }
+                    _ => self.report(of_angle, arguments),
+                }
+            }
+            ("distance", &[agent, other]) => self.distance(routine, [agent, other]),
+            ("distancexy", &[agent, x, y]) => {
+                let distance = self.distance_to(agent, [x, y]);
+                self.finite(distance)
             }
             ("random-float", &[limit]) => {
                 let fraction = self.value(Operation::DrawFraction, &[]);
@@ -190,7 +187,7 @@ impl Lowering<'_, '_> {
     }
 
     /// Unless the condition holds, calls a routine that is then sure to fail.
-    fn or_fail(&mut self, condition: ValueId, routine: &'static Routine, arguments: &[ValueId]) {
+    pub(super) fn or_fail(&mut self, condition: ValueId, routine: &'static Routine, arguments: &[ValueId]) {
         self.ensure(condition, |builder| {
             builder.routine(routine, arguments);
             builder.unreachable();

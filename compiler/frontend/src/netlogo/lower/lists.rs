@@ -6,6 +6,7 @@ use logoc_stdlib::netlogo::complaint::COMPLAIN_OF_TYPE;
 use logoc_stdlib::netlogo::list::forms::COUNT_OF_VALUES;
 
 use super::Lowering;
+use super::anonymous::Callable;
 use crate::netlogo::tree::Node;
 
 impl Lowering<'_, '_> {
@@ -51,18 +52,45 @@ impl Lowering<'_, '_> {
         gathering.finish(self)
     }
 
+    /// The reporter of a `map`, its lists, of which there must be some, and their length.
+    fn mapping<'n>(&mut self, inputs: &'n [Node]) -> (Callable<'n>, Vec<ValueId>, ValueId) {
+        let reporter = self.callable(&inputs[0], Types::REPORTER, "map");
+        self.ensure_arity(reporter, inputs.len() - 1);
+        let (lists, length) = self.parallel_lists(&inputs[1..], "MAP");
+        (reporter, lists, length)
+    }
+
     pub(super) fn map(&mut self, inputs: &[Node]) -> ValueId {
-        let (reporter, lists) = (self.callable(&inputs[0], Types::REPORTER, "map"), &inputs[1..]);
-        if lists.is_empty() {
+        if let [reporter] = inputs {
+            self.callable(reporter, Types::REPORTER, "map");
             return self.literal(&logoc_formats::Literal::List(Vec::new()));
         }
-        self.ensure_arity(reporter, lists.len());
-        let (lists, length) = self.parallel_lists(lists, "MAP");
+        let (reporter, lists, length) = self.mapping(inputs);
         self.gather(length, |this, index, results| {
             let items = this.items(&lists, index);
             let result = this.invoke_reporter(reporter, &items);
             results.add(this, result);
         })
+    }
+
+    /// The total of the numbers that a `map` would list, which may not be finite.
+    pub(super) fn sum_of_map(&mut self, inputs: &[Node]) -> ValueId {
+        let ((reporter, lists, length), zero) = (self.mapping(inputs), self.number(0.0));
+        let total = self.local_with(Types::NUMBER, zero);
+        self.counting(length, |this, index| {
+            let items = this.items(&lists, index);
+            let term = this.invoke_reporter(reporter, &items);
+            let is_number = this.is(term, Types::NUMBER);
+            this.when(is_number, |builder| {
+                let (before, term) = (builder.get(total), builder.narrow(term, Types::NUMBER));
+                let after = builder.binary(Binary::Add, before, term);
+                builder.set(total, after);
+            });
+        });
+        // The passes take whatever is loaded to be finite, but not what comes of raw bits.
+        let total = self.get(total);
+        let bits = self.unary(Unary::Bits, total);
+        self.unary(Unary::FromBits(Types::NUMBER), bits)
     }
 
     pub(super) fn filter(&mut self, test: &Node, list: &Node) -> ValueId {

@@ -14,7 +14,9 @@ mod primitives;
 mod procedures;
 mod rewrites;
 mod shortcuts;
+mod space;
 mod survey;
+mod toolkit;
 mod variables;
 
 use logoc_core::{AgentKinds, LiveSet, Types};
@@ -89,7 +91,7 @@ impl Interface {
 /// The module of these roots and the procedures that they can reach.
 pub fn lower(program: &Program, sources: &Sources, roots: &[Root], options: Options) -> Module {
     let mut builder = Builder::default();
-    builder.module.toolkit = Some(&agents::TOOLKIT);
+    builder.module.toolkit = Some(&toolkit::TOOLKIT);
     let variables = Variables::declare(&mut builder, &program.model.schema, options);
     let uses = |name| {
         program
@@ -118,6 +120,7 @@ pub fn lower(program: &Program, sources: &Sources, roots: &[Root], options: Opti
     while let Some((procedure, takes_turns, function)) = unit.pending.pop() {
         unit.procedure(procedure, takes_turns, function);
     }
+    toolkit::ask_for_occupants(&mut unit.builder.module);
     unit.builder.module
 }
 

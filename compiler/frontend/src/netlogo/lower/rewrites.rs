@@ -9,7 +9,7 @@ use logoc_stdlib::netlogo::patch::{NEIGHBOR_SUM, PATCH_COLUMN, PATCH_ROW};
 use logoc_stdlib::netlogo::turtle::motion::JUMP;
 
 use super::Lowering;
-use super::survey::applies;
+use super::survey::{applies, neighbors};
 use crate::netlogo::tree::{Application, Kind, Node, Variable};
 
 /// What a `with`, or an `other`, has become.
@@ -154,7 +154,7 @@ impl Lowering<'_, '_> {
     fn neighbor_sum(&mut self, list: &Node) -> Option<ValueId> {
         let [block, set] = &applies(list, "of")?.inputs[..] else { return None };
         let Kind::Variable(Variable::Patch(variable)) = block.children().next()?.kind else { return None };
-        let corners = applies(set, "neighbors").map(|_| true).or(applies(set, "neighbors4").map(|_| false))?;
+        let corners = neighbors(set)?;
         let arguments = [self.own_patch(), self.integer(variable as i64), self.immediate(corners)];
         Some(self.report(&NEIGHBOR_SUM, &arguments))
     }

@@ -39,13 +39,24 @@ impl Lowering<'_, '_> {
                     this.report(routine, &[list])
                 }))
             }
-            ("count", [set]) => self.count_of_live(set).map(|count| self.unary(Unary::ToNumber, count)),
+            ("count", [set]) => self.count_at_hand(set).map(|count| self.unary(Unary::ToNumber, count)),
             ("any?", [set]) => {
-                let (count, zero) = (self.count_of_live(set)?, self.integer(0));
+                let (count, zero) = (self.count_at_hand(set)?, self.integer(0));
                 Some(self.compare(Comparison::Greater, count, zero))
+            }
+            ("one-of", [set]) => self.one_of_neighbors(set),
+            ("sum", [list]) => {
+                let map = survey::applies(list, "map").filter(|map| map.inputs.len() > 1)?;
+                let total = self.located(list, |this| this.sum_of_map(&map.inputs));
+                Some(self.finite(total))
             }
             _ => None,
         }
+    }
+
+    /// The size of a set whose members the world counts anyway, as an integer.
+    fn count_at_hand(&mut self, set: &Node) -> Option<ValueId> {
+        self.count_of_live(set).or_else(|| self.count_here(set))
     }
 
     fn count_of_live(&mut self, set: &Node) -> Option<ValueId> {

@@ -16,6 +16,11 @@ pub fn applies<'n>(node: &'n Node, name: &str) -> Option<&'n Application> {
     }
 }
 
+/// If the node is `neighbors` or `neighbors4`: whether the corners count.
+pub fn neighbors(node: &Node) -> Option<bool> {
+    applies(node, "neighbors").map(|_| true).or(applies(node, "neighbors4").map(|_| false))
+}
+
 pub fn uses(node: &Node, name: &str) -> bool {
     any(node, &mut |inner| applies(inner, name).is_some())
 }

@@ -1,6 +1,7 @@
 //! Turns loops over agents into plain loops over the world's arrays.
 
 mod lazy;
+mod outline;
 mod sinks;
 mod sweep;
 mod undo;
@@ -10,15 +11,22 @@ use super::Level;
 use super::effects::{Summaries, Summary};
 use crate::*;
 use logoc_core::{Status, Types};
+use rustc_hash::FxHashSet;
 use sinks::Collector;
-use undo::Undo;
+use undo::{Undo, Written};
 use walks::Walk;
 
 pub fn run(module: &mut Module, level: Level) {
     let Some(toolkit) = module.toolkit else { return };
     let summaries = Summaries::of(module);
     Builder::rewrite_bodies(module, |builder, body| {
-        Expander { builder, toolkit, summaries: &summaries, level }.region(body)
+        let mut readers = body.count_uses(builder.function().values.len());
+        body.visit(&mut |instruction| {
+            if let Operation::Same = instruction.operation {
+                instruction.inputs.iter().for_each(|input| readers[input.index()] -= 1);
+            }
+        });
+        Expander { builder, toolkit, summaries: &summaries, level, readers }.region(body)
     });
 }
 
@@ -27,6 +35,8 @@ struct Expander<'a> {
     toolkit: &'static Toolkit,
     summaries: &'a Summaries,
     level: Level,
+    /// How often each value is used for more than its identity.
+    readers: Vec<u32>,
 }
 
 /// A loop that is being expanded.
@@ -34,13 +44,37 @@ struct Plan<'a> {
     each: Each,
     inputs: &'a [ValueId],
     summary: Summary,
+    /// Whether its set was made for it alone, and so can be shuffled where it is.
+    owns_set: bool,
     /// The label of the block around it all, which gives the result.
     exit: Label,
 }
 
+/// Passes on the error of a predrawn loop, with only the draws that a lazy one would have made by then.
+fn fail_after(builder: &mut Builder, toolkit: &Toolkit, set: ValueId, begun: ValueId) {
+    builder.routine(toolkit.redraw, &[set, begun]);
+    builder.emit(Operation::Unwind(Status::Error), &[]);
+}
+
 impl Expander<'_> {
+    /// Whether the instruction gives a snapshot that only one other will read, given those that have done so.
+    fn makes_own_set(&self, instruction: &Instruction, own_sets: &FxHashSet<ValueId>) -> bool {
+        let is_new = match instruction.operation {
+            Operation::Each(each) => matches!(each.sink, Sink::Keep | Sink::Extreme { pick: false, .. }),
+            Operation::Narrow(_) | Operation::Check { .. } => own_sets.contains(&instruction.inputs[0]),
+            _ => instruction.calls_any(self.toolkit.makers),
+        };
+        is_new
+            && self.level == Level::Full
+            && instruction.result.is_some_and(|set| self.readers[set.index()] == 1)
+    }
+
     fn region(&mut self, region: &mut Region) {
+        let mut own_sets = FxHashSet::default();
         for instruction in &mut region.instructions {
+            if self.makes_own_set(instruction, &own_sets) {
+                own_sets.extend(instruction.result);
+            }
             let Operation::Each(each) = instruction.operation else {
                 instruction.regions.iter_mut().for_each(|inner| self.region(inner));
                 continue;
@@ -50,13 +84,11 @@ impl Expander<'_> {
                 each,
                 inputs: &instruction.inputs,
                 summary: self.summaries.region(&body),
+                owns_set: own_sets.contains(&instruction.inputs[0]),
                 exit: self.builder.label(),
             };
-            let written = if each.order == Order::Commuting {
-                super::schedule::written_variables(&body)
-            } else {
-                Vec::new()
-            };
+            let written =
+                if each.order == Order::Commuting { Written::by(&body) } else { Written::default() };
             self.region(&mut body);
             self.builder.at_site(instruction.site);
             self.builder.begin();
@@ -67,11 +99,15 @@ impl Expander<'_> {
         }
     }
 
-    fn expand(&mut self, plan: &Plan, body: Region, written: Vec<VariableId>) -> Option<ValueId> {
+    fn expand(&mut self, plan: &Plan, body: Region, written: Written) -> Option<ValueId> {
         let (toolkit, set) = (self.toolkit, plan.inputs[0]);
         let can_fail = plan.summary.raises & Status::Error as u8 != 0;
         let walk = match (plan.each.order, plan.each.source) {
             (Order::Commuting, _) if can_fail => return self.commute_or_retry(plan, body, written),
+            (Order::Shuffled, _) if plan.owns_set => Walk::Lazy { set, copy: set },
+            (Order::Predrawn, _) if plan.owns_set => {
+                Walk::Living(self.builder.report(toolkit.predraw_in_place, &[set]))
+            }
             (Order::Shuffled, _) => Walk::Lazy { set, copy: self.builder.report(toolkit.copy, &[set]) },
             (Order::Predrawn, _) => Walk::Living(self.builder.report(toolkit.predraw, &[set])),
             (_, Source::Set) => Walk::Snapshot(self.builder.report(toolkit.stored, &[set])),
@@ -83,8 +119,7 @@ impl Expander<'_> {
         let begun = self.counter();
         if plan.each.order == Order::Predrawn && can_fail {
             self.guarded(walk, begun, body, &collector, None, |builder, begun| {
-                builder.routine(toolkit.redraw, &[set, begun]);
-                builder.emit(Operation::Unwind(Status::Error), &[]);
+                fail_after(builder, toolkit, set, begun)
             });
         } else {
             if let Walk::Patches = walk {
@@ -126,7 +161,7 @@ impl Expander<'_> {
 
     /// Runs commuting bodies in stored order. If one fails, puts their variables back and runs them again shuffled,
     /// so that the error and the world are the ones that NetLogo would leave.
-    fn commute_or_retry(&mut self, plan: &Plan, body: Region, written: Vec<VariableId>) -> Option<ValueId> {
+    fn commute_or_retry(&mut self, plan: &Plan, body: Region, written: Written) -> Option<ValueId> {
         let (toolkit, set, retry) = (self.toolkit, plan.inputs[0], self.builder.label());
         let builder = &mut *self.builder;
         let (stored, no) = (builder.report(toolkit.stored, &[set]), builder.immediate(false));
@@ -147,10 +182,7 @@ impl Expander<'_> {
             Some(&undo),
             |builder, turns| {
                 let is_final = builder.get(is_shuffled);
-                builder.when(is_final, |builder| {
-                    builder.routine(toolkit.redraw, &[set, turns]);
-                    builder.emit(Operation::Unwind(Status::Error), &[]);
-                });
+                builder.when(is_final, |builder| fail_after(builder, toolkit, set, turns));
                 undo.restore(builder, members, turns);
                 let zero = builder.integer(0);
                 builder.set(begun, zero);

@@ -65,10 +65,21 @@ impl Kept {
         add_truth(builder, self.length, passes);
     }
 
-    fn finish(self, builder: &mut Builder, routine: &'static logoc_core::Routine) -> ValueId {
+    fn finish(self, builder: &mut Builder, toolkit: &Toolkit) -> ValueId {
         let length = builder.get(self.length);
         builder.store(Place::object(layout::SNAPSHOT_LENGTH, Content::WORD), Some(self.snapshot), length);
-        builder.report(routine, &[self.snapshot])
+        builder.report(toolkit.trim, &[self.snapshot])
+    }
+
+    /// One of the members, or nobody.
+    fn pick(self, builder: &mut Builder) -> ValueId {
+        let (length, kinds) = (builder.get(self.length), builder.types(self.snapshot).members());
+        let picked = builder.one_of(length, |builder, index| {
+            let slot = builder.element(self.members, index, WORD);
+            builder.load(Place::address(0, Content::Value(kinds)), Some(slot))
+        });
+        builder.emit(Operation::Keep, &[self.snapshot]);
+        picked
     }
 }
 
@@ -151,10 +162,8 @@ impl Collector {
     pub fn finish(self, builder: &mut Builder, toolkit: &Toolkit) -> Option<ValueId> {
         Some(match self {
             Collector::Nothing => return None,
-            Collector::Keep(kept) => kept.finish(builder, toolkit.trim),
-            Collector::Extreme { ties, pick, .. } => {
-                ties.finish(builder, if pick { toolkit.one_of } else { toolkit.trim })
-            }
+            Collector::Extreme { ties, pick: true, .. } => ties.pick(builder),
+            Collector::Keep(kept) | Collector::Extreme { ties: kept, .. } => kept.finish(builder, toolkit),
             Collector::Count(count) => {
                 let count = builder.get(count);
                 builder.unary(Unary::ToNumber, count)

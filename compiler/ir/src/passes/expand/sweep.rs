@@ -3,9 +3,11 @@
 //! Such a body takes every branch and keeps the results that apply, so it must be short and made of arithmetic on the
 //! patch's own variables. Its rare paths are cut off: a patch that needs one is left to the ordinary loop.
 
-use super::{Collector, Expander, Level, Undo};
+use super::{Collector, Expander, Level, Undo, Walk, outline};
+use crate::passes::tallies::{self, Change};
 use crate::*;
 use logoc_core::Types;
+use logoc_core::value::tag;
 use rustc_hash::FxHashSet;
 
 /// Past this many operations, taking every branch costs more than the vectors save.
@@ -28,8 +30,11 @@ impl Expander<'_> {
         let Some(patch) = copy.parameter.filter(|&patch| builder.types(patch) == Types::PATCH) else {
             return;
         };
-        let mut judge =
-            Judge { builder, patch, own: copy.definitions(), is_commuting: tally.is_none(), cost: 0 };
+        let zero = builder.integer(0);
+        let counted = |(place, change)| (place, change, builder.local_with(Types::INTEGER, zero));
+        let tallies: Vec<_> = tallies::of(&copy).into_iter().map(counted).collect();
+        let (own, is_commuting) = (copy.definitions(), tally.is_none());
+        let mut judge = Judge { builder, patch, own, is_commuting, tallies: &tallies, cost: 0 };
         if !judge.region(&mut copy) || judge.cost > LONGEST || copy.diverges() {
             return;
         }
@@ -38,8 +43,33 @@ impl Expander<'_> {
             None
         });
         copy.instructions.splice(0..0, saving.instructions);
-        builder.add(Operation::Sweep { done, tally }, list.as_slice(), vec![copy], None);
+        if tally.is_none() && tallies.is_empty() {
+            let reached = outline::share(builder, self.toolkit, copy);
+            return builder.set(done, reached);
+        }
+        let end = Walk::Patches.bound(builder);
+        builder.add(Operation::Sweep { done, tally }, &[&[end], list.as_slice()].concat(), vec![copy], None);
+        tallies.into_iter().for_each(|(place, change, times)| settle(builder, place, change, times));
     }
+}
+
+/// Makes a change as many times as a sweep has tallied it.
+fn settle(builder: &mut Builder, place: Place, change: Change, times: LocalId) {
+    let (label, times) = (builder.label(), builder.get(times));
+    builder.begin_counting(label, times);
+    let value = match change {
+        Change::Step(bits) => {
+            let (before, step) = (builder.load(place, None), builder.number(f64::from_bits(bits)));
+            builder.binary(Binary::Add, before, step)
+        }
+        Change::Flag(bits) if bits < tag::SPECIAL => builder.number(f64::from_bits(bits)),
+        Change::Flag(bits) => builder.value(Operation::Immediate(bits), &[]),
+    };
+    builder.store(place, None, value);
+    if let Change::Flag(_) = change {
+        builder.emit(Operation::Break(label), &[]);
+    }
+    builder.end_loop(label);
 }
 
 struct Judge<'a> {
@@ -48,6 +78,7 @@ struct Judge<'a> {
     own: FxHashSet<ValueId>,
     /// Only such a body is known to keep its stores to itself.
     is_commuting: bool,
+    tallies: &'a [(Place, Change, LocalId)],
     cost: usize,
 }
 
@@ -58,6 +89,12 @@ impl Judge<'_> {
     }
 
     fn instruction(&mut self, instruction: &mut Instruction) -> bool {
+        if let Operation::Store(stored) = instruction.operation
+            && let Some(&(.., times)) = self.tallies.iter().find(|(place, ..)| *place == stored)
+        {
+            (instruction.operation, instruction.inputs) = (Operation::Tally(times), Default::default());
+            return self.is_commuting;
+        }
         for (index, region) in instruction.regions.iter_mut().enumerate() {
             let is_rare = matches!(instruction.operation, Operation::If { likely: Some(usual) } if usual != (index == 0));
             let cost = self.cost;

@@ -1,26 +1,40 @@
 //! A log of what each member's variables held before its turn.
 
 use super::walks::{snapshot_length, snapshot_members};
+use crate::passes::{schedule, tallies};
 use crate::*;
 use logoc_core::layout::{LIST_ITEMS, WORD};
 use logoc_core::{Types, list, support};
 
+/// What a commuting body changes.
+#[derive(Default)]
+pub struct Written {
+    /// Of each member.
+    variables: Vec<VariableId>,
+    tallies: Vec<Place>,
+}
+
+impl Written {
+    pub fn by(body: &Region) -> Written {
+        let tallies: Vec<_> = tallies::of(body).into_iter().map(|(place, _)| place).collect();
+        let mut variables = schedule::written_variables(body);
+        variables.retain(|&variable| !tallies.contains(&Place::Variable(variable)));
+        Written { variables, tallies }
+    }
+}
+
 pub struct Undo {
     /// Each variable, with the address of its column of entries.
     columns: Vec<(VariableId, ValueId)>,
-    /// The globals that the loop counts in, with what they held before it.
-    counters: Vec<(VariableId, ValueId)>,
+    /// The places that the loop counts in or flags, with what they held before it.
+    counters: Vec<(Place, ValueId)>,
     /// The list that holds the entries, if they need their references counted.
     owner: Option<ValueId>,
 }
 
 impl Undo {
-    pub fn new(builder: &mut Builder, members: ValueId, variables: Vec<VariableId>) -> Undo {
-        let (globals, variables): (Vec<_>, Vec<_>) = variables
-            .into_iter()
-            .partition(|&variable| matches!(builder.module[variable].storage, Storage::Global(_)));
-        let counters =
-            globals.into_iter().map(|global| (global, builder.load(Place::Variable(global), None))).collect();
+    pub fn new(builder: &mut Builder, members: ValueId, Written { variables, tallies }: Written) -> Undo {
+        let counters = tallies.into_iter().map(|place| (place, builder.load(place, None))).collect();
         let count = snapshot_length(builder, members);
         let words = builder.binary_with(Binary::Multiply, count, variables.len() as i64);
         let is_counted =
@@ -76,9 +90,7 @@ impl Undo {
             builder.store(variable, Some(member), value);
         });
         builder.end_loop(label);
-        self.counters
-            .iter()
-            .for_each(|&(global, before)| builder.store(Place::Variable(global), None, before));
+        self.counters.iter().for_each(|&(place, before)| builder.store(place, None, before));
         builder.emit(Operation::Keep, &[snapshot]);
     }
 

@@ -2,7 +2,6 @@
 
 use super::{Collector, Expander, Undo};
 use crate::*;
-use logoc_core::agent::SLOT_MASK;
 use logoc_core::layout::WORD;
 use logoc_core::{LiveSet, Types};
 use logoc_formats::model::TurtleVariable;
@@ -25,23 +24,6 @@ pub enum Walk {
     Here(ValueId, ValueId),
 }
 
-fn world_word(builder: &mut Builder, offset: usize) -> ValueId {
-    builder.load(Place::context(offset, Content::WORD), None)
-}
-
-fn integer_at(builder: &mut Builder, address: ValueId, offset: usize, bytes: u8) -> ValueId {
-    builder.load(Place::address(offset, Content::Integer(bytes)), Some(address))
-}
-
-impl Builder {
-    /// The address of a patch's entry in one of the world's tables.
-    pub fn patch_entry(&mut self, patch: ValueId, table: usize, stride: usize) -> ValueId {
-        let (table, bits) = (world_word(self, table), self.unary(Unary::Bits, patch));
-        let slot = self.binary_with(Binary::And, bits, SLOT_MASK as i64);
-        self.element(table, slot, stride)
-    }
-}
-
 pub fn snapshot_members(builder: &mut Builder, snapshot: ValueId) -> ValueId {
     builder.load(Place::object(layout::SNAPSHOT_MEMBERS, Content::WORD), Some(snapshot))
 }
@@ -57,20 +39,9 @@ impl Walk {
             Walk::Snapshot(snapshot) | Walk::Living(snapshot) | Walk::Lazy { copy: snapshot, .. } => {
                 snapshot_length(builder, snapshot)
             }
-            Walk::Patches => world_word(builder, layout::PATCH_COUNT),
-            Walk::Neighbors(patch, count) => {
-                let entry = builder.patch_entry(patch, layout::NEIGHBORS, layout::NEIGHBORS_STRIDE);
-                integer_at(
-                    builder,
-                    entry,
-                    if count == 4 { layout::NEIGHBORS4_COUNT } else { layout::NEIGHBORS_COUNT },
-                    2,
-                )
-            }
-            Walk::Here(patch, _) => {
-                let entry = builder.patch_entry(patch, layout::OCCUPANTS, layout::OCCUPANTS_STRIDE);
-                integer_at(builder, entry, layout::OCCUPANTS_COUNT, 4)
-            }
+            Walk::Patches => builder.world_word(layout::PATCH_COUNT),
+            Walk::Neighbors(patch, count) => builder.neighborhood(patch).count(builder, count == 8),
+            Walk::Here(patch, _) => builder.occupant_count(patch),
         }
     }
 }
@@ -88,25 +59,23 @@ fn begin_here(
     patch: ValueId,
     breed: ValueId,
 ) -> ValueId {
-    let entry = builder.patch_entry(patch, layout::OCCUPANTS, layout::OCCUPANTS_STRIDE);
-    let (first, rows) =
-        (integer_at(builder, entry, layout::OCCUPANTS_FIRST, 4), world_word(builder, layout::TURTLE_ROWS));
+    let (first, rows) = (builder.first_occupant(patch), builder.world_word(layout::TURTLE_ROWS));
     builder.set(cursor, first);
     builder.begin();
     let (slot, none) = (builder.get(cursor), builder.integer(0));
     let more = builder.compare(Comparison::NotEqual, slot, none);
     builder.break_unless(more, label);
     let row = builder.element(rows, slot, builder.module.turtle_stride);
-    let next = integer_at(builder, row, layout::TURTLE_NEXT_HERE, 4);
+    let next = builder.integer_at(row, layout::TURTLE_NEXT_HERE, 4);
     builder.set(cursor, next);
     let (all, offset) =
         (builder.immediate(LiveSet::TURTLES), layout::turtle_variable(TurtleVariable::Breed as usize));
-    let (own, wanted) = (integer_at(builder, row, offset, 8), builder.unary(Unary::Bits, breed));
+    let (own, wanted) = (builder.integer_at(row, offset, 8), builder.unary(Unary::Bits, breed));
     let (takes_all, matches) =
         (builder.value(Operation::Same, &[breed, all]), builder.compare(Comparison::Equal, own, wanted));
     let belongs = builder.binary(Binary::Or, takes_all, matches);
     continue_unless(builder, belongs, label);
-    integer_at(builder, row, layout::TURTLE_HANDLE, 8)
+    builder.integer_at(row, layout::TURTLE_HANDLE, 8)
 }
 
 impl Expander<'_> {
@@ -127,24 +96,22 @@ impl Expander<'_> {
                 let (members, count) = (snapshot_members(builder, snapshot), walk.bound(builder));
                 let index = *position.insert(builder.begin_counting_in(label, begun, count));
                 let address = builder.element(members, index, WORD);
-                integer_at(builder, address, 0, 8)
+                builder.integer_at(address, 0, 8)
             }
             Walk::Lazy { set, copy } => super::lazy::begin(builder, label, begun, set, copy),
             Walk::Patches => {
-                let (first, count) = (world_word(builder, layout::FIRST_PATCH), walk.bound(builder));
+                let (first, count) = (builder.world_word(layout::FIRST_PATCH), walk.bound(builder));
                 let end = builder.binary(Binary::Add, first, count);
                 let swept = builder.get(begun);
                 let start = builder.binary(Binary::Add, first, swept);
                 builder.set(begun, start);
                 builder.begin_counting_in(label, begun, end)
             }
-            Walk::Neighbors(patch, _) => {
-                let entry = builder.patch_entry(patch, layout::NEIGHBORS, layout::NEIGHBORS_STRIDE);
-                let (first, count) = (world_word(builder, layout::FIRST_PATCH), walk.bound(builder));
+            Walk::Neighbors(patch, count) => {
+                let around = builder.neighborhood(patch);
+                let count = around.count(builder, count == 8);
                 let index = builder.begin_counting_in(label, begun, count);
-                let address = builder.element(entry, index, size_of::<u32>());
-                let slot = integer_at(builder, address, layout::NEIGHBORS_INDICES, 4);
-                builder.binary(Binary::Add, first, slot)
+                around.bits_of(builder, index)
             }
             Walk::Here(patch, breed) => begin_here(builder, label, begun, patch, breed),
         };

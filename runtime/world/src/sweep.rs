@@ -1,0 +1,69 @@
+//! Sharing a compiled loop over a large world's patches among threads.
+
+use std::ops::Range;
+
+use logoc_core::{Entry, Value};
+use rayon::prelude::*;
+use smallvec::SmallVec;
+
+use crate::World;
+use crate::stencil::PATCHES_PER_TASK;
+
+struct Part {
+    patches: Range<usize>,
+    reached: usize,
+    /// The bits that each variable held, in case an earlier part stops short.
+    before: Vec<Vec<u64>>,
+}
+
+impl World {
+    /// Runs a sweep over the patches, and gives how many of the first are done. The rest are as they were.
+    ///
+    /// The code takes the first patch to do, the end, and then `inputs`. It gives where it stopped.
+    ///
+    /// # Safety
+    /// The code must change nothing but the variables of the patches that it does, read those of no other patch, and
+    /// touch no reference count. Unless it always reaches its end, `variables` must number all that it changes.
+    pub unsafe fn sweep(&mut self, code: Entry, variables: &[Value], inputs: &[Value]) -> usize {
+        let count = self.patches.count;
+        let inputs: SmallVec<[u64; 16]> = [0, 0].into_iter().chain(inputs.iter().map(Value::bits)).collect();
+        let world = std::ptr::from_mut(self).expose_provenance();
+        let part = |mut inputs: SmallVec<[u64; 16]>, start: usize, end: usize| {
+            (inputs[0], inputs[1]) = (start as u64, end as u64);
+            // SAFETY: parts do not overlap, and nothing else uses the world meanwhile.
+            unsafe { code.call_bare(std::ptr::with_exposed_provenance_mut(world), &inputs) as usize }
+        };
+        // A worker of the pool that waited for the others could pick up a whole run of an experiment meanwhile.
+        if count < 2 * PATCHES_PER_TASK
+            || rayon::current_num_threads() == 1
+            || rayon::current_thread_index().is_some()
+        {
+            return part(inputs, 0, count);
+        }
+        let column = |variable: &Value| {
+            self.patches.columns[variable.as_number().unwrap_or_default() as usize]
+                .as_mut_ptr()
+                .expose_provenance()
+        };
+        let columns: Vec<usize> = variables.iter().map(column).collect();
+        // SAFETY: each part's cells are its own, and are not read this way while its code runs.
+        let cells = |column: usize, patches: Range<usize>| unsafe {
+            let first = std::ptr::with_exposed_provenance_mut::<u64>(column).add(patches.start);
+            std::slice::from_raw_parts_mut(first, patches.len())
+        };
+        let task = |number: usize| {
+            let patches = number * PATCHES_PER_TASK..count.min((number + 1) * PATCHES_PER_TASK);
+            let before = columns.iter().map(|&column| cells(column, patches.clone()).to_vec()).collect();
+            Part { reached: part(inputs.clone(), patches.start, patches.end), patches, before }
+        };
+        let parts: Vec<_> = (0..count.div_ceil(PATCHES_PER_TASK)).into_par_iter().map(task).collect();
+        let Some(short) = parts.iter().position(|part| part.reached < part.patches.end) else { return count };
+        for Part { patches, before, .. } in &parts[short + 1..] {
+            columns
+                .iter()
+                .zip(before)
+                .for_each(|(&column, old)| cells(column, patches.clone()).copy_from_slice(old));
+        }
+        parts[short].reached
+    }
+}
