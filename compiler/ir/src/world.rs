@@ -15,26 +15,44 @@ impl Builder {
         self.load(Place::address(offset, Content::Integer(bytes)), Some(address))
     }
 
-    /// The address of a patch's entry in one of the world's tables.
-    fn patch_entry(&mut self, patch: ValueId, table: usize, stride: usize) -> ValueId {
-        let (table, bits) = (self.world_word(table), self.unary(Unary::Bits, patch));
-        let slot = self.binary_with(Binary::And, bits, SLOT_MASK as i64);
+    fn slot_of(&mut self, agent: ValueId) -> ValueId {
+        let bits = self.unary(Unary::Bits, agent);
+        self.binary_with(Binary::And, bits, SLOT_MASK as i64)
+    }
+
+    /// The address of an agent's entry in one of the world's tables.
+    fn entry_of(&mut self, agent: ValueId, table: usize, stride: usize) -> ValueId {
+        let (table, slot) = (self.world_word(table), self.slot_of(agent));
         self.element(table, slot, stride)
+    }
+
+    /// How many links end at a turtle.
+    pub fn degree(&mut self, turtle: ValueId) -> ValueId {
+        let (slot, slots) = (self.slot_of(turtle), self.world_word(layout::DEGREES_COUNT));
+        let (is_listed, is_alive) =
+            (self.compare(Comparison::Below, slot, slots), self.value(Operation::Exists, &[turtle]));
+        let has_entry = self.binary(Binary::And, is_listed, is_alive);
+        let listed = self.region(|builder| {
+            let entry = builder.entry_of(turtle, layout::DEGREES, size_of::<u32>());
+            Some(builder.integer_at(entry, 0, 4))
+        });
+        let none = self.region(|builder| Some(builder.integer(0)));
+        self.branch_likely(has_entry, listed, none).expect("both ways give a count")
     }
 
     /// The slot of the first turtle on a patch, or 0.
     pub fn first_occupant(&mut self, patch: ValueId) -> ValueId {
-        let entry = self.patch_entry(patch, layout::OCCUPANTS, layout::OCCUPANTS_STRIDE);
+        let entry = self.entry_of(patch, layout::OCCUPANTS, layout::OCCUPANTS_STRIDE);
         self.integer_at(entry, layout::OCCUPANTS_FIRST, 4)
     }
 
     pub fn occupant_count(&mut self, patch: ValueId) -> ValueId {
-        let entry = self.patch_entry(patch, layout::OCCUPANTS, layout::OCCUPANTS_STRIDE);
+        let entry = self.entry_of(patch, layout::OCCUPANTS, layout::OCCUPANTS_STRIDE);
         self.integer_at(entry, layout::OCCUPANTS_COUNT, 4)
     }
 
     pub fn neighborhood(&mut self, patch: ValueId) -> Neighborhood {
-        let class = self.patch_entry(patch, layout::NEIGHBOR_CLASSES, 1);
+        let class = self.entry_of(patch, layout::NEIGHBOR_CLASSES, 1);
         let (class, table) = (self.integer_at(class, 0, 1), self.world_word(layout::NEIGHBORS));
         Neighborhood { patch, entry: self.element(table, class, layout::NEIGHBORS_STRIDE) }
     }

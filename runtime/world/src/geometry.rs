@@ -81,6 +81,13 @@ impl Axis {
         floor(coordinate + 0.5).min(self.last)
     }
 
+    /// The patch coordinate of a coordinate, less `first`. It is below `count` only for one in the world, and for all
+    /// of those but some that round up to the edge.
+    #[inline(always)]
+    fn place_of(&self, coordinate: f64) -> u64 {
+        wide_floor(coordinate + 0.5).wrapping_sub(self.first.into()) as u64
+    }
+
     /// The length of the shortest way to cover `offset`.
     #[inline(always)]
     pub fn gap(&self, offset: f64) -> f64 {
@@ -139,6 +146,14 @@ impl Grid {
     #[inline(always)]
     pub fn index_under(&self, point: Point) -> usize {
         self.index(self.x.round(point.x), self.y.round(point.y))
+    }
+
+    /// As `index_under` for any point, but `None` for one outside the world or at its very edge.
+    #[inline(always)]
+    pub fn index_inside(&self, point: Point) -> Option<usize> {
+        let (column, line) = (self.x.place_of(point.x), self.y.place_of(point.y));
+        let (width, height) = (u64::from(self.x.count as u32), u64::from(self.y.count as u32));
+        (column < width && line < height).then(|| ((height - 1 - line) * width + column) as usize)
     }
 
     #[inline(always)]
@@ -206,10 +221,17 @@ pub(crate) fn bearing(dx: f64, dy: f64) -> f64 {
 /// For numbers well within the range of `i32`.
 #[inline(always)]
 pub fn floor(number: f64) -> i32 {
-    // The sum's low word is the nearest integer, which saves a conversion and its range checks.
+    wide_floor(number) as i32
+}
+
+/// Right up to 2^51, and far from zero for any other number.
+#[inline(always)]
+fn wide_floor(number: f64) -> i64 {
+    // The sum's low bits are the nearest integer, which saves a conversion and its range checks.
     const SHIFT: f64 = (3u64 << 51) as f64;
     let shifted = number + SHIFT;
-    (shifted.to_bits() as i32).wrapping_sub(i32::from(shifted - SHIFT > number))
+    let nearest = shifted.to_bits().wrapping_sub(SHIFT.to_bits()) as i64;
+    nearest.wrapping_sub(i64::from(shifted - SHIFT > number))
 }
 
 /// Brings a number into `low..high`.

@@ -75,6 +75,10 @@ pub const OCCUPANTS_STRIDE: usize = size_of::<Occupants>();
 pub const OCCUPANTS_FIRST: usize = offset_of!(Occupants, first);
 pub const OCCUPANTS_COUNT: usize = offset_of!(Occupants, count);
 
+/// A pointer to 32 bits for each turtle's slot: how many links end at it. Slots past the count have none.
+pub const DEGREES: usize = offset_of!(World, network.degrees) + POINTER;
+pub const DEGREES_COUNT: usize = offset_of!(World, network.degrees) + Exposed::<u32>::LENGTH;
+
 /// From the address in a snapshot's value: a pointer to its handles, dead ones included, and their number.
 pub const SNAPSHOT_MEMBERS: usize = BODY + offset_of!(Members, agents) + POINTER;
 pub const SNAPSHOT_LENGTH: usize = BODY + offset_of!(Members, agents) + Exposed::<Agent>::LENGTH;

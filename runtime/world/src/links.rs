@@ -1,6 +1,6 @@
 //! Links: their rows, births and deaths, and the ways from a turtle or a pair of turtles to them.
 
-use logoc_core::{Link, LiveSet, Outcome, Text, Turtle, Types, Value, fail};
+use logoc_core::{Exposed, Link, LiveSet, Outcome, Text, Turtle, Types, Value, fail};
 use rustc_hash::FxHashMap;
 
 use crate::geometry::{Point, wrap};
@@ -92,6 +92,8 @@ impl Attachment {
 pub(crate) struct Network {
     /// By turtle slot, in order of attachment. Slots past the end have none.
     attachments: Vec<Vec<Attachment>>,
+    /// The length of each of those, where generated code can read it.
+    pub degrees: Exposed<u32>,
     /// The first link between each pair of turtles that has one.
     between: FxHashMap<u64, Link>,
     unbreeded_count: usize,
@@ -285,6 +287,9 @@ impl World {
         let breed = breed.number() as u32;
         lists[end1.slot()].push(Attachment { link, other: end2, breed, leads_in: both, leads_out: true });
         lists[end2.slot()].push(Attachment { link, other: end1, breed, leads_in: true, leads_out: both });
+        let (slots, degrees) = (lists.len(), &mut self.network.degrees);
+        degrees.edit(|degrees| degrees.resize(slots, 0));
+        [end1, end2].into_iter().for_each(|end| degrees[end.slot()] += 1);
         if *self.network.between.entry(pair(end1, end2)).or_insert(link) != link
             && let Some(last) = self.links_between(end1, end2, LiveSet::LINKS).last()
         {
@@ -299,6 +304,7 @@ impl World {
             let list = &mut self.network.attachments[end.slot()];
             if let Some(place) = list.iter().rposition(|attachment| attachment.link == link) {
                 list.remove(place);
+                self.network.degrees[end.slot()] -= 1;
             }
         }
         let previous =

@@ -70,8 +70,10 @@ impl World {
     #[inline(always)]
     pub fn towards(&self, from: Point, to: Point) -> Option<f64> {
         let (dx, dy) = (self.grid.x.shorten(to.x - from.x), self.grid.y.shorten(to.y - from.y));
-        if (dx == 0.0) | (dy == 0.0) {
-            return ((from.x != to.x) | (from.y != to.y)).then_some(geometry::bearing_along_axis(dx, dy));
+        // Which axis it is along cannot be predicted, so no branch depends on that.
+        let (across, down) = (dx.abs(), dy.abs());
+        if (if across < down { across } else { down }) == 0.0 {
+            return (across + down > 0.0 || from != to).then_some(geometry::bearing_along_axis(dx, dy));
         }
         Some(self.memos.bearings.recall(
             [dx, dy],

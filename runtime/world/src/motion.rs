@@ -132,6 +132,16 @@ impl World {
             cold_path();
             return self.jump_with_pen_or_ties(turtle, distance, target);
         }
+        match self.grid.index_inside(target) {
+            Some(index) => self.place_on(turtle, target, self.patch(index)),
+            None => self.place_beyond(turtle, target)?,
+        }
+        Ok(())
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn place_beyond(&mut self, turtle: Turtle, target: Point) -> Result<(), Blocked> {
         self.place(turtle, self.grid.confine(target).ok_or(Blocked)?);
         Ok(())
     }
@@ -158,9 +168,6 @@ impl World {
         if self.has_pens_or_ties || distance.abs() > LONGEST_UNWATCHED_WALK || !self.turtle_is_alive(turtle) {
             return self.forward_step_by_step(turtle, distance);
         }
-        if distance.abs() <= INFINITESIMAL {
-            return;
-        }
         let (direction, mut end, mut rest) = (self.step(turtle), self.turtle(turtle).position(), distance);
         while rest.abs() > 1.0 {
             let step = 1_f64.copysign(distance);
@@ -168,11 +175,28 @@ impl World {
         }
         end = end.ahead(direction, rest);
         // A straight walk that meets no edge cannot come back to a patch, so only its end matters.
-        if self.grid.x.contains(end.x) & self.grid.y.contains(end.y) && rest.abs() > INFINITESIMAL {
-            return self.place(turtle, end);
+        match self.grid.index_inside(end) {
+            Some(index) if rest.abs() > INFINITESIMAL => self.place_on(turtle, end, self.patch(index)),
+            _ => self.forward_past_edges(turtle, distance),
         }
-        cold_path();
-        self.forward_step_by_step(turtle, distance);
+    }
+
+    /// Nothing sees the patches on the way. All that remains of them is that a turtle which has left its patch is the
+    /// last to arrive wherever it ends.
+    #[cold]
+    #[inline(never)]
+    fn forward_past_edges(&mut self, turtle: Turtle, mut distance: f64) {
+        let (direction, row) = (self.step(turtle), self.turtle(turtle));
+        let (mut point, start, mut has_left) = (row.position(), row.patch, false);
+        while distance.abs() > INFINITESIMAL {
+            let step = distance.clamp(-1.0, 1.0);
+            let Some(next) = self.grid.confine(point.ahead(direction, step)) else { break };
+            has_left = has_left || self.grid.index_under(next) != start.slot();
+            (point, distance) = (next, distance - step);
+        }
+        let (end, row) = (self.patch(self.grid.index_under(point)), self.turtle_mut(turtle));
+        (row.xcor, row.ycor, row.patch) = (point.x, point.y, end);
+        self.note_move(turtle, start, end, has_left);
     }
 
     /// A walk is cut short by the alarm, which its caller will notice.

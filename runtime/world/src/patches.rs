@@ -182,7 +182,11 @@ impl World {
     /// The patch under a point, wrapping where the world does.
     #[inline(always)]
     pub fn patch_at(&self, point: Point) -> Option<Patch> {
-        Some(self.patch(self.grid.index_under(self.grid.confine(point)?)))
+        let index = self.grid.index_inside(point).or_else(|| {
+            std::hint::cold_path();
+            Some(self.grid.index_under(self.grid.confine(point)?))
+        });
+        index.map(|index| self.patch(index))
     }
 
     /// Writes each patch's sum of its neighbours' numbers to `target`, and says whether all the sums are finite.

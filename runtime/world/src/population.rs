@@ -23,7 +23,7 @@ const BREEDS_IN_HANDLES: usize = 64;
 pub(crate) unsafe trait Row {
     type Handle: Copy + Into<Agent>;
     /// Orders the members of live sets.
-    type Key: Copy + Ord + Default;
+    type Key: Copy + Ord + Default + Into<u128>;
     const ALL: LiveSet;
     const PLURAL: &str;
 

@@ -31,7 +31,7 @@ struct Edit<K> {
     replaces: bool,
 }
 
-impl<K: Copy + Ord + Default> Roster<K> {
+impl<K: Copy + Ord + Default + Into<u128>> Roster<K> {
     pub fn new(types: Types) -> Self {
         let members = Snapshot::new(types, Vec::new());
         Roster {
@@ -126,12 +126,41 @@ impl<K: Copy + Ord + Default> Roster<K> {
 
     #[inline(never)]
     fn settle(&mut self) {
+        if !self.any_insertion && self.strike_all() {
+            return self.forget_edits();
+        }
         self.place_edits();
         let Roster { keys, members, edits, .. } = self;
         members.make_unique().edit(|members| apply(edits, members, |edit| edit.agent));
         apply(edits, keys, |edit| edit.agent.map(|_| edit.key));
-        edits.clear();
+        self.forget_edits();
+    }
+
+    fn forget_edits(&mut self) {
+        self.edits.clear();
         (self.placed, self.any_insertion) = (0, false);
+    }
+
+    /// Applies edits that are all removals with no sorting or searching, if they are many and the keys lie close.
+    fn strike_all(&mut self) -> bool {
+        let Roster { keys, members, edits, .. } = self;
+        let (Some(&first), Some(&last)) = (keys.first(), keys.last()) else { return false };
+        let offset = |key: K| key.into().wrapping_sub(first.into());
+        if 32 * edits.len() < keys.len() || offset(last) > 64 * keys.len() as u128 {
+            return false;
+        }
+        let mut struck = vec![0_u64; offset(last) as usize / 64 + 1];
+        let bit = |key: K| (offset(key) as usize / 64, 1 << (offset(key) % 64));
+        edits.iter().map(|edit| bit(edit.key)).for_each(|(word, bit)| struck[word] |= bit);
+        let (members, mut kept) = (members.make_unique(), 0);
+        for place in 0..keys.len() {
+            let (word, bit) = bit(keys[place]);
+            (keys[kept], members[kept]) = (keys[place], members[place]);
+            kept += usize::from(struck[word] & bit == 0);
+        }
+        keys.truncate(kept);
+        members.edit(|members| members.truncate(kept));
+        true
     }
 }
 

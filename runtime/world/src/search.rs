@@ -133,35 +133,50 @@ impl World {
             let ([left, right], [top, bottom]) = (places(x, across, reach), places(y, down, reach));
             let area = (left.len() + right.len()) * (top.len() + bottom.len());
             if area <= 8 * self.places_in(source) + 64 {
-                return picked.sift(area, |sieve| {
-                    for start in top.chain(bottom).map(|row| row * x.count as usize) {
-                        left.clone().for_each(|column| offer(sieve, start + column, true));
-                        right.clone().for_each(|column| offer(sieve, start + column, true));
-                    }
-                });
+                return picked.sift(
+                    area,
+                    #[inline(always)]
+                    |sieve| {
+                        for start in top.chain(bottom).map(|row| row * x.count as usize) {
+                            for columns in [&left, &right] {
+                                for index in start + columns.start..start + columns.end {
+                                    offer(sieve, index, true);
+                                }
+                            }
+                        }
+                    },
+                );
             }
             self.patches_of_members(circle, source)
         } else if radius > 0.0 && radius <= 1.0 {
-            return picked.sift(9, |sieve| {
-                offer(sieve, patch.slot(), true);
-                self.neighbors(patch, true).for_each(|patch| offer(sieve, patch.slot(), true));
-            });
+            return picked.sift(
+                9,
+                #[inline(always)]
+                |sieve| {
+                    offer(sieve, patch.slot(), true);
+                    self.neighbors(patch, true).for_each(|patch| offer(sieve, patch.slot(), true));
+                },
+            );
         } else {
             let (column, row) = (x.round(center.x) - x.first, y.last - y.round(center.y));
             let columns = five_places(x, column, across - f64::from(column), spread);
             let rows = five_places(y, row, down - f64::from(row), spread);
             if let (Some((columns, gaps_across)), Some((rows, gaps_down))) = (columns, rows) {
                 let (starts, bound) = (rows.map(|row| row * x.count), radius * radius + SLACK);
-                return picked.sift(BLOCK.len(), |sieve| {
-                    for &(right, down) in &BLOCK {
-                        let (right, down) = ((right + 2) as usize, (down + 2) as usize);
-                        offer(
-                            sieve,
-                            (starts[down] + columns[right]) as usize,
-                            gaps_across[right] + gaps_down[down] <= bound,
-                        );
-                    }
-                });
+                return picked.sift(
+                    BLOCK.len(),
+                    #[inline(always)]
+                    |sieve| {
+                        for &(right, down) in &BLOCK {
+                            let (right, down) = ((right + 2) as usize, (down + 2) as usize);
+                            offer(
+                                sieve,
+                                (starts[down] + columns[right]) as usize,
+                                gaps_across[right] + gaps_down[down] <= bound,
+                            );
+                        }
+                    },
+                );
             }
             self.cut_block(patch)
         };
@@ -207,12 +222,16 @@ impl World {
             self.pick_patches(circle, source, 0.0, &mut found, |index| (index as u32, true));
             draft = self.draft(Types::PATCH_SET, found.len());
             let (first, [xs, ys]) = (self.patches.first, self.patch_coordinates());
-            draft.sift(found.len(), |sieve| {
-                for index in found.iter().map(|&index| index as usize) {
-                    let patch = Patch::new(index, first.generation());
-                    sieve.offer(patch.into(), test(Point { x: xs[index], y: ys[index] }, patch));
-                }
-            });
+            draft.sift(
+                found.len(),
+                #[inline(always)]
+                |sieve| {
+                    for index in found.iter().map(|&index| index as usize) {
+                        let patch = Patch::new(index, first.generation());
+                        sieve.offer(patch.into(), test(Point { x: xs[index], y: ys[index] }, patch));
+                    }
+                },
+            );
         } else {
             let (occupants, mut candidates) = (self.occupants(), 0);
             self.pick_patches(circle, source, 0.5, &mut found, |index| {
@@ -224,14 +243,18 @@ impl World {
             found.iter().for_each(|&first| self.turtles.prefetch(first as usize));
             draft = self.draft(Types::TURTLE_SET, candidates);
             let breed = source.as_ref().as_live_set().unwrap_or(LiveSet::TURTLES);
-            draft.sift(candidates, |sieve| {
-                for &first in found.iter() {
-                    for row in self.rows_from(first) {
-                        let wanted = (breed == LiveSet::TURTLES) | (row.breed == breed);
-                        sieve.offer(row.turtle().into(), wanted & test(row.position(), row.patch));
+            draft.sift(
+                candidates,
+                #[inline(always)]
+                |sieve| {
+                    for &first in found.iter() {
+                        for row in self.rows_from(first) {
+                            let wanted = (breed == LiveSet::TURTLES) | (row.breed == breed);
+                            sieve.offer(row.turtle().into(), wanted & test(row.position(), row.patch));
+                        }
                     }
-                }
-            });
+                },
+            );
         }
         if let Form::Snapshot(source) = source.form() {
             draft.edit(|agents| agents.retain(|&agent| source.holds(agent)));
@@ -264,15 +287,19 @@ impl World {
         let columns: SmallVec<[(usize, f64); 32]> = left.chain(right).map(across).collect();
         let (area, bound) = (columns.len() * (top.len() + bottom.len()), greatest_square(radius));
         let mut draft = self.draft(Types::PATCH_SET, area);
-        draft.sift(area, |sieve| {
-            for row in top.chain(bottom) {
-                let (start, down) =
-                    (row * x.count as usize, y.gap(y.max - row as i32 as f64 - center.y).powi(2));
-                for &(column, across) in &columns {
-                    sieve.offer(self.patch(start + column).into(), across + down <= bound);
+        draft.sift(
+            area,
+            #[inline(always)]
+            |sieve| {
+                for row in top.chain(bottom) {
+                    let (start, down) =
+                        (row * x.count as usize, y.gap(y.max - row as i32 as f64 - center.y).powi(2));
+                    for &(column, across) in &columns {
+                        sieve.offer(self.patch(start + column).into(), across + down <= bound);
+                    }
                 }
-            }
-        });
+            },
+        );
         self.finish(draft)
     }
 

@@ -61,6 +61,8 @@ pub struct World {
     pub started: Instant,
     /// When `timer` was zero.
     pub timer: Instant,
+    /// The address of what agents that take turns share with their scheduler, or 0 while none does.
+    pub floor: usize,
     pub plots: Plots,
     pub output: String,
     pub drawing: Drawing,
@@ -146,6 +148,7 @@ impl World {
             chosen_seed: None,
             started: Instant::now(),
             timer: Instant::now(),
+            floor: 0,
             plots: Plots::new(&model.plots),
             output: String::new(),
             drawing: Drawing::default(),

@@ -1,6 +1,6 @@
 //! Plots and their pens.
 
-use logoc_core::{Failure, List, Outcome, Value, fail, limits, number, primitive};
+use logoc_core::{Failure, List, Outcome, Text, Value, fail, limits, number, primitive};
 use logoc_formats::model::PenMode;
 use logoc_world::World;
 use logoc_world::plots::{Pen, Plot, Range};
@@ -48,17 +48,17 @@ fn clear_plot(world: &mut World) -> Outcome {
 
 /// Chooses the plot that the plotting primitives act on.
 #[primitive("set-current-plot", effects = WRITES_STATE)]
-fn set_current_plot(world: &mut World, name: &str) -> Outcome {
-    world.plots.current = find_plot(world, name)?;
+fn set_current_plot(world: &mut World, name: &Text) -> Outcome {
+    world.plots.current = world.plots.choose(name).map_or_else(|| find_plot(world, name), Ok)?;
     Ok(())
 }
 
 /// Chooses the pen of the current plot that the plotting primitives act on.
 #[primitive("set-current-plot-pen", effects = WRITES_STATE)]
-fn set_current_plot_pen(world: &mut World, name: &str) -> Outcome {
+fn set_current_plot_pen(world: &mut World, name: &Text) -> Outcome {
     let plot = current_plot(world)?;
-    let Some(pen) = plot.find_pen(name) else {
-        fail!("There is no pen named \"{name}\" in the current plot")
+    let Some(pen) = plot.choose_pen(name) else {
+        fail!("There is no pen named \"{}\" in the current plot", name.as_str())
     };
     plot.current_pen = pen;
     Ok(())

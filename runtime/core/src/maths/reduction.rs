@@ -17,7 +17,7 @@ pub(super) struct Reduced {
 impl Reduced {
     #[inline]
     pub fn is_needless(radians: f64) -> bool {
-        high_word(radians) <= 0x3fe9_21fb
+        radians.abs() < f64::from_bits(0x3fe9_21fc << 32)
     }
 }
 
@@ -31,32 +31,26 @@ const PIECES: [(f64, f64); 3] = [
 /// The high word of 2^19 pi/2.
 const MODERATE: u32 = 0x4139_21fb;
 
+/// `reduce` for the angles of up to a few turns that are not near an axis or a diagonal. No conversion to an integer
+/// and back lies between the angle and its remainder.
 #[inline(always)]
+pub(super) fn reduce_ordinary(magnitude: f64) -> Option<Reduced> {
+    const SHIFT: f64 = (1_u64 << 52) as f64;
+    let exact = magnitude * FRAC_2_PI;
+    let shifted = exact + SHIFT;
+    let turns = shifted - SHIFT;
+    let is_ordinary = exact < 31.0 && ((exact - turns).abs() - 0.25).abs() < 0.2499;
+    is_ordinary.then(|| split(shifted.to_bits() as u32, magnitude - turns * PIECES[0].0, turns * PIECES[0].1))
+}
+
+#[inline]
 pub(super) fn reduce(magnitude: f64) -> Reduced {
     if high_word(magnitude) > MODERATE {
         return reduce_huge(magnitude);
     }
-    // No conversion to an integer and back lies between the angle and its remainder.
-    const SHIFT: f64 = (1_u64 << 52) as f64;
-    let shifted = magnitude * FRAC_2_PI + SHIFT;
-    let (quarter_turns, turns) = (shifted.to_bits() as u32, shifted - SHIFT);
-    if (magnitude * FRAC_2_PI - turns).abs() > 0.4999 {
-        std::hint::cold_path();
-        return reduce_near_halfway(magnitude);
-    }
-    reduce_by(magnitude, quarter_turns, turns)
-}
-
-/// Here the number of turns is a matter of how fdlibm rounds.
-#[inline(never)]
-fn reduce_near_halfway(magnitude: f64) -> Reduced {
     let nearest = (magnitude * FRAC_2_PI + 0.5) as i32 as u32;
     let quarter_turns = if Reduced::is_needless(magnitude) { 0 } else { nearest };
-    reduce_by(magnitude, quarter_turns, f64::from(quarter_turns))
-}
-
-#[inline(always)]
-fn reduce_by(magnitude: f64, quarter_turns: u32, turns: f64) -> Reduced {
+    let turns = f64::from(quarter_turns);
     if quarter_turns >= 32 || high_word(magnitude) == high_word(turns * FRAC_PI_2) {
         return reduce_with_cancellation(magnitude, quarter_turns);
     }

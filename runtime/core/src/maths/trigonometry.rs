@@ -1,7 +1,7 @@
 //! Sine and cosine in radians, with fdlibm 5.3's polynomials and order of operations.
 
 use super::high_word;
-use super::reduction::{Reduced, reduce};
+use super::reduction::{Reduced, reduce, reduce_ordinary};
 use std::hint::select_unpredictable;
 
 const SINE: [f64; 6] = [
@@ -37,12 +37,23 @@ pub fn cos(radians: f64) -> f64 {
 /// Both at the price of one. Headings are often random, so no branch depends on the quadrant.
 #[inline(always)]
 pub fn sin_cos(radians: f64) -> (f64, f64) {
+    let Some(angle) = reduce_ordinary(radians.abs()) else { return sin_cos_of_any(radians) };
+    turned(radians, angle, small_sine(angle, Reduced::is_needless(radians)), small_cosine(angle))
+}
+
+#[inline(never)]
+fn sin_cos_of_any(radians: f64) -> (f64, f64) {
     let angle = reduce(radians.abs());
-    let (sine, cosine) = if high_word(angle.head) < TINY {
-        (angle.head.to_bits(), 1f64.to_bits())
-    } else {
-        (small_sine(angle, Reduced::is_needless(radians)).to_bits(), small_cosine(angle).to_bits())
-    };
+    if high_word(angle.head) < TINY {
+        return turned(radians, angle, angle.head, 1.0);
+    }
+    turned(radians, angle, small_sine(angle, Reduced::is_needless(radians)), small_cosine(angle))
+}
+
+/// From the sine and cosine of what is left of an angle to those of the whole.
+#[inline(always)]
+fn turned(radians: f64, angle: Reduced, sine: f64, cosine: f64) -> (f64, f64) {
+    let (sine, cosine) = (sine.to_bits(), cosine.to_bits());
     let turns = u64::from(angle.quarter_turns);
     let (sine, cosine) = select_unpredictable(turns & 1 == 0, (sine, cosine), (cosine, sine));
     let sine_sign = ((turns & 2) << 62) ^ (radians.to_bits() & 1 << 63);
@@ -57,7 +68,7 @@ fn small_sine(Reduced { head, tail, .. }: Reduced, unreduced: bool) -> f64 {
     let series = SINE[1] + square * (SINE[2] + square * (SINE[3] + square * (SINE[4] + square * SINE[5])));
     let plain = head + cube * (SINE[0] + square * series);
     let with_tail = head - ((square * (0.5 * tail - cube * series) - tail) - cube * SINE[0]);
-    f64::from_bits(select_unpredictable(unreduced, plain.to_bits(), with_tail.to_bits()))
+    select_unpredictable(unreduced, plain, with_tail)
 }
 
 #[inline(always)]
@@ -69,4 +80,20 @@ fn small_cosine(Reduced { head, tail, .. }: Reduced) -> f64 {
     let quarter = select_unpredictable(high > 0x3fe9_0000, 0x3fd2_0000, high - 0x20_0000);
     let offset = f64::from_bits(u64::from(select_unpredictable(high < 0x3fd3_3333, 0, quarter)) << 32);
     (1.0 - offset) - ((0.5 * square - offset) - (square * series - head * tail))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn ordinary_angles_get_the_bits_of_the_general_way() {
+        let mut random = crate::Generator::new(1);
+        for step in 0..200_000 {
+            // Half of them crowd round the axes and diagonals.
+            let offset = (random.double() - 0.5) * if step % 2 == 0 { 1.0 } else { 1e-3 };
+            let radians = (f64::from(step / 2 % 140 - 70) + offset) * std::f64::consts::FRAC_PI_4;
+            assert_eq!(sin_cos(radians), sin_cos_of_any(radians), "{radians}");
+        }
+    }
 }

@@ -5,6 +5,7 @@ mod plot;
 
 use std::rc::Rc;
 
+use logoc_core::Text;
 use logoc_formats::model;
 
 pub use code::{PlotCode, Stage};
@@ -36,13 +37,36 @@ impl Plots {
         self.all.iter_mut().for_each(Plot::clear);
     }
 
+    /// As `find`, and quicker the next time.
+    #[inline]
+    pub fn choose(&mut self, name: &Text) -> Option<usize> {
+        choose(&mut self.all, name, |plot| (&plot.name, &mut plot.alias))
+    }
+
     #[inline]
     pub fn find(&self, name: &str) -> Option<usize> {
         self.all.iter().position(|plot| same_name(&plot.name, name))
     }
 }
 
-/// Models choose a plot and a pen by name for every point, so the usual answers come without a case conversion.
+/// The bits of the constant string that something was last found by. Such a string lasts as long as its run.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Alias(u64);
+
+/// Models choose a plot and a pen by name for every point, nearly always with the same few literals.
+#[inline(always)]
+fn choose<T>(items: &mut [T], name: &Text, names: impl Fn(&mut T) -> (&str, &mut Alias)) -> Option<usize> {
+    let bits = name.as_ref().bits();
+    items.iter_mut().position(|item| names(item).1.0 == bits).or_else(|| {
+        let found = items.iter_mut().position(|item| same_name(names(item).0, name))?;
+        if !name.as_ref().is_counted() {
+            *names(&mut items[found]).1 = Alias(bits);
+        }
+        Some(found)
+    })
+}
+
+/// The usual answers come without a case conversion.
 #[inline]
 fn same_name(first: &str, second: &str) -> bool {
     if first.len() == second.len() && first == second {

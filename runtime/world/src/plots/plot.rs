@@ -1,8 +1,9 @@
 //! One plot: its ranges, its pens and their points.
 
-use logoc_core::maths;
+use logoc_core::{Text, maths};
 use logoc_formats::model::{self, PenMode};
 
+use super::Alias;
 use crate::color;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -60,6 +61,7 @@ pub struct Pen {
     pub has_plotted: bool,
     /// The mode, interval and colour that the model file gives. A temporary pen has none.
     saved: Option<(PenMode, f64, u32)>,
+    alias: Alias,
 }
 
 impl Pen {
@@ -76,6 +78,7 @@ impl Pen {
             points: Vec::new(),
             has_plotted: false,
             saved: None,
+            alias: Alias::default(),
         }
     }
 
@@ -113,6 +116,7 @@ pub struct Plot {
     pub current_pen: usize,
     pub(super) keeps_points: bool,
     saved: (Range, Range, bool),
+    pub(super) alias: Alias,
 }
 
 impl Plot {
@@ -130,6 +134,7 @@ impl Plot {
             current_pen: 0,
             keeps_points: true,
             saved: (x, y, widget.auto_plot),
+            alias: Alias::default(),
         };
         plot.clear();
         plot
@@ -141,6 +146,12 @@ impl Plot {
         self.current_pen = 0;
         (self.x, self.y, self.grows) = self.saved;
         self.background = color::to_argb(color::WHITE);
+    }
+
+    /// As `find_pen`, and quicker the next time.
+    #[inline]
+    pub fn choose_pen(&mut self, name: &Text) -> Option<usize> {
+        super::choose(&mut self.pens, name, |pen| (&pen.name, &mut pen.alias))
     }
 
     pub fn find_pen(&self, name: &str) -> Option<usize> {
@@ -171,12 +182,14 @@ impl Plot {
     }
 
     /// Adds a point one interval on from the current pen's last. Like the next two, it does nothing without a pen.
+    #[inline]
     pub fn plot_next(&mut self, y: f64) {
         if let Some(pen) = self.pens.get(self.current_pen) {
             self.plot_at(if pen.has_plotted { pen.x + pen.interval } else { pen.x }, y);
         }
     }
 
+    #[inline]
     pub fn plot_at(&mut self, x: f64, y: f64) {
         if self.current_pen < self.pens.len() {
             self.add_point(x, y);

@@ -1,11 +1,10 @@
 //! `ask-concurrent`. Each agent runs on a stack of its own, and gives way after each command that changes the world.
 
-use std::ptr::NonNull;
-
-use corosensei::stack::{DefaultStack, Stack, StackPointer};
-use corosensei::{Coroutine, CoroutineResult, Yielder};
+use logoc_core::maths::INFINITESIMAL;
 use logoc_core::{Agent, Caller, Closure, Failure, Outcome, Status, Turtle, Value, form, routine};
 use logoc_world::{AgentSet, World};
+
+use super::stacks::{Stack, Suspended, switch};
 
 form! {
     /// Has the members of a set run the commands by turns. A turn ends with a command that changes the world.
@@ -16,54 +15,43 @@ form! {
 const ALL_STACKS: usize = 1 << 30;
 const SMALLEST_STACK: usize = 256 << 10;
 const LARGEST_STACK: usize = 8 << 20;
-/// The part of each that is left for routines.
-const RESERVE: usize = 128 << 10;
-/// An odd number of cache lines.
-const STAGGER: usize = 7 * 64;
-const PAGE: usize = 4096;
-/// NetLogo's least distance worth moving.
-const INFINITESIMAL: f64 = 3.2e-15;
 
-/// Why an agent gives way.
+/// Why an agent gives way to the scheduler.
+#[derive(Default)]
 enum Pause {
+    #[default]
     TurnOver,
     /// It waits for a job of its own, which takes its turns after the others.
     Asks(Box<Job>),
+    Ends(Outcome),
 }
 
-/// An agent is resumed with whether it should go on.
-type Turns = Yielder<bool, Pause>;
-
-/// How the agent whose turn it is gives way, if one is taking turns.
-#[derive(Default)]
-struct Current(Option<NonNull<Turns>>);
-
-/// A stack that starts some way below its top. Stacks that all began on a page's edge would fight over the same few
-/// lines of the processor's cache.
-struct Staggered {
-    stack: DefaultStack,
-    gap: usize,
+#[derive(Clone, Copy, PartialEq)]
+enum Stage {
+    New,
+    Ready,
+    Waiting,
+    Done,
 }
-
-// SAFETY: this is the lower part of a sound stack, and the gap keeps its alignment.
-unsafe impl Stack for Staggered {
-    fn base(&self) -> StackPointer {
-        StackPointer::new(self.stack.base().get() - self.gap).unwrap_or(self.stack.base())
-    }
-
-    fn limit(&self) -> StackPointer {
-        self.stack.limit()
-    }
-}
-
-type Code = Coroutine<bool, Pause, Outcome, Staggered>;
 
 struct Player {
     agent: Agent,
-    /// Present from its first turn on, with its stack limit.
-    code: Option<(Code, usize)>,
-    is_waiting: bool,
-    is_done: bool,
+    stage: Stage,
+    /// These are there from its first turn to its end.
+    suspended: Suspended,
+    limit: usize,
+    stack: Option<Stack>,
+}
+
+/// What the scheduler and the agents share. Only one of them runs at a time, and none holds a reference to this, or
+/// to the job, while another does.
+struct Floor {
+    scheduler: Suspended,
+    /// The job whose round it is, and the player whose turn.
+    job: *mut Job,
+    place: usize,
+    pause: Pause,
+    is_abandoned: bool,
 }
 
 struct Job {
@@ -76,7 +64,13 @@ struct Job {
 
 impl Job {
     fn new(world: &mut World, asker: Agent, set: &AgentSet, block: &Closure) -> Job {
-        let player = |&agent| Player { agent, code: None, is_waiting: false, is_done: false };
+        let player = |&agent| Player {
+            agent,
+            stage: Stage::New,
+            suspended: Suspended::default(),
+            limit: 0,
+            stack: None,
+        };
         Job {
             block: block.clone(),
             asker,
@@ -89,8 +83,9 @@ impl Job {
 struct Scheduler {
     /// Every agent's code holds this too, and only one of them runs at a time.
     world: *mut World,
+    floor: *mut Floor,
     jobs: Vec<Option<Job>>,
-    spare_stacks: Vec<Staggered>,
+    spare_stacks: Vec<Stack>,
 }
 
 impl Scheduler {
@@ -114,79 +109,102 @@ impl Scheduler {
 
     fn round(&mut self, index: usize) -> Outcome {
         let Some(mut job) = self.jobs[index].take() else { return Ok(()) };
-        let was_done = job.players.iter().all(|player| player.is_done);
-        let outcome = (0..job.players.len()).try_for_each(|player| self.turn(&mut job, index, player));
+        let was_done = job.players.iter().all(|player| player.stage == Stage::Done);
+        let (mut place, mut outcome) = (0, Ok(()));
+        while place < job.players.len() && outcome.is_ok() {
+            outcome = self.turns(&mut job, index, &mut place);
+            place += 1;
+        }
         if !was_done {
             self.jobs[index] = Some(job);
         } else if let Some((parent, player)) = job.parent {
-            self.jobs[parent].iter_mut().for_each(|parent| parent.players[player].is_waiting = false);
+            self.jobs[parent].iter_mut().for_each(|parent| parent.players[player].stage = Stage::Ready);
         }
         outcome
     }
 
-    fn start(&mut self, job: &Job, place: usize) -> Outcome<(Code, usize)> {
-        let (agent, gap) = (job.players[place].agent, place * STAGGER % PAGE);
-        let size = (ALL_STACKS / job.players.len()).clamp(SMALLEST_STACK, LARGEST_STACK);
-        let stack = self
-            .spare_stacks
-            .pop()
-            .map_or_else(|| DefaultStack::new(size).map(|stack| Staggered { stack, gap }), Ok)
-            .map_err(|error| {
-                Failure::error(format!(
-                    "ASK-CONCURRENT cannot give turns to {} agents: {error}",
-                    job.players.len()
-                ))
-            })?;
-        let (world, block, asker, limit) =
-            (self.world, job.block.clone(), job.asker, stack.limit().get() + RESERVE);
-        let code = Coroutine::with_stack(stack, move |turns: &Turns, _| {
-            // SAFETY: the scheduler, and every other agent, is suspended while this runs.
-            let world = unsafe { &mut *world };
-            world.context.state::<Current>().0 = Some(NonNull::from(turns));
-            block.call(world, &[agent.into(), asker.into()]).map(drop)
-        });
-        Ok((code, limit))
+    fn start(&mut self, job: &mut Job, place: usize) -> Outcome {
+        let (count, player) = (job.players.len(), &mut job.players[place]);
+        if !self.world().is_alive(player.agent) {
+            player.stage = Stage::Done;
+            return Ok(());
+        }
+        let size = (ALL_STACKS / count).clamp(SMALLEST_STACK, LARGEST_STACK);
+        let mut stack = self.spare_stacks.pop().map_or_else(|| Stack::new(size), Ok).map_err(|error| {
+            Failure::error(format!("ASK-CONCURRENT cannot give turns to {count} agents: {error}"))
+        })?;
+        (player.stage, player.suspended, player.limit) =
+            (Stage::Ready, stack.ready(place, play), stack.limit());
+        player.stack = Some(stack);
+        Ok(())
     }
 
-    fn turn(&mut self, job: &mut Job, index: usize, place: usize) -> Outcome {
-        let Player { agent, is_waiting, is_done, .. } = job.players[place];
-        if is_done || is_waiting {
+    /// Gives a player that has begun its turn, and gives the place of the last to have had one and why it gave way.
+    fn resume(&mut self, job: &mut Job, place: usize) -> (usize, Pause) {
+        let Player { suspended, limit, .. } = job.players[place];
+        self.world().context.stack_limit = limit;
+        // SAFETY: the player has begun and not ended. See `Floor`.
+        unsafe {
+            ((*self.floor).job, (*self.floor).place) = (job, place);
+            switch(self.world, &raw mut (*self.floor).scheduler, suspended);
+            ((*self.floor).place, std::mem::take(&mut (*self.floor).pause))
+        }
+    }
+
+    /// Runs the turn at `place`, and those that follow on from it, and leaves the last one's place there.
+    fn turns(&mut self, job: &mut Job, index: usize, place: &mut usize) -> Outcome {
+        if job.players[*place].stage == Stage::New {
+            self.start(job, *place)?;
+        }
+        if job.players[*place].stage != Stage::Ready {
             return Ok(());
         }
-        if job.players[place].code.is_none() && self.world().is_alive(agent) {
-            job.players[place].code = Some(self.start(job, place)?);
-        }
-        let player = &mut job.players[place];
-        let Some((code, limit)) = &mut player.code else {
-            player.is_done = true;
-            return Ok(());
-        };
-        self.world().context.stack_limit = *limit;
-        match code.resume(self.world().is_alive(agent)) {
-            CoroutineResult::Yield(Pause::TurnOver) => {}
-            CoroutineResult::Yield(Pause::Asks(child)) => {
-                player.is_waiting = true;
-                self.jobs.push(Some(Job { parent: Some((index, place)), ..*child }));
+        let pause;
+        (*place, pause) = self.resume(job, *place);
+        let player = &mut job.players[*place];
+        match pause {
+            Pause::TurnOver => Ok(()),
+            Pause::Asks(child) => {
+                player.stage = Stage::Waiting;
+                self.jobs.push(Some(Job { parent: Some((index, *place)), ..*child }));
+                Ok(())
             }
-            CoroutineResult::Return(outcome) => {
-                player.is_done = true;
-                self.spare_stacks.extend(player.code.take().map(|(code, _)| code.into_stack()));
-                outcome.or_else(
-                    |failure| if failure.status() == Status::Died { Ok(()) } else { Err(failure) },
-                )?;
+            Pause::Ends(outcome) => {
+                player.stage = Stage::Done;
+                self.spare_stacks.extend(player.stack.take());
+                outcome
+                    .or_else(|failure| if failure.status() == Status::Died { Ok(()) } else { Err(failure) })
             }
         }
-        Ok(())
     }
 
     /// After a failure, lets the suspended agents release what they hold.
     fn abandon(&mut self) {
-        let players = std::mem::take(&mut self.jobs).into_iter().flatten().flat_map(|job| job.players);
-        for (mut code, limit) in players.filter_map(|player| player.code) {
-            self.world().context.stack_limit = limit;
-            while let CoroutineResult::Yield(_) = code.resume(false) {}
+        // SAFETY: see `Floor`.
+        unsafe { (*self.floor).is_abandoned = true };
+        for mut job in std::mem::take(&mut self.jobs).into_iter().flatten() {
+            for place in 0..job.players.len() {
+                while job.players[place].stack.is_some()
+                    && !matches!(self.resume(&mut job, place).1, Pause::Ends(_))
+                {}
+            }
         }
     }
+}
+
+/// The first thing on a player's stack.
+unsafe extern "C" fn play(world: *mut World) -> ! {
+    // SAFETY: a scheduler has switched here, and never does again once it has been told of the end. See `Floor`.
+    unsafe {
+        let floor = std::ptr::with_exposed_provenance_mut::<Floor>((*world).floor);
+        let Job { block, asker, players, .. } = &*(*floor).job;
+        let (block, arguments) = (block.clone(), [players[(*floor).place].agent.into(), (*asker).into()]);
+        let outcome = block.call(&mut *world, &arguments).map(drop);
+        drop(block);
+        (*floor).pause = Pause::Ends(outcome);
+        switch(world, &mut Suspended::default(), (*floor).scheduler);
+    }
+    unreachable!("a player that has ended is not resumed")
 }
 
 /// Runs a whole job. Anyone but the observer at the top level gives each member a single turn, as `ask` does.
@@ -198,17 +216,21 @@ fn ask_in_turns(
     set: &AgentSet,
     block: &Closure,
 ) -> Outcome {
-    let (outer, limit) = (world.context.state::<Current>().0.take(), world.context.stack_limit);
+    let (outer, limit) = (std::mem::take(&mut world.floor), world.context.stack_limit);
     let outcome = if caller == Agent::OBSERVER && asker.is_nobody() {
         let jobs = vec![Some(Job::new(world, caller, set, block))];
-        let mut scheduler = Scheduler { world, jobs, spare_stacks: Vec::new() };
+        let (scheduler, pause) = Default::default();
+        let mut floor = Floor { scheduler, job: std::ptr::null_mut(), place: 0, pause, is_abandoned: false };
+        let floor = &raw mut floor;
+        world.floor = floor.expose_provenance();
+        let mut scheduler = Scheduler { world, floor, jobs, spare_stacks: Vec::new() };
         let outcome = scheduler.run();
         scheduler.abandon();
         outcome
     } else {
         ask_one_by_one(world, caller, set, block)
     };
-    (world.context.state::<Current>().0, world.context.stack_limit) = (outer, limit);
+    (world.floor, world.context.stack_limit) = (outer, limit);
     outcome
 }
 
@@ -223,14 +245,32 @@ fn ask_one_by_one(world: &mut World, caller: Agent, set: &AgentSet, block: &Clos
     Ok(())
 }
 
+/// Ends the running agent's turn, if it is taking turns, and returns at its next. With no job to ask for, it hands
+/// straight on to the next player if that one is ready.
 #[inline(always)]
-fn give_way(world: &mut World, pause: Pause) -> Outcome {
-    let Some(turns) = world.context.state::<Current>().0 else { return Ok(()) };
-    // SAFETY: this is the running coroutine's own yielder, which lives as long as it does.
-    let goes_on = unsafe { turns.as_ref() }.suspend(pause);
-    // Others have changed the world meanwhile, which the optimiser cannot see.
-    std::hint::black_box(world).context.state::<Current>().0 = Some(turns);
-    if goes_on { Ok(()) } else { Err(Failure::Unwind(Status::Died)) }
+fn give_way(world: &mut World, asks: Option<Box<Job>>) -> Outcome {
+    if world.floor == 0 {
+        return Ok(());
+    }
+    let floor = std::ptr::with_exposed_provenance_mut::<Floor>(world.floor);
+    // SAFETY: the scheduler and a ready player are both suspended. See `Floor`.
+    let (agent, is_abandoned) = unsafe {
+        let (players, place) = (&mut (*(*floor).job).players, (*floor).place);
+        let mut other = (*floor).scheduler;
+        if let Some(job) = asks {
+            (*floor).pause = Pause::Asks(job);
+        } else if let Some(next) = (place + 1..players.len()).find(|&next| players[next].stage != Stage::Done)
+            && players[next].stage == Stage::Ready
+            && !(*floor).is_abandoned
+        {
+            ((*floor).place, other, world.context.stack_limit) =
+                (next, players[next].suspended, players[next].limit);
+        }
+        let agent = players[place].agent;
+        switch(world, &raw mut players[place].suspended, other);
+        (agent, (*floor).is_abandoned)
+    };
+    if !is_abandoned && world.is_alive(agent) { Ok(()) } else { Err(Failure::Unwind(Status::Died)) }
 }
 
 /// `ask-concurrent` by an agent that is itself taking turns.
@@ -241,29 +281,21 @@ fn ask_within_turn(
     set: &AgentSet,
     block: &Closure,
 ) -> Outcome {
-    if world.context.state::<Current>().0.is_none() {
+    if world.floor == 0 {
         return ask_one_by_one(world, caller, set, block);
     }
     let job = Job::new(world, caller, set, block);
-    give_way(world, Pause::Asks(Box::new(job)))
+    give_way(world, Some(Box::new(job)))
 }
 
 #[routine]
 fn end_turn(world: &mut World) -> Outcome {
-    give_way(world, Pause::TurnOver)
+    give_way(world, None)
 }
 
-/// `forward`, where each step is a turn.
-#[routine]
-fn forward_in_turns(world: &mut World, turtle: Turtle, mut distance: f64) -> Outcome {
-    loop {
-        let step = distance.clamp(-1.0, 1.0);
-        let is_last =
-            distance.abs() <= INFINITESIMAL || world.jump(turtle, step).is_err() || step == distance;
-        give_way(world, Pause::TurnOver)?;
-        if is_last {
-            return Ok(());
-        }
-        distance -= step;
-    }
+/// One step of `forward`, which is a turn. It gives the distance that remains, and 0 after the last.
+#[routine(effects = crate::netlogo::turtle::MOTION, wide = true)]
+fn step_forward(world: &mut World, turtle: Turtle, distance: f64) -> f64 {
+    let step = distance.clamp(-1.0, 1.0);
+    if distance.abs() <= INFINITESIMAL || world.jump(turtle, step).is_err() { 0.0 } else { distance - step }
 }

@@ -7,6 +7,7 @@ use logoc_formats::Literal;
 use logoc_formats::model::TurtleVariable;
 use logoc_ir::{Binary, Comparison, Content, Operation, Place, Unary, ValueId};
 use logoc_stdlib::netlogo::agentset::iteration::ONE_OF_SET;
+use logoc_stdlib::netlogo::complaint::COMPLAIN_OF_TYPE;
 use logoc_stdlib::netlogo::remembered;
 use logoc_world::{color, layout};
 
@@ -14,6 +15,9 @@ use super::Lowering;
 use crate::netlogo::tree::{Application, Kind, Node, Variable};
 
 const PALEST_SHADE: f64 = 9.9999;
+
+/// These are given their last input unchecked, since a list needs no second test.
+pub const CHECK_THEIR_SEQUENCE: [&str; 5] = ["empty?", "first", "item", "last", "length"];
 
 /// What an item of this input can be, which is known for a literal list.
 fn item_types(input: &Node) -> Types {
@@ -61,6 +65,13 @@ impl Lowering<'_, '_> {
         arguments: &[ValueId],
     ) -> Option<ValueId> {
         let general = |this: &mut Self| this.report(routine, arguments);
+        let of_any_sequence = |this: &mut Self| {
+            let (mut arguments, name) = (arguments.to_vec(), this.spelling(application));
+            if let Some(sequence) = arguments.last_mut() {
+                *sequence = this.check(*sequence, Types::LIST | Types::STRING, &COMPLAIN_OF_TYPE, &name);
+            }
+            this.report(routine, &arguments)
+        };
         let dimension = |this: &mut Self, offset| this.load(Place::context(offset, Content::NUMBER), None);
         Some(match (application.primitive.name(), arguments) {
             ("abs", &[number]) => self.unary(Unary::Absolute, number),
@@ -146,20 +157,21 @@ impl Lowering<'_, '_> {
             ("is-string?", &[value]) => self.is(value, Types::STRING),
             ("is-list?", &[value]) => self.is(value, Types::LIST),
             ("length", &[sequence]) => {
-                self.on_list(sequence, general, |this, _, length| this.unary(Unary::ToNumber, length))
+                self.on_list(sequence, of_any_sequence, |this, _, length| this.unary(Unary::ToNumber, length))
             }
-            ("empty?", &[sequence]) => self.on_list(sequence, general, |this, _, length| {
+            ("empty?", &[sequence]) => self.on_list(sequence, of_any_sequence, |this, _, length| {
                 let zero = this.integer(0);
                 this.compare(Comparison::Equal, length, zero)
             }),
             ("item", &[position, sequence]) => {
-                let item = self.item(sequence, general, |this, _| this.unary(Unary::ToInteger, position));
+                let item =
+                    self.item(sequence, of_any_sequence, |this, _| this.unary(Unary::ToInteger, position));
                 self.narrow(item, item_types(&application.inputs[1]))
             }
-            ("first", &[sequence]) => self.item(sequence, general, |this, _| this.integer(0)),
-            ("last", &[sequence]) => {
-                self.item(sequence, general, |this, length| this.binary_with(Binary::Subtract, length, 1))
-            }
+            ("first", &[sequence]) => self.item(sequence, of_any_sequence, |this, _| this.integer(0)),
+            ("last", &[sequence]) => self.item(sequence, of_any_sequence, |this, length| {
+                this.binary_with(Binary::Subtract, length, 1)
+            }),
             ("one-of", &[source]) => {
                 let is_set = self.is(source, Types::AGENTSET);
                 let of_set = |this: &mut Self| {

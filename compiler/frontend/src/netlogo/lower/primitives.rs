@@ -3,11 +3,12 @@
 use logoc_core::abi::{Parameter, Passing, Role};
 use logoc_core::declaration::{Block, Primitive};
 use logoc_core::{Effects, LiveSet, Routine, Types};
-use logoc_ir::{Operation, Order, Sink, ValueId};
+use logoc_ir::{Comparison, Operation, Order, Sink, ValueId};
 use logoc_stdlib::netlogo::complaint::{COMPLAIN_FOR_EXTENSION, COMPLAIN_OF_TYPE};
-use logoc_stdlib::netlogo::control::concurrent::{END_TURN, FORWARD_IN_TURNS};
+use logoc_stdlib::netlogo::control::concurrent::{END_TURN, STEP_FORWARD};
 use logoc_stdlib::netlogo::control::run::{RUN_SPREAD, RUNRESULT_SPREAD};
 
+use super::inline::CHECK_THEIR_SEQUENCE;
 use super::{Enclosure, Lowering, live_set};
 use crate::netlogo::tree::{Application, Kind, Node, Variable};
 
@@ -93,6 +94,20 @@ impl Lowering<'_, '_> {
         }
     }
 
+    fn forward_in_turns(&mut self, distance: ValueId) {
+        let (turtle, label, left) =
+            (self.scope.agent, self.label(), self.local_with(Types::NUMBER, distance));
+        self.begin();
+        let distance = self.get(left);
+        let (rest, zero) = (self.report(&STEP_FORWARD, &[turtle, distance]), self.number(0.0));
+        self.set(left, rest);
+        self.end_turn();
+        let goes_on = self.compare(Comparison::NotEqual, rest, zero);
+        self.break_unless(goes_on, label);
+        self.emit(Operation::Poll, &[]);
+        self.end_loop(label);
+    }
+
     /// The primitive's name as it was written.
     pub(super) fn spelling(&self, application: &Application) -> String {
         self.unit.sources.text(application.name).to_uppercase()
@@ -147,7 +162,10 @@ impl Lowering<'_, '_> {
             (Block::Creation, Some((block, inputs))) => (inputs, Some(block)),
             _ => (&application.inputs[..], None),
         };
-        let wanted = wanted_types(primitive, routine, inputs.len());
+        let mut wanted = wanted_types(primitive, routine, inputs.len());
+        if self.unit.options.inline_primitives && CHECK_THEIR_SEQUENCE.contains(&primitive.name()) {
+            wanted[inputs.len() - 1] = Types::ANY;
+        }
         let mut order: Vec<usize> = (0..inputs.len()).collect();
         if matches!(primitive.name(), "member?" | "position") {
             order.reverse();
@@ -173,8 +191,7 @@ impl Lowering<'_, '_> {
                 } else {
                     values[0]
                 };
-                let turtle = self.scope.agent;
-                self.routine(&FORWARD_IN_TURNS, &[turtle, distance]);
+                self.forward_in_turns(distance);
             }
             _ => {
                 let arguments = self.arguments(application, routine, &values);

@@ -44,7 +44,7 @@ impl Lowering<'_, '_> {
                 let (count, zero) = (self.count_at_hand(set)?, self.integer(0));
                 Some(self.compare(Comparison::Greater, count, zero))
             }
-            ("one-of", [set]) => self.one_of_neighbors(set),
+            ("one-of", [set]) => self.one_of_patches(set),
             ("sum", [list]) => {
                 let map = survey::applies(list, "map").filter(|map| map.inputs.len() > 1)?;
                 let total = self.located(list, |this| this.sum_of_map(&map.inputs));
@@ -56,7 +56,7 @@ impl Lowering<'_, '_> {
 
     /// The size of a set whose members the world counts anyway, as an integer.
     fn count_at_hand(&mut self, set: &Node) -> Option<ValueId> {
-        self.count_of_live(set).or_else(|| self.count_here(set))
+        self.count_of_live(set).or_else(|| self.count_here(set)).or_else(|| self.count_linked(set))
     }
 
     fn count_of_live(&mut self, set: &Node) -> Option<ValueId> {

@@ -1,6 +1,6 @@
 //! Neighbours, occupants and distances, read from the world in place.
 
-use logoc_core::{Routine, Types};
+use logoc_core::{AgentKinds, Routine, Types};
 use logoc_formats::model::{PatchVariable, TurtleVariable};
 use logoc_ir::{Binary, Comparison, Content, Operation, Place, Unary, ValueId};
 use logoc_stdlib::netlogo::patch::PATCH_NEXT_DOOR;
@@ -35,8 +35,14 @@ impl Lowering<'_, '_> {
         self.choose(has_all, true, from_table, general)
     }
 
-    /// `one-of neighbors`, or `neighbors4`.
-    pub(super) fn one_of_neighbors(&mut self, set: &Node) -> Option<ValueId> {
+    /// `one-of` `patches`, `neighbors` or `neighbors4`.
+    pub(super) fn one_of_patches(&mut self, set: &Node) -> Option<ValueId> {
+        if survey::applies(set, "patches").is_some() {
+            let (first, count) = (self.world_word(layout::FIRST_PATCH), self.world_word(layout::PATCH_COUNT));
+            let index = self.value(Operation::DrawPlace, &[count]);
+            let bits = self.binary(Binary::Add, first, index);
+            return Some(self.unary(Unary::FromBits(Types::PATCH), bits));
+        }
         let corners = survey::neighbors(set)?;
         let patch = self.located(set, Self::own_patch);
         let around = self.neighborhood(patch);
@@ -58,6 +64,16 @@ impl Lowering<'_, '_> {
         let is_counted = self.binary(Binary::And, is_turtle, is_alive);
         let own = self.unary(Unary::ToInteger, is_counted);
         Some(self.binary(Binary::Subtract, count, own))
+    }
+
+    /// How many are in `my-links` or `link-neighbors`, as an integer, in a model with no breeds of link.
+    pub(super) fn count_linked(&mut self, set: &Node) -> Option<ValueId> {
+        let has_no_breeds = self.unit.program.model.schema.link_breeds.is_empty();
+        survey::applies(set, "my-links")
+            .or(survey::applies(set, "link-neighbors"))
+            .filter(|_| has_no_breeds)?;
+        let turtle = self.located(set, |this| this.require(AgentKinds::TURTLE));
+        Some(self.degree(turtle))
     }
 
     /// Of a turtle or patch.

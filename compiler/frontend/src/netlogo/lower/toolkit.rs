@@ -4,6 +4,7 @@ use logoc_core::Types;
 use logoc_ir::{Content, Instruction, Linkage, Module, Operation, Place, Toolkit};
 use logoc_stdlib::netlogo::agentset::{self, iteration, spatial};
 use logoc_stdlib::netlogo::list::{sorting, statistics};
+use logoc_stdlib::netlogo::turtle::creation;
 use logoc_stdlib::netlogo::{complaint, link, patch, plotting, remembered};
 use logoc_world::layout;
 
@@ -13,6 +14,10 @@ pub static TOOLKIT: Toolkit = Toolkit {
     predraw_in_place: &iteration::SHUFFLED_IN_PLACE,
     makers: &[
         &agentset::OTHER,
+        &creation::CREATE_ORDERED_TURTLES,
+        &creation::CREATE_TURTLES,
+        &creation::HATCH,
+        &creation::SPROUT,
         &link::IN_LINK_NEIGHBORS,
         &link::LINK_NEIGHBORS,
         &link::MY_IN_LINKS,

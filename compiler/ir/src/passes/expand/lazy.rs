@@ -17,7 +17,13 @@ fn is_present(builder: &mut Builder, member: ValueId) -> ValueId {
 }
 
 /// Begins the body of the loop, and gives the bits of each living member. `place` holds 0.
-pub fn begin(builder: &mut Builder, label: Label, place: LocalId, set: ValueId, copy: ValueId) -> ValueId {
+pub fn begin(
+    builder: &mut Builder,
+    label: Label,
+    place: LocalId,
+    [set, copy]: [ValueId; 2],
+    kills: bool,
+) -> ValueId {
     let kinds = builder.types(copy).members() | Types::NOBODY;
     let (slot, members, count) = (
         Place::address(0, Content::Value(kinds)),
@@ -69,7 +75,7 @@ pub fn begin(builder: &mut Builder, label: Label, place: LocalId, set: ValueId, 
     builder.emit(Operation::Break(drawing), &[]);
     builder.end_loop(drawing);
 
-    let has_turn = is_present(builder, current);
+    let has_turn = if kills { is_present(builder, current) } else { builder.is(current, Types::AGENT) };
     let no_turn = builder.region(|builder| {
         let next = builder.get(ahead);
         let goes_on = builder.is(next, Types::AGENT);

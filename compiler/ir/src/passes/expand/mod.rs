@@ -10,7 +10,7 @@ mod walks;
 use super::Level;
 use super::effects::{Summaries, Summary};
 use crate::*;
-use logoc_core::{Status, Types};
+use logoc_core::{Effects, Status, Types};
 use rustc_hash::FxHashSet;
 use sinks::Collector;
 use undo::{Undo, Written};
@@ -21,12 +21,13 @@ pub fn run(module: &mut Module, level: Level) {
     let summaries = Summaries::of(module);
     Builder::rewrite_bodies(module, |builder, body| {
         let mut readers = body.count_uses(builder.function().values.len());
-        body.visit(&mut |instruction| {
-            if let Operation::Same = instruction.operation {
-                instruction.inputs.iter().for_each(|input| readers[input.index()] -= 1);
-            }
+        let mut immediates = FxHashSet::default();
+        body.visit(&mut |instruction| match instruction.operation {
+            Operation::Same => instruction.inputs.iter().for_each(|input| readers[input.index()] -= 1),
+            Operation::Immediate(_) => immediates.extend(instruction.result),
+            _ => {}
         });
-        Expander { builder, toolkit, summaries: &summaries, level, readers }.region(body)
+        Expander { builder, toolkit, summaries: &summaries, level, readers, immediates }.region(body)
     });
 }
 
@@ -37,6 +38,7 @@ struct Expander<'a> {
     level: Level,
     /// How often each value is used for more than its identity.
     readers: Vec<u32>,
+    immediates: FxHashSet<ValueId>,
 }
 
 /// A loop that is being expanded.
@@ -46,6 +48,8 @@ struct Plan<'a> {
     summary: Summary,
     /// Whether its set was made for it alone, and so can be shuffled where it is.
     owns_set: bool,
+    /// Whether its set is live, and so lists no dead to begin with.
+    is_live: bool,
     /// The label of the block around it all, which gives the result.
     exit: Label,
 }
@@ -85,6 +89,7 @@ impl Expander<'_> {
                 inputs: &instruction.inputs,
                 summary: self.summaries.region(&body),
                 owns_set: own_sets.contains(&instruction.inputs[0]),
+                is_live: self.level == Level::Full && self.immediates.contains(&instruction.inputs[0]),
                 exit: self.builder.label(),
             };
             let written =
@@ -102,14 +107,20 @@ impl Expander<'_> {
     fn expand(&mut self, plan: &Plan, body: Region, written: Written) -> Option<ValueId> {
         let (toolkit, set) = (self.toolkit, plan.inputs[0]);
         let can_fail = plan.summary.raises & Status::Error as u8 != 0;
+        let kills = self.level == Level::None || plan.summary.effects.meets(Effects::KILLS);
         let walk = match (plan.each.order, plan.each.source) {
             (Order::Commuting, _) if can_fail => return self.commute_or_retry(plan, body, written),
-            (Order::Shuffled, _) if plan.owns_set => Walk::Lazy { set, copy: set },
+            (Order::Shuffled, _) if plan.owns_set => Walk::Lazy { set, copy: set, kills },
             (Order::Predrawn, _) if plan.owns_set => {
                 Walk::Living(self.builder.report(toolkit.predraw_in_place, &[set]))
             }
-            (Order::Shuffled, _) => Walk::Lazy { set, copy: self.builder.report(toolkit.copy, &[set]) },
+            (Order::Shuffled, _) => {
+                Walk::Lazy { set, copy: self.builder.report(toolkit.copy, &[set]), kills }
+            }
             (Order::Predrawn, _) => Walk::Living(self.builder.report(toolkit.predraw, &[set])),
+            (_, Source::Set) if plan.is_live && !kills => {
+                Walk::Living(self.builder.report(toolkit.stored, &[set]))
+            }
             (_, Source::Set) => Walk::Snapshot(self.builder.report(toolkit.stored, &[set])),
             (_, Source::Patches) => Walk::Patches,
             (_, Source::Neighbors(count)) => Walk::Neighbors(set, count),
@@ -175,7 +186,7 @@ impl Expander<'_> {
         self.builder.begin();
         let members = self.builder.get(order);
         self.guarded(
-            Walk::Snapshot(members),
+            if plan.is_live { Walk::Living(members) } else { Walk::Snapshot(members) },
             begun,
             body,
             &Collector::Nothing,

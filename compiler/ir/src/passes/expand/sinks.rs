@@ -127,9 +127,12 @@ impl Collector {
                     builder.compare(Comparison::Less, low, high),
                     builder.compare(Comparison::LessOrEqual, low, high),
                 );
-                let (bits, length, zero) =
-                    (builder.unary(Unary::Bits, yielded), builder.get(ties.length), builder.integer(0));
-                let number = builder.unary(Unary::FromBits(Types::NUMBER), bits);
+                let (length, zero) = (builder.get(ties.length), builder.integer(0));
+                let mut number = yielded;
+                if builder.types(yielded) != Types::NUMBER {
+                    let bits = builder.unary(Unary::Bits, yielded);
+                    number = builder.unary(Unary::FromBits(Types::NUMBER), bits);
+                }
                 let (after, length) = (
                     builder.value(Operation::Select, &[beats, number, before]),
                     builder.value(Operation::Select, &[beats, zero, length]),

@@ -17,6 +17,8 @@ pub enum Walk {
     Lazy {
         set: ValueId,
         copy: ValueId,
+        /// Whether the body may kill.
+        kills: bool,
     },
     Patches,
     Neighbors(ValueId, u8),
@@ -98,7 +100,7 @@ impl Expander<'_> {
                 let address = builder.element(members, index, WORD);
                 builder.integer_at(address, 0, 8)
             }
-            Walk::Lazy { set, copy } => super::lazy::begin(builder, label, begun, set, copy),
+            Walk::Lazy { set, copy, kills } => super::lazy::begin(builder, label, begun, [set, copy], kills),
             Walk::Patches => {
                 let (first, count) = (builder.world_word(layout::FIRST_PATCH), walk.bound(builder));
                 let end = builder.binary(Binary::Add, first, count);
