@@ -139,7 +139,8 @@ impl Image {
 
     fn write_perf_map(&self, base: usize) -> std::io::Result<()> {
         let line = |function: &Placed| {
-            format!("{:x} {:x} {}\n", base + function.start, function.length, function.name)
+            // `perf` passes over names as short as `go`.
+            format!("{:x} {:x} {:3}\n", base + function.start, function.length, function.name)
         };
         let mut file = std::fs::File::options()
             .create(true)

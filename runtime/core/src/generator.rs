@@ -66,6 +66,32 @@ fn reduce(word: u32, bound: u32) -> usize {
     std::hint::select_unpredictable(bound & (bound - 1) == 0, top_bits, (word >> 1) % bound) as usize
 }
 
+/// How many places of a shuffle are drawn at once.
+const BATCH: usize = 16;
+
+/// What `below` makes of words for bounds that fall from `bound`, unless it might refuse one. Floats hold these
+/// numbers exactly and, unlike integers, can be divided several at a time.
+#[inline(always)]
+fn offsets(words: &[u32; BATCH], bound: u32) -> Option<[u32; BATCH]> {
+    const SHIFT: f64 = (1_u64 << 52) as f64;
+    if words.iter().fold(0, |sums, &word| sums | ((word >> 1) + bound)) >= 1 << 31 {
+        return None;
+    }
+    let mut offsets = [0; BATCH];
+    for (step, offset) in offsets.iter_mut().enumerate() {
+        let (half, bound) = (f64::from((words[step] >> 1) as i32), f64::from(bound as i32 - step as i32));
+        let rest = half - (half / bound + SHIFT - SHIFT) * bound;
+        *offset = (rest + if rest < 0.0 { bound } else { 0.0 } + SHIFT).to_bits() as u32;
+    }
+    // A bound that is a power of two has a rule of its own.
+    let mut power = 1 << bound.ilog2();
+    while bound - power < BATCH as u32 && power > 1 {
+        let step = (bound - power) as usize;
+        (offsets[step], power) = (reduce(words[step], power) as u32, power / 2);
+    }
+    Some(offsets)
+}
+
 impl Generator {
     pub fn new(seed: i32) -> Generator {
         let mut state = [seed as u32; WORDS];
@@ -178,25 +204,35 @@ impl Generator {
     /// The shuffle of agents: each place in turn trades with itself or a later one.
     #[inline]
     pub fn shuffle<T>(&mut self, mut items: &mut [T]) {
-        const BATCH: usize = 32;
-        while items.len() > 1 {
-            let bound = items.len() as u32;
-            // A batch's offsets are worked out before its swaps, so that no load waits for a division.
-            let words = self.output[self.position.min(WORDS)..].first_chunk::<BATCH>();
-            let is_plain = |words: &&[u32; BATCH]| {
-                words.iter().fold(0, |sums, &word| sums | ((word >> 1) + bound)) < 1 << 31
-            };
-            if let Some(words) = words.filter(|_| items.len() > BATCH).filter(is_plain) {
-                let offsets: [usize; BATCH] =
-                    std::array::from_fn(|step| reduce(words[step], bound - step as u32));
-                offsets.into_iter().enumerate().for_each(|(step, offset)| items.swap(step, step + offset));
-                self.position += BATCH;
-                items = &mut items[BATCH..];
-            } else {
-                items.swap(0, self.below(items.len()));
-                items = &mut items[1..];
-            }
+        if items.len() > BATCH {
+            items = self.shuffle_all_but_last(Width::best(), items);
         }
+        for place in 1..items.len() {
+            items.swap(place - 1, place - 1 + self.below(items.len() - place + 1));
+        }
+    }
+
+    /// Gives the few places that are left.
+    #[inline(never)]
+    fn shuffle_all_but_last<'a, T>(&mut self, width: Width, mut items: &'a mut [T]) -> &'a mut [T] {
+        width.run(
+            #[inline(always)]
+            || {
+                while items.len() > BATCH {
+                    let words = self.output[self.position.min(WORDS)..].first_chunk();
+                    let mut done = BATCH;
+                    if let Some(offsets) = words.and_then(|words| offsets(words, items.len() as u32)) {
+                        (0..BATCH).for_each(|step| items.swap(step, step + offsets[step] as usize));
+                        self.position += BATCH;
+                    } else {
+                        items.swap(0, self.below(items.len()));
+                        done = 1;
+                    }
+                    items = &mut items[done..];
+                }
+                items
+            },
+        )
     }
 
     /// The draw of `random`. The bound must be from 1 to 2^63 - 1.
@@ -291,6 +327,22 @@ mod tests {
             let first: Vec<_> = (0..count).map(|_| generator.word()).collect();
             generator.rewind();
             assert!((0..count).map(|_| generator.word()).eq(first));
+        }
+    }
+
+    #[test]
+    fn shuffling_in_batches_equals_drawing_place_by_place_at_every_width() {
+        for width in Width::available() {
+            let (mut plain, mut batched) = (Generator::new(7), Generator::new(7));
+            for count in (0..150).chain([1023, 1024, 1030, 300_000]) {
+                let mut expected: Vec<usize> = (0..count).collect();
+                let mut found = expected.clone();
+                (0..count.saturating_sub(1))
+                    .for_each(|place| expected.swap(place, place + plain.below(count - place)));
+                let last = batched.shuffle_all_but_last(width, &mut found);
+                batched.shuffle(last);
+                assert!(found == expected && plain.block() == batched.block(), "{width:?} {count}");
+            }
         }
     }
 

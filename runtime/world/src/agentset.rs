@@ -207,6 +207,12 @@ impl World {
         self.deaths[kind_of(set)]
     }
 
+    /// A number that grows whenever any agent dies.
+    #[inline(always)]
+    pub fn deaths(&self) -> u64 {
+        self.deaths.iter().sum()
+    }
+
     #[inline(always)]
     pub(crate) fn note_death(&mut self, set: Types) {
         self.deaths[kind_of(set)] += 1;

@@ -128,12 +128,18 @@ impl World {
     pub fn clear_patches(&mut self) {
         let count = self.patches.count;
         for (variable, column) in self.patches.columns.iter_mut().enumerate() {
-            column[..count].fill(match PatchVariable::from_index(variable) {
+            let first = match PatchVariable::from_index(variable) {
                 Some(PatchVariable::Pxcor | PatchVariable::Pycor) => continue,
                 Some(PatchVariable::Plabel) => self.texts.empty.clone().into(),
                 Some(PatchVariable::PlabelColor) => color::WHITE.into(),
                 Some(PatchVariable::Pcolor) | None => Value::ZERO,
-            });
+            };
+            // Most cells of most columns have never been changed.
+            for cells in column[..count].chunks_mut(64) {
+                if cells.iter().fold(0, |differences, cell| differences | (cell.bits() ^ first.bits())) != 0 {
+                    cells.fill(first.clone());
+                }
+            }
         }
     }
 
@@ -182,11 +188,11 @@ impl World {
     /// The patch under a point, wrapping where the world does.
     #[inline(always)]
     pub fn patch_at(&self, point: Point) -> Option<Patch> {
-        let index = self.grid.index_inside(point).or_else(|| {
-            std::hint::cold_path();
-            Some(self.grid.index_under(self.grid.confine(point)?))
-        });
-        index.map(|index| self.patch(index))
+        if let Some(index) = self.grid.index_inside(point) {
+            return Some(self.patch(index));
+        }
+        std::hint::cold_path();
+        Some(self.patch(self.grid.index_under(self.grid.confine(point)?)))
     }
 
     /// Writes each patch's sum of its neighbours' numbers to `target`, and says whether all the sums are finite.

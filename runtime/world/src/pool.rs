@@ -55,9 +55,10 @@ impl Shelf {
         };
         let snapshot = snapshot.unwrap_or_else(|| Snapshot::new(types, Vec::with_capacity(capacity)));
         let replaced = self.snapshots[self.replaced].replace(snapshot.clone());
-        if is_smallest {
-            let room = IN_RESERVE - self.reserve.len();
-            self.reserve.extend(replaced.into_iter().chain(oldest).take(room));
+        for kept in [replaced, oldest].into_iter().flatten() {
+            if is_smallest && self.reserve.len() < IN_RESERVE {
+                self.reserve.push_back(kept);
+            }
         }
         snapshot
     }

@@ -58,7 +58,8 @@ impl Assignment<'_> {
         let Some(shape) = shapes.find(&name) else {
             fail!("\"{}\" is not a currently defined shape.", &*name)
         };
-        Ok(shape.clone())
+        // A model that compares its shape with what it set then finds the very same string.
+        Ok(if **shape == *name { name } else { shape.clone() })
     }
 
     #[inline(always)]

@@ -64,6 +64,20 @@ const NUMBERS: &[&str] = &[
     "TP (count neighbors4 with [{b:P}])",
     "OTPL (max [{n:P}] of patches)",
     "OTPL (random abs int {n})",
+    "T (sin heading)",
+    "T (cos heading)",
+    "OTPL (cos {n})",
+    "OTPL ({n} ^ 2)",
+    "OTPL ((abs {n}) ^ level)",
+    "OTPL (exp {n})",
+    "TP (distance patch 1 0)",
+    "T count link-neighbors",
+    "TP count other turtles-here",
+    "OTPL (sum [{n:T}] of turtles)",
+    "OTPL (min [{n:T}] of {T})",
+    "OTPL (sum map [[value#] -> value# * {n}] {l})",
+    "OTPL (length filter [[value#] -> value# > {n}] {l})",
+    "OTPL (length remove {n} {l})",
 ];
 
 /// Numbers that fail, or are no numbers, for some agents or all.
@@ -78,6 +92,11 @@ const RISKS: &[&str] = &[
     "TP stash",
     "OTPL ([energy] of {t})",
     "OTPL (mean [energy] of {T})",
+    "TP (distance {t})",
+    "TP (towards {p})",
+    "OTPL (length anything)",
+    "OTPL (first anything)",
+    "OTPL (sum map [[value#] -> 1E308] {l})",
 ];
 
 const TRUTHS: &[&str] = &[
@@ -115,6 +134,9 @@ const LISTS: &[&str] = &[
     "OTPL (n-values 3 [{n}])",
     "OTPL (but-first fput 1 {l})",
     "OTPL (sort {l})",
+    "OTPL (sort [{n:T}] of {T})",
+    "OTPL (remove {n} {l})",
+    "OTPL (sentence {l} {l})",
 ];
 
 const TURTLE_SETS: &[&str] = &[
@@ -142,6 +164,7 @@ const PATCH_SETS: &[&str] = &[
     "OTPL ({P} with [{b:P}])",
     "OTPL (n-of 4 patches)",
     "TP (patches in-radius 1.5)",
+    "TP (patches in-radius 2.5)",
 ];
 
 const TURTLES: &[&str] = &[
@@ -213,6 +236,10 @@ const COMMANDS: &[&str] = &[
     "OTPL with-local-randomness [ {c} ]",
     "T face one-of neighbors4",
     "OTPL set level level + 1",
+    "T fd {n} mod 9",
+    "O ask patches [ if {b:P} [ set level level + 1 set mark {n:P} ] ]",
+    "O let flag# 0 carefully [ ask patches [ if {b:P} [ set flag# true ] set food {n:P} ] ] [ ] print flag#",
+    "O ask-concurrent {T} [ {c:T} fd 2 ]",
     "TP if shade-of? pcolor {n} [ set mark 1 ]",
 ];
 

@@ -104,12 +104,7 @@ impl Lowering<'_> {
     /// A choice between two numbers by comparing them, in the form of which Cranelift makes one instruction.
     fn lesser_or_greater(&mut self, inputs: &[ValueId]) -> Option<Value> {
         let [condition, yes, no] = [0, 1, 2].map(|index| self.natural(inputs[index]));
-        let graph = &self.builder.func.dfg;
-        let InstructionData::FloatCompare { cond, args, .. } =
-            graph.insts[graph.value_def(condition).inst()?]
-        else {
-            return None;
-        };
+        let InstructionData::FloatCompare { cond, args, .. } = self.maker(condition)? else { return None };
         let [low, high] = match cond {
             FloatCC::LessThan => args,
             FloatCC::GreaterThan => [args[1], args[0]],

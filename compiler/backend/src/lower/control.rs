@@ -81,8 +81,7 @@ impl Lowering<'_> {
 
     fn choose(&mut self, condition: ValueId, yes: Block, no: Block) {
         let condition = self.get(condition, types::I8);
-        let graph = &self.builder.func.dfg;
-        match graph.value_def(condition).inst().map(|instruction| graph.insts[instruction]) {
+        match self.maker(condition) {
             Some(InstructionData::UnaryImm { opcode: Opcode::Iconst, imm }) => {
                 self.jump(if imm.bits() != 0 { yes } else { no }, &[])
             }

@@ -3,7 +3,7 @@
 use super::{Lowering, Zone};
 use crate::signature::{WORD, representation};
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Type, Value, types};
+use cranelift_codegen::ir::{InstBuilder, InstructionData, MemFlagsData, Opcode, Type, Value, types};
 use logoc_core::value::tag;
 use logoc_core::{LiveSet, Types, layout};
 use logoc_ir::{Instruction, ValueId};
@@ -21,12 +21,23 @@ impl Lowering<'_> {
         self.builder.ins().icmp_imm_s(condition, value, bits as i64)
     }
 
+    /// The instruction that gives a value.
+    pub(super) fn maker(&self, value: Value) -> Option<InstructionData> {
+        let graph = &self.builder.func.dfg;
+        graph.value_def(value).inst().map(|instruction| graph.insts[instruction])
+    }
+
     /// Boxes or unboxes. The caller knows that the value has a type that `wanted` can hold.
     pub(super) fn convert(&mut self, value: Value, wanted: Type) -> Value {
         let flags = MemFlagsData::new();
         match (self.builder.func.dfg.value_type(value), wanted) {
             (found, _) if found == wanted => value,
-            (types::F64, WORD) | (WORD, types::F64) => self.builder.ins().bitcast(wanted, flags, value),
+            // Cranelift would move these from one kind of register to the other and back.
+            (types::F64, WORD) | (WORD, types::F64) => match self.maker(value) {
+                Some(InstructionData::UnaryIeee64 { imm, .. }) => self.word(imm.bits()),
+                Some(InstructionData::LoadNoOffset { opcode: Opcode::Bitcast, arg, .. }) => arg,
+                _ => self.builder.ins().bitcast(wanted, flags, value),
+            },
             (types::I8, WORD) => {
                 let bit = self.builder.ins().uextend(WORD, value);
                 self.builder.ins().bor_imm_s(bit, tag::FALSE as i64)

@@ -52,6 +52,8 @@ struct Floor {
     place: usize,
     pause: Pause,
     is_abandoned: bool,
+    /// `World::deaths` when the first job began.
+    deaths: u64,
 }
 
 struct Job {
@@ -220,7 +222,14 @@ fn ask_in_turns(
     let outcome = if caller == Agent::OBSERVER && asker.is_nobody() {
         let jobs = vec![Some(Job::new(world, caller, set, block))];
         let (scheduler, pause) = Default::default();
-        let mut floor = Floor { scheduler, job: std::ptr::null_mut(), place: 0, pause, is_abandoned: false };
+        let mut floor = Floor {
+            scheduler,
+            job: std::ptr::null_mut(),
+            place: 0,
+            pause,
+            is_abandoned: false,
+            deaths: world.deaths(),
+        };
         let floor = &raw mut floor;
         world.floor = floor.expose_provenance();
         let mut scheduler = Scheduler { world, floor, jobs, spare_stacks: Vec::new() };
@@ -254,7 +263,7 @@ fn give_way(world: &mut World, asks: Option<Box<Job>>) -> Outcome {
     }
     let floor = std::ptr::with_exposed_provenance_mut::<Floor>(world.floor);
     // SAFETY: the scheduler and a ready player are both suspended. See `Floor`.
-    let (agent, is_abandoned) = unsafe {
+    let (agent, is_abandoned, deaths) = unsafe {
         let (players, place) = (&mut (*(*floor).job).players, (*floor).place);
         let mut other = (*floor).scheduler;
         if let Some(job) = asks {
@@ -268,9 +277,13 @@ fn give_way(world: &mut World, asks: Option<Box<Job>>) -> Outcome {
         }
         let agent = players[place].agent;
         switch(world, &raw mut players[place].suspended, other);
-        (agent, (*floor).is_abandoned)
+        (agent, (*floor).is_abandoned, (*floor).deaths)
     };
-    if !is_abandoned && world.is_alive(agent) { Ok(()) } else { Err(Failure::Unwind(Status::Died)) }
+    if !is_abandoned && (world.deaths() == deaths || world.is_alive(agent)) {
+        Ok(())
+    } else {
+        Err(Failure::Unwind(Status::Died))
+    }
 }
 
 /// `ask-concurrent` by an agent that is itself taking turns.

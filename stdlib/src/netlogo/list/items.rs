@@ -11,7 +11,7 @@ use crate::netlogo::string;
 
 /// How many items a list has, or how many characters a string has.
 #[primitive("length", inputs = [LIST | STRING])]
-fn length(sequence: &Value) -> f64 {
+pub(super) fn length(sequence: &Value) -> f64 {
     Sequence::of(sequence).len() as i64 as f64
 }
 

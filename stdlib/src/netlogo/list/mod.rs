@@ -3,7 +3,7 @@
 mod building;
 pub mod forms;
 mod items;
-mod searching;
+pub mod searching;
 pub mod sorting;
 pub mod statistics;
 mod timsort;

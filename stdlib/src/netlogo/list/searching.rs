@@ -1,7 +1,7 @@
 //! Finding and removing items by value.
 
 use indexmap::IndexMap;
-use logoc_core::{List, Outcome, Types, Value, primitive};
+use logoc_core::{List, Outcome, Types, Value, primitive, routine};
 use logoc_world::{AgentSet, Key, World};
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
@@ -22,6 +22,15 @@ fn index_in(world: &World, wanted: &Value, list: &List) -> Option<usize> {
         }
         None => list.iter().position(|item| world.equal(wanted, item)),
     }
+}
+
+/// For a number or a boolean: the test of whether the value with some bits is not equal to it.
+#[inline(always)]
+fn differs_by_bits(value: &Value) -> Option<impl Fn(u64) -> bool> {
+    // Any other value has the bits of a NaN, and the two zeros are equal.
+    let (own, number) = (value.bits(), f64::from_bits(value.bits()));
+    let differs = move |bits| (bits != own) & (f64::from_bits(bits) != number);
+    (value.is_number() || value.as_boolean().is_some()).then_some(differs)
 }
 
 /// Whether a list has this item, a string has this text in it, or an agentset has this agent.
@@ -61,11 +70,7 @@ fn position(world: &World, wanted: &Value, sequence: &Value) -> Outcome<Value> {
 )]
 fn remove(world: &World, unwanted: &Value, sequence: &Value) -> Outcome<Value> {
     Ok(match Sequence::of(sequence) {
-        Sequence::List(list) if unwanted.is_number() || unwanted.as_boolean().is_some() => {
-            // Any other value has the bits of a NaN, and the two zeros are equal.
-            let number = f64::from_bits(unwanted.bits());
-            list.sifted(|bits| (bits != unwanted.bits()) & (f64::from_bits(bits) != number)).into()
-        }
+        Sequence::List(list) if let Some(differs) = differs_by_bits(unwanted) => list.sifted(differs).into(),
         Sequence::List(list) => {
             let Some(first) = index_in(world, unwanted, list) else { return Ok(sequence.clone()) };
             let mut kept = Vec::with_capacity(list.len() - 1);
@@ -75,6 +80,15 @@ fn remove(world: &World, unwanted: &Value, sequence: &Value) -> Outcome<Value> {
         }
         Sequence::Text(text) => text.replace(text_input(world, "remove", unwanted)?, "").into(),
     })
+}
+
+/// `length remove`, which is how models count items.
+#[routine(effects = READS_SPACE | READS_STATE, wide = true)]
+fn length_without(world: &World, unwanted: &Value, sequence: &Value) -> Outcome<f64> {
+    if let (Some(list), Some(differs)) = (sequence.as_list(), differs_by_bits(unwanted)) {
+        return Ok(list.iter().filter(|item| differs(item.bits())).count() as f64);
+    }
+    Ok(super::items::length(&remove(world, unwanted, sequence)?))
 }
 
 /// A list with only the first copy of each item.

@@ -93,17 +93,40 @@ impl Lowering<'_, '_> {
         self.unary(Unary::FromBits(Types::NUMBER), bits)
     }
 
-    pub(super) fn filter(&mut self, test: &Node, list: &Node) -> ValueId {
+    /// The test of a `filter`, its list, and that list's length.
+    fn filtering<'n>(&mut self, test: &'n Node, list: &Node) -> (Callable<'n>, ValueId, ValueId) {
         let (test, list) =
             (self.callable(test, Types::REPORTER, "filter"), self.input(list, Types::LIST, "filter"));
         self.ensure_arity(test, 1);
-        let length = self.length(list);
+        (test, list, self.length(list))
+    }
+
+    fn passes(&mut self, test: Callable, item: ValueId) -> ValueId {
+        let passes = self.invoke_reporter(test, &[item]);
+        self.check(passes, Types::BOOLEAN, &COMPLAIN_OF_TYPE, "filter")
+    }
+
+    pub(super) fn filter(&mut self, test: &Node, list: &Node) -> ValueId {
+        let (test, list, length) = self.filtering(test, list);
         self.gather(length, |this, index, kept| {
             let item = this.value(Operation::Item, &[list, index]);
-            let passes = this.invoke_reporter(test, &[item]);
-            let passes = this.check(passes, Types::BOOLEAN, &COMPLAIN_OF_TYPE, "filter");
+            let passes = this.passes(test, item);
             this.when(passes, |builder| kept.add(builder, item));
         })
+    }
+
+    pub(super) fn length_of_filter(&mut self, test: &Node, list: &Node) -> ValueId {
+        let ((test, list, length), zero) = (self.filtering(test, list), self.integer(0));
+        let count = self.local_with(Types::INTEGER, zero);
+        self.counting(length, |this, index| {
+            let item = this.value(Operation::Item, &[list, index]);
+            let passes = this.passes(test, item);
+            let (before, step) = (this.get(count), this.unary(Unary::ToInteger, passes));
+            let after = this.binary(Binary::Add, before, step);
+            this.set(count, after);
+        });
+        let count = self.get(count);
+        self.unary(Unary::ToNumber, count)
     }
 
     pub(super) fn reduce(&mut self, combine: &Node, list: &Node) -> ValueId {

@@ -152,7 +152,7 @@ impl Lowering<'_, '_> {
         None
     }
 
-    fn routine_application(
+    pub(super) fn routine_application(
         &mut self,
         application: &Application,
         routine: &'static Routine,

@@ -3,6 +3,7 @@
 use logoc_core::layout::WORD;
 use logoc_core::{LiveSet, Types, support};
 use logoc_ir::{Binary, Comparison, Content, Operation, Order, Place, Sink, Unary, ValueId};
+use logoc_stdlib::netlogo::list::searching::LENGTH_WITHOUT;
 use logoc_world::layout;
 
 use super::{Lowering, live_set, survey};
@@ -45,6 +46,14 @@ impl Lowering<'_, '_> {
                 Some(self.compare(Comparison::Greater, count, zero))
             }
             ("one-of", [set]) => self.one_of_patches(set),
+            ("length", [sequence]) => {
+                let Kind::Apply(inner) = &sequence.kind else { return None };
+                self.located(sequence, |this| match inner.primitive.name() {
+                    "filter" => Some(this.length_of_filter(&inner.inputs[0], &inner.inputs[1])),
+                    "remove" => this.routine_application(inner, &LENGTH_WITHOUT),
+                    _ => None,
+                })
+            }
             ("sum", [list]) => {
                 let map = survey::applies(list, "map").filter(|map| map.inputs.len() > 1)?;
                 let total = self.located(list, |this| this.sum_of_map(&map.inputs));

@@ -71,8 +71,15 @@ pub static TOOLKIT: Toolkit = Toolkit {
     not_finite: &complaint::NOT_FINITE,
 };
 
-/// Has the world keep a list of the turtles on each patch, if any of the code would read one.
-pub fn ask_for_occupants(module: &mut Module) {
+pub fn asks_for_occupants(module: &Module) -> bool {
+    module
+        .functions
+        .iter()
+        .any(|function| function.body.any(&mut |inner| inner.calls(&spatial::LIST_OCCUPANTS)))
+}
+
+/// Has the world keep a list of the turtles on each patch, if any of the code, or what it calls, would read one.
+pub fn ask_for_occupants(module: &mut Module, callees_need_them: bool) {
     let finders = [
         &spatial::AT_POINTS,
         &spatial::IN_CONE,
@@ -83,15 +90,16 @@ pub fn ask_for_occupants(module: &mut Module) {
         &spatial::TURTLES_HERE,
         &spatial::TURTLES_ON,
     ];
-    let is_needed = module.functions.iter().any(|function| {
-        function.body.any(&mut |inner| match inner.operation {
-            Operation::Load(place) => place == Place::context(layout::OCCUPANTS, Content::WORD),
-            _ => {
-                inner.calls_any(&finders)
-                    && inner.result.is_some_and(|set| function.types(set) != Types::PATCH_SET)
-            }
-        })
-    });
+    let is_needed = callees_need_them
+        || module.functions.iter().any(|function| {
+            function.body.any(&mut |inner| match inner.operation {
+                Operation::Load(place) => place == Place::context(layout::OCCUPANTS, Content::WORD),
+                _ => {
+                    inner.calls_any(&finders)
+                        && inner.result.is_some_and(|set| function.types(set) != Types::PATCH_SET)
+                }
+            })
+        });
     let roots =
         module.functions.iter_mut().filter(|function| is_needed && function.linkage == Linkage::Exported);
     for instructions in roots.map(|function| &mut function.body.instructions) {

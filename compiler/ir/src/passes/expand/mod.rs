@@ -74,20 +74,31 @@ impl Expander<'_> {
     }
 
     fn region(&mut self, region: &mut Region) {
-        let mut own_sets = FxHashSet::default();
+        let (mut own_sets, mut small_sets) = (FxHashSet::default(), FxHashSet::default());
         for instruction in &mut region.instructions {
             if self.makes_own_set(instruction, &own_sets) {
                 own_sets.extend(instruction.result);
             }
-            let Operation::Each(each) = instruction.operation else {
+            if instruction.calls_any(&[self.toolkit.neighbors, self.toolkit.neighbors4, self.toolkit.here]) {
+                small_sets.extend(instruction.result);
+            }
+            let Operation::Each(mut each) = instruction.operation else {
                 instruction.regions.iter_mut().for_each(|inner| self.region(inner));
                 continue;
             };
             let mut body = instruction.regions.remove(0);
+            let summary = self.summaries.region(&body);
+            // To shuffle a few costs less than to be ready to undo their turns.
+            if each.order == Order::Commuting
+                && summary.raises != 0
+                && small_sets.contains(&instruction.inputs[0])
+            {
+                each.order = Order::Predrawn;
+            }
             let plan = Plan {
                 each,
                 inputs: &instruction.inputs,
-                summary: self.summaries.region(&body),
+                summary,
                 owns_set: own_sets.contains(&instruction.inputs[0]),
                 is_live: self.level == Level::Full && self.immediates.contains(&instruction.inputs[0]),
                 exit: self.builder.label(),
