@@ -124,3 +124,9 @@ fn every_export_names_the_file_that_it_cannot_write_and_leaves_no_part() {
         }
     }
 }
+
+#[test]
+fn a_data_file_over_the_size_limit_is_refused_unread() {
+    let line = r#"truncate --size 2147483649 big.txt; logoc run heath.nlogo -e 'file-open "big.txt" print file-read'"#;
+    Folder::with_model().shell(line).fails(1, &["big.txt", "limit of 2048 MiB"]);
+}

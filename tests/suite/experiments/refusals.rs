@@ -28,6 +28,8 @@ fn a_refusal_leaves_old_outputs_alone() {
         ("--ticks 1 --min-pxcor 1 --max-pxcor 2 --min-pycor 0 --max-pycor 0", "(0, 0)"),
         ("--ticks 1 --run 2", "there is no run 2"),
         ("--ticks 1 --shard 3/2", "I from 1 to N"),
+        ("--vary density=1:1:1e9 --repetitions 1000000000", "at most 9007199254740992 runs"),
+        ("--ticks 1 --slurm 10001 --dry-run", "10000"),
         ("--ticks 1 --3d", "3D"),
         ("--ticks 1 --stats new.csv --lists absent/lists.csv", "absent/lists.csv"),
         ("--ticks 1 --stats ./old.csv", "named twice"),
