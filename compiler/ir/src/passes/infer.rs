@@ -13,6 +13,9 @@ const MAY_BE_FALSE: u8 = 1;
 const MAY_BE_TRUE: u8 = 2;
 const EITHER: u8 = MAY_BE_FALSE | MAY_BE_TRUE;
 
+/// How many first calls are followed within one another. The next round takes up the rest.
+const DEEPEST_DESCENT: usize = 8;
+
 /// What has been found for one function.
 struct Facts {
     reached: bool,
@@ -31,6 +34,7 @@ struct Inference<'a> {
     current: FunctionId,
     /// For each label of the current function: whether a `Break` is reached, and what it brings.
     breaks: Vec<Option<Types>>,
+    depth: usize,
 }
 
 pub fn run(module: &mut Module) {
@@ -49,6 +53,7 @@ pub fn run(module: &mut Module) {
         changed: true,
         current: FunctionId(0),
         breaks: Vec::new(),
+        depth: 0,
     };
     let mut order = prune::callees_first(module);
     while std::mem::take(&mut inference.changed) {
@@ -137,9 +142,18 @@ impl Inference<'_> {
         if !callee.has_body() {
             return callee.result.unwrap_or_default();
         }
+        let is_first_call = !self.functions[id.index()].reached;
         self.reach(id);
         for (&parameter, &argument) in callee.parameters.iter().zip(arguments) {
             self.define(id, parameter, self.types(argument), EITHER);
+        }
+        // The caller cannot go on without a result, and waiting would cost a round of the whole module for each call.
+        if is_first_call && self.depth < DEEPEST_DESCENT {
+            let caller = (self.current, std::mem::take(&mut self.breaks));
+            self.depth += 1;
+            self.function(id);
+            self.depth -= 1;
+            (self.current, self.breaks) = caller;
         }
         self.functions[id.index()].result
     }
