@@ -35,8 +35,10 @@ fn resume_and_compare(folder: &Folder) {
 fn after_a_signal_only_unfinished_runs_are_done_again() {
     for signal in [libc::SIGINT, libc::SIGTERM, libc::SIGKILL] {
         let folder = cut_short_by(signal);
-        assert_eq!(folder.read("broken-tidy.csv").lines().count(), 1 + 4 * 5);
+        let kept = folder.read("broken-tidy.csv");
         resume_and_compare(&folder);
+        let whole = folder.read("whole-tidy.csv");
+        assert_eq!(kept, whole[..=whole.find("\n5,").unwrap()]);
         // The unbroken experiment left one mark too.
         assert_eq!([4, 5, 17].map(|run| folder.read(&format!("run-{run}")).len()), [2, 3, 2]);
     }
