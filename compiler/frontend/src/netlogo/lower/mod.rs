@@ -59,6 +59,7 @@ pub struct Options<'a> {
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Interface {
     open: bool,
+    lists_occupants: bool,
     variables: Vec<Types>,
     /// By name: the types of the parameters, and of the result.
     functions: std::collections::BTreeMap<String, (Vec<Types>, Types)>,
@@ -76,6 +77,7 @@ impl Interface {
         };
         Interface {
             open: module.open,
+            lists_occupants: toolkit::asks_for_occupants(module),
             variables: module.variables.iter().map(|variable| variable.types).collect(),
             functions: callable.map(signature).collect(),
         }
@@ -120,7 +122,10 @@ pub fn lower(program: &Program, sources: &Sources, roots: &[Root], options: Opti
     while let Some((procedure, takes_turns, function)) = unit.pending.pop() {
         unit.procedure(procedure, takes_turns, function);
     }
-    toolkit::ask_for_occupants(&mut unit.builder.module);
+    toolkit::ask_for_occupants(
+        &mut unit.builder.module,
+        options.resident.is_some_and(|resident| resident.lists_occupants),
+    );
     unit.builder.module
 }
 

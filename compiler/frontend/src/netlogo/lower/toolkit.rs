@@ -71,8 +71,13 @@ pub static TOOLKIT: Toolkit = Toolkit {
     not_finite: &complaint::NOT_FINITE,
 };
 
-/// Has the world keep a list of the turtles on each patch, if any of the code would read one.
-pub fn ask_for_occupants(module: &mut Module) {
+pub fn asks_for_occupants(module: &Module) -> bool {
+    let asks = &mut |inner: &Instruction| inner.calls_any(&[&spatial::LIST_OCCUPANTS]);
+    module.functions.iter().any(|function| function.body.any(asks))
+}
+
+/// Has the world keep a list of the turtles on each patch, if this code or the resident code that it may call reads one.
+pub fn ask_for_occupants(module: &mut Module, resident_reads: bool) {
     let finders = [
         &spatial::AT_POINTS,
         &spatial::IN_CONE,
@@ -83,15 +88,16 @@ pub fn ask_for_occupants(module: &mut Module) {
         &spatial::TURTLES_HERE,
         &spatial::TURTLES_ON,
     ];
-    let is_needed = module.functions.iter().any(|function| {
-        function.body.any(&mut |inner| match inner.operation {
-            Operation::Load(place) => place == Place::context(layout::OCCUPANTS, Content::WORD),
-            _ => {
-                inner.calls_any(&finders)
-                    && inner.result.is_some_and(|set| function.types(set) != Types::PATCH_SET)
-            }
-        })
-    });
+    let is_needed = resident_reads
+        || module.functions.iter().any(|function| {
+            function.body.any(&mut |inner| match inner.operation {
+                Operation::Load(place) => place == Place::context(layout::OCCUPANTS, Content::WORD),
+                _ => {
+                    inner.calls_any(&finders)
+                        && inner.result.is_some_and(|set| function.types(set) != Types::PATCH_SET)
+                }
+            })
+        });
     let roots =
         module.functions.iter_mut().filter(|function| is_needed && function.linkage == Linkage::Exported);
     for instructions in roots.map(|function| &mut function.body.instructions) {
