@@ -7,8 +7,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::geometry::{Axis, Point, direction};
 use crate::{AgentSet, World};
 
-/// The nodes of a spring layout, a column for each quantity.
+/// Repulsions are worked out this many at a time.
+const LANES: usize = 4;
+
+/// The nodes of a spring layout, a column for each quantity. Each column has `LANES` spare places at its end.
 struct Nodes {
+    count: usize,
     x: Vec<f64>,
     y: Vec<f64>,
     degree: Vec<f64>,
@@ -27,30 +31,44 @@ impl Nodes {
     /// Adds the repulsion between a node and each later one. `pushes` is working space.
     #[inline(always)]
     fn repel(&mut self, node: usize, strength: f64, pushes: &mut [Vec<f64>; 2], generator: &mut Generator) {
-        let (x, y, degree, later) = (self.x[node], self.y[node], self.degree[node], node + 1..self.x.len());
-        let count = later.len();
-        let (xs, ys, degrees) = (&self.x[later.clone()], &self.y[later.clone()], &self.degree[later.clone()]);
-        let [push_x, push_y] = pushes.each_mut().map(|pushes| &mut pushes[..count]);
+        let (x, y, degree, later) = (self.x[node], self.y[node], self.degree[node], node + 1..self.count);
+        let (count, padded) = (later.len(), later.len().next_multiple_of(LANES));
+        let [xs, ys, degrees] =
+            [&self.x, &self.y, &self.degree].map(|column| &column[later.start..][..padded]);
+        let [push_x, push_y] = pushes.each_mut().map(|pushes| &mut pushes[..padded]);
         // The divisions are a loop of their own so that they are vectorised; the sums must stay in order.
-        for other in 0..count {
-            let (dx, dy) = (xs[other] - x, ys[other] - y);
-            let distance = (dx * dx + dy * dy).sqrt();
-            let force = strength / (distance * distance) / damping(degree, degrees[other]);
-            (push_x[other], push_y[other]) = (-(force * dx / distance), -(force * dy / distance));
+        for first in (0..padded).step_by(LANES) {
+            let lanes = |column: &[f64]| *column[first..].first_chunk::<LANES>().unwrap_or(&[0.0; LANES]);
+            let (xs, ys, degrees, mut across, mut down) =
+                (lanes(xs), lanes(ys), lanes(degrees), [0.0; LANES], [0.0; LANES]);
+            for lane in 0..LANES {
+                let (dx, dy) = (xs[lane] - x, ys[lane] - y);
+                let distance = (dx * dx + dy * dy).sqrt();
+                let force = strength / (distance * distance) / damping(degree, degrees[lane]);
+                (across[lane], down[lane]) = (-(force * dx / distance), -(force * dy / distance));
+            }
+            push_x[first..first + LANES].copy_from_slice(&across);
+            push_y[first..first + LANES].copy_from_slice(&down);
         }
-        let (mut total_x, mut total_y) = (self.force_x[node], self.force_y[node]);
-        let (force_x, force_y) = (&mut self.force_x[later.clone()], &mut self.force_y[later]);
-        for other in 0..count {
-            let (mut dx, mut dy) = (push_x[other], push_y[other]);
-            if dx.is_nan() && (xs[other], ys[other]) == (x, y) {
+        let (push_x, push_y) = (&mut push_x[..count], &mut push_y[..count]);
+        let add_up = |start: (f64, f64), across: &[f64], down: &[f64]| {
+            across.iter().zip(down).fold(start, |(x, y), (dx, dy)| (x + dx, y + dy))
+        };
+        let before = (self.force_x[node], self.force_y[node]);
+        let mut total = add_up(before, push_x, push_y);
+        if total.0.is_nan() {
+            // Nodes in the same place push each other in a random direction.
+            for other in (0..count).filter(|&other| (xs[other], ys[other]) == (x, y)) {
                 let (sine, cosine) = direction(360.0 * generator.double());
                 let force = strength / damping(degree, degrees[other]);
-                (dx, dy) = (-(force * sine), -(force * cosine));
+                (push_x[other], push_y[other]) = (-(force * sine), -(force * cosine));
             }
-            (total_x, total_y) = (total_x + dx, total_y + dy);
-            (force_x[other], force_y[other]) = (force_x[other] - dx, force_y[other] - dy);
+            total = add_up(before, push_x, push_y);
         }
-        (self.force_x[node], self.force_y[node]) = (total_x, total_y);
+        (self.force_x[node], self.force_y[node]) = total;
+        for (forces, pushes) in [(&mut self.force_x, push_x), (&mut self.force_y, push_y)] {
+            forces[later.clone()].iter_mut().zip(pushes).for_each(|(force, push)| *force -= *push);
+        }
     }
 }
 
@@ -119,10 +137,12 @@ impl World {
             return Ok(());
         }
         let turtles = self.shuffled_turtles(turtles);
-        let zeros = vec![0.0; turtles.len()];
-        let (x, y) =
-            turtles.iter().map(|&turtle| (self.turtle(turtle).xcor, self.turtle(turtle).ycor)).unzip();
-        let mut nodes = Nodes { x, y, degree: zeros.clone(), force_x: zeros.clone(), force_y: zeros.clone() };
+        let (count, zeros) = (turtles.len(), vec![0.0; turtles.len() + LANES]);
+        let [x, y, degree, force_x, force_y] = std::array::from_fn(|_| zeros.clone());
+        let mut nodes = Nodes { count, x, y, degree, force_x, force_y };
+        for (node, &turtle) in turtles.iter().enumerate() {
+            Point { x: nodes.x[node], y: nodes.y[node] } = self.turtle(turtle).position();
+        }
         let mut places = FxHashMap::with_capacity_and_hasher(2 * turtles.len(), Default::default());
         places.extend(turtles.iter().copied().zip(0_usize..));
         let placed = |end: Turtle| (self.turtle(end).position(), places.get(&end).copied());

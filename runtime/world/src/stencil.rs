@@ -12,6 +12,13 @@ use crate::neighbors::Neighborhoods;
 /// Fewer patches than this are not worth waking other threads for.
 pub(crate) const PATCHES_PER_TASK: usize = 1 << 16;
 
+/// A worker of the pool that waited for the others could pick up a whole run of an experiment meanwhile.
+pub(crate) fn is_worth_sharing(patches: usize) -> bool {
+    patches >= 2 * PATCHES_PER_TASK
+        && rayon::current_num_threads() > 1
+        && rayon::current_thread_index().is_none()
+}
+
 trait Stencil: Copy + Sync {
     fn apply(self, own: f64, around: [f64; 8]) -> f64;
 }
@@ -152,7 +159,7 @@ impl Field<'_> {
             };
             self.sweep(stencil, from(0, 0), STEPS.map(|(right, down)| from(right, down)), target)
         };
-        if length < 2 * PATCHES_PER_TASK || rayon::current_num_threads() == 1 {
+        if !is_worth_sharing(length) {
             return part(0, inner);
         }
         let tasks = inner.par_chunks_mut(PATCHES_PER_TASK).enumerate();

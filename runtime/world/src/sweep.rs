@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use smallvec::SmallVec;
 
 use crate::World;
-use crate::stencil::PATCHES_PER_TASK;
+use crate::stencil::{PATCHES_PER_TASK, is_worth_sharing};
 
 struct Part {
     patches: Range<usize>,
@@ -33,11 +33,7 @@ impl World {
             // SAFETY: parts do not overlap, and nothing else uses the world meanwhile.
             unsafe { code.call_bare(std::ptr::with_exposed_provenance_mut(world), &inputs) as usize }
         };
-        // A worker of the pool that waited for the others could pick up a whole run of an experiment meanwhile.
-        if count < 2 * PATCHES_PER_TASK
-            || rayon::current_num_threads() == 1
-            || rayon::current_thread_index().is_some()
-        {
+        if !is_worth_sharing(count) {
             return part(inputs, 0, count);
         }
         let column = |variable: &Value| {

@@ -37,9 +37,10 @@ struct Sweep<'s, 'a> {
     stores: Vec<(Value, Zone, Value)>,
     /// The lanes that reached each `Tally`.
     tallies: Vec<(LocalId, Value)>,
-    /// The lanes that have reached this point, and those that must be left to the ordinary loop.
+    all: Value,
+    /// The lanes that have reached this point. Those that must be left to the ordinary loop are NaN in `failed`.
     active: Value,
-    failed: Value,
+    failed: Option<Value>,
     breaks: FxHashMap<Label, (Types, Option<Exit>)>,
     breaks_taken: usize,
 }
@@ -66,8 +67,14 @@ impl Lowering<'_> {
 
         let (all, passes) = (sweep.active, sweep.region(body, Types::BOOLEAN).and_then(|exit| exit.value));
         let Sweep { failed, stores, tallies, offset, .. } = sweep;
-        let any_failed = self.builder.ins().vhigh_bits(WORD, failed);
-        self.branch(any_failed, end, commit);
+        if let Some(failed) = failed {
+            let numbers = self.builder.ins().bitcast(F64X2, MemFlagsData::new(), failed);
+            let failed = self.builder.ins().fcmp(FloatCC::Unordered, numbers, numbers);
+            let any_failed = self.builder.ins().vhigh_bits(WORD, failed);
+            self.branch(any_failed, end, commit);
+        } else {
+            self.jump(commit, &[]);
+        }
         self.enter(commit);
         for (column, zone, value) in stores {
             let (address, flags) = (self.builder.ins().iadd(column, offset), self.unaligned(zone));
@@ -121,7 +128,7 @@ impl Lowering<'_> {
 impl<'s, 'a> Sweep<'s, 'a> {
     /// Fetches, ahead of the loop, all that is the same for every patch.
     fn before(outer: &'s mut Lowering<'a>, body: &Region) -> Self {
-        let (offset, active, failed) = (outer.word(0), outer.lanes_of(u64::MAX), outer.lanes_of(0));
+        let (offset, all) = (outer.word(0), outer.lanes_of(u64::MAX));
         let (values, locals, columns, breaks) = Default::default();
         let mut sweep = Sweep {
             outer,
@@ -132,8 +139,9 @@ impl<'s, 'a> Sweep<'s, 'a> {
             columns,
             stores: Vec::new(),
             tallies: Vec::new(),
-            active,
-            failed,
+            all,
+            active: all,
+            failed: None,
             breaks,
             breaks_taken: 0,
         };
@@ -208,9 +216,19 @@ impl<'s, 'a> Sweep<'s, 'a> {
         self.outer.builder.ins().bitcast(I64X2, MemFlagsData::new(), numbers)
     }
 
+    /// Cranelift does not see through masks of all lanes or none, here and in the next two.
+    fn blend(&mut self, lanes: Value, yes: Value, no: Value) -> Value {
+        if lanes == self.all { yes } else { self.outer.builder.ins().blendv(lanes, yes, no) }
+    }
+
+    fn among_active(&mut self, lanes: Value) -> Value {
+        if self.active == self.all { lanes } else { self.outer.builder.ins().band(lanes, self.active) }
+    }
+
+    /// Those lanes must hold the bits of a NaN, as a mask does, and the others zero.
     fn fail_where(&mut self, lanes: Value) {
-        let lanes = self.outer.builder.ins().band(lanes, self.active);
-        self.failed = self.outer.builder.ins().bor(self.failed, lanes);
+        let lanes = self.among_active(lanes);
+        self.failed = Some(self.failed.map_or(lanes, |failed| self.outer.builder.ins().bor(failed, lanes)));
     }
 
     /// A counted value would need its count changed.
@@ -254,10 +272,7 @@ impl<'s, 'a> Sweep<'s, 'a> {
 
     fn merge(&mut self, one: Option<Exit>, other: Option<Exit>) -> Option<Exit> {
         let (Some(one), Some(other)) = (one, other) else { return one.or(other) };
-        let value = one
-            .value
-            .zip(other.value)
-            .map(|(first, second)| self.outer.builder.ins().bitselect(one.lanes, first, second));
+        let value = one.value.zip(other.value).map(|(first, second)| self.blend(one.lanes, first, second));
         Some(Exit { lanes: self.outer.builder.ins().bor(one.lanes, other.lanes), value })
     }
 
@@ -277,10 +292,8 @@ impl<'s, 'a> Sweep<'s, 'a> {
             [self.region(&instruction.regions[0], types), self.breaks.remove(&label)?.1]
         } else {
             let condition = self.get(instruction.inputs[0], Types::BOOLEAN);
-            let arms = [
-                self.outer.builder.ins().band(before, condition),
-                self.outer.builder.ins().band_not(before, condition),
-            ];
+            let otherwise = self.outer.builder.ins().band_not(before, condition);
+            let arms = [self.among_active(condition), otherwise];
             [0, 1].map(|arm| {
                 self.active = arms[arm];
                 self.region(&instruction.regions[arm], types)
@@ -315,22 +328,20 @@ impl<'s, 'a> Sweep<'s, 'a> {
             Operation::Finite(_) => {
                 let numbers = self.numbers(inputs[0]);
                 let difference = self.outer.builder.ins().fsub(numbers, numbers);
-                let faults = self.outer.builder.ins().fcmp(FloatCC::Unordered, difference, difference);
+                let faults = self.bits(difference);
                 self.fail_where(faults);
             }
             Operation::Store(Place::Local(local)) => {
                 let new = self.get(inputs[0], Types::VALUE);
-                let merged = self
-                    .locals
-                    .get(&local)
-                    .map_or(new, |&old| self.outer.builder.ins().bitselect(self.active, new, old));
+                let merged =
+                    self.locals.get(&local).copied().map_or(new, |old| self.blend(self.active, new, old));
                 self.locals.insert(local, merged);
             }
             Operation::Store(place) => {
                 let column = self.columns[&place];
                 let (old, new) = (self.read(column, Zone::Patches), self.get(inputs[1], Types::VALUE));
                 self.fail_where_counted(old, self.outer.module.place_types(self.outer.function, place));
-                let merged = self.outer.builder.ins().bitselect(self.active, new, old);
+                let merged = self.blend(self.active, new, old);
                 self.write(column, Zone::Patches, merged);
             }
             Operation::SetCell => {
@@ -356,7 +367,7 @@ impl<'s, 'a> Sweep<'s, 'a> {
                 return (self.outer.lanes_of(tag::FALSE.wrapping_sub(bits)), Types::BOOLEAN);
             }
             Operation::Immediate(bits) => self.outer.lanes_of(bits),
-            Operation::Load(Place::Local(local)) => self.locals.get(&local).copied().unwrap_or(self.failed),
+            Operation::Load(Place::Local(local)) => self.locals.get(&local).copied().unwrap_or(self.all),
             Operation::Load(place) => self.read(self.columns[&place], Zone::Patches),
             Operation::Cell => {
                 let column = self.outer.boxed(inputs[0]);
@@ -375,7 +386,7 @@ impl<'s, 'a> Sweep<'s, 'a> {
                     self.get(inputs[1], Types::VALUE),
                     self.get(inputs[2], Types::VALUE),
                 );
-                self.outer.builder.ins().bitselect(condition, yes, no)
+                self.blend(condition, yes, no)
             }
             Operation::Unary(Unary::ToNumber) => {
                 let (truths, one) =

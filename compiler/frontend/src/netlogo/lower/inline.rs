@@ -55,7 +55,8 @@ impl Lowering<'_, '_> {
         let shade = self.value(Operation::Select, &[is_positive, scaled, zero]);
         let fits = self.compare(Comparison::Less, shade, palest);
         let shade = self.value(Operation::Select, &[fits, shade, palest]);
-        self.binary(Binary::Add, darkest, shade)
+        let color = self.binary(Binary::Add, darkest, shade);
+        *self.scope.color.insert(color)
     }
 
     pub(super) fn inlined(

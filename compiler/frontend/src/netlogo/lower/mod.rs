@@ -188,6 +188,8 @@ struct Scope {
     sees_locals: bool,
     takes_turns: bool,
     error_message: Option<ValueId>,
+    /// The last number that was made to be a colour, and so needs no wrapping.
+    color: Option<ValueId>,
     /// At the top of a root: whether the last procedure called ended by `stop`.
     stopped: Option<LocalId>,
 }
@@ -202,6 +204,7 @@ impl Scope {
             sees_locals: true,
             takes_turns: false,
             error_message: None,
+            color: None,
             stopped: None,
         }
     }

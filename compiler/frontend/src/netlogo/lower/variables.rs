@@ -349,6 +349,9 @@ impl Lowering<'_, '_> {
     }
 
     pub(super) fn wrapped_color(&mut self, number: ValueId) -> ValueId {
+        if self.scope.color == Some(number) {
+            return number;
+        }
         let (low, high) = (self.number(0.0), self.number(COLOR_LIMIT));
         let (above, below) = (
             self.compare(Comparison::GreaterOrEqual, number, low),

@@ -84,6 +84,8 @@ struct Judge<'a> {
 
 impl Judge<'_> {
     fn region(&mut self, region: &mut Region) -> bool {
+        // Only what is cut off can use these.
+        region.instructions.retain(|instruction| !matches!(instruction.operation, Operation::Integer(_)));
         region.result != Some(self.patch)
             && region.instructions.iter_mut().all(|instruction| self.instruction(instruction))
     }
