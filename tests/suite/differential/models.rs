@@ -70,6 +70,8 @@ const NUMBERS: &[&str] = &[
     "OTPL ({n} ^ 2)",
     "OTPL ((abs {n}) ^ level)",
     "OTPL (exp {n})",
+    "OTPL (precision {n} 2)",
+    "TP (count patches with [food > [food] of myself])",
     "TP (distance patch 1 0)",
     "T count link-neighbors",
     "TP count other turtles-here",

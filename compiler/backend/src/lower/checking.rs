@@ -41,7 +41,7 @@ impl Lowering<'_> {
     }
 
     pub(super) fn expect_agent_alive(&mut self, agent: Value, kind: Types) {
-        if checking::is_on() {
+        if checking::is_on() && !self.is_reading_ahead {
             let (is_alive, sound) = (self.is_alive(agent, kind), self.builder.create_block());
             self.expect(is_alive, sound, &checking::REPORT_STALE, agent);
         }

@@ -54,6 +54,8 @@ struct Lowering<'a> {
     reached: FxHashSet<Block>,
     /// False after a jump, until the next block.
     is_open: bool,
+    /// True while a sweep fetches what it may never use, such as a variable of an agent that turns out to be dead.
+    is_reading_ahead: bool,
     exit: Block,
     position: usize,
     site: SiteId,
@@ -96,6 +98,7 @@ pub fn function(
         landings: FxHashMap::default(),
         reached: FxHashSet::default(),
         is_open: true,
+        is_reading_ahead: false,
         exit,
         position: 0,
         site: function.body.instructions.first().map_or(SiteId(0), |first| first.site),

@@ -55,7 +55,9 @@ impl Lowering<'_> {
     pub(super) fn sweep(&mut self, body: &Region, done: LocalId, tally: Option<LocalId>, inputs: &[ValueId]) {
         let (first, count) = (self.table(logoc_world::layout::FIRST_PATCH), self.boxed(inputs[0]));
         let list = inputs.get(1).copied();
+        self.is_reading_ahead = true;
         let mut sweep = Sweep::before(self, body);
+        sweep.outer.is_reading_ahead = false;
         let [start, commit, end] = [(); 3].map(|()| sweep.outer.builder.create_block());
         sweep.outer.jump(start, &[]);
         sweep.outer.enter_unsealed(start);
@@ -160,12 +162,20 @@ impl<'s, 'a> Sweep<'s, 'a> {
             }
             (Operation::Load(place), base) => {
                 let value = sweep.outer.peek(place, base);
-                let bits = sweep.splat(value);
-                instruction.result.iter().for_each(|&result| sweep.define(result, bits, Types::VALUE));
+                sweep.define_for_all(instruction, value);
+            }
+            (Operation::Exists, Some(agent)) => {
+                let value = sweep.outer.exists(agent);
+                sweep.define_for_all(instruction, value);
             }
             _ => {}
         });
         sweep
+    }
+
+    fn define_for_all(&mut self, instruction: &Instruction, scalar: Value) {
+        let bits = self.splat(scalar);
+        instruction.result.iter().for_each(|&result| self.define(result, bits, Types::VALUE));
     }
 
     fn splat(&mut self, scalar: Value) -> Value {

@@ -109,6 +109,17 @@ impl Lowering<'_, '_> {
                 };
                 self.finite(power)
             }
+            ("precision", &[number, _]) => {
+                let Kind::Literal(Literal::Number(places @ 1.0..17.0)) = application.inputs[1].kind else {
+                    return None;
+                };
+                let (scale, half) = (self.number(10_u64.pow(places as u32) as f64), self.number(0.5));
+                let scaled = self.binary(Binary::Multiply, number, scale);
+                let raised = self.binary(Binary::Add, scaled, half);
+                let whole = self.unary(Unary::Floor, raised);
+                let rounded = self.binary(Binary::Divide, whole, scale);
+                self.finite(rounded)
+            }
             ("exp", _) => {
                 let power = self.report(&remembered::EXPONENTIAL, arguments);
                 self.finite(power)

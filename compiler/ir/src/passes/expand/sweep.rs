@@ -135,6 +135,7 @@ impl Judge<'_> {
                     && is_value(&inputs[1])
                     && !types(1).meets(Types::COUNTED);
             }
+            Operation::Exists => return is_outside,
             Operation::Cell => return inputs[1] == self.patch,
             Operation::SetCell => return inputs[1] == self.patch && is_value(&inputs[2]),
             Operation::Store(Place::Local(_)) => self.is_commuting,
