@@ -32,8 +32,6 @@ pub const HEIGHT: usize = offset_of!(World, grid.y.size);
 /// Numbers: the width or height if that axis wraps, and otherwise infinity.
 pub const X_PERIOD: usize = offset_of!(World, grid.x.period);
 pub const Y_PERIOD: usize = offset_of!(World, grid.y.period);
-/// A byte. While it is 0, turning a turtle changes only its heading and its `TURTLE_SINE`.
-pub const HAS_PENS_OR_TIES: usize = offset_of!(World, has_pens_or_ties);
 
 /// Pointers to rows.
 pub const TURTLE_ROWS: usize = offset_of!(World, turtles.words) + POINTER;
@@ -45,10 +43,6 @@ pub const LINK_COUNTS: usize = offset_of!(World, links.counts) + POINTER;
 /// Values within a turtle's row. Variables are found by `turtle_variable`.
 pub const TURTLE_HANDLE: usize = offset_of!(TurtleRow, handle);
 pub const TURTLE_PATCH: usize = offset_of!(TurtleRow, patch);
-/// The unsnapped step of `fd 1`, unless the sine is `STALE_SINE`.
-pub const TURTLE_SINE: usize = offset_of!(TurtleRow, sine);
-pub const TURTLE_COSINE: usize = offset_of!(TurtleRow, cosine);
-pub const STALE_SINE: f64 = 2.0;
 /// 32 bits: the slot of the next turtle to have arrived on the same patch. No turtle has slot 0.
 pub const TURTLE_NEXT_HERE: usize = offset_of!(TurtleRow, next_here);
 pub const LINK_HANDLE: usize = offset_of!(LinkRow, handle);

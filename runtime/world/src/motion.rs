@@ -6,7 +6,7 @@ use logoc_core::{Agent, Failure, Patch, Turtle};
 
 use crate::drawing::{Mark, Trail};
 use crate::geometry::{Axis, INFINITESIMAL, Point, normal_heading, snapped, subtract_headings};
-use crate::layout::STALE_SINE;
+use crate::turtles::STALE_SINE;
 use crate::{World, color};
 
 /// A longer walk looks at the alarm as it goes.

@@ -3,10 +3,12 @@
 use logoc_core::{Agent, LiveSet, Outcome, Patch, Text, Turtle, Types, Value, fail};
 
 use crate::geometry::Point;
-use crate::layout::STALE_SINE;
 use crate::population::Row;
 use crate::shapes::Shapes;
 use crate::{Perspective, World, color, limits};
+
+/// In a row's `sine`: the step of `fd 1` has not been worked out for its heading.
+pub(crate) const STALE_SINE: f64 = 2.0;
 
 /// The words that models use least come first, so that the busiest lie next to the model's own variables.
 #[derive(Clone)]
