@@ -59,8 +59,8 @@ pub struct Toolkit {
     pub unordered: &'static [&'static Routine],
     /// Routines that give a number which may not be finite.
     pub unbounded: &'static [&'static Routine],
-    /// Given a sweep's address, how many variables it may have to take back, those, and its inputs: runs it on all
-    /// threads, and gives how many patches are done.
+    /// Runs a sweep on all threads, and gives how many patches are done. It takes the sweep's address, a number of
+    /// words, those words (each variable that it may have to take back, and its log or 0), and the sweep's inputs.
     pub share_sweep: &'static Routine,
     /// Given a predrawn set and a count, leaves the generator as a lazy shuffle would have after so many members.
     pub redraw: &'static Routine,

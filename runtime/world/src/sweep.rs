@@ -12,7 +12,7 @@ use crate::stencil::{PATCHES_PER_TASK, is_worth_sharing};
 struct Part {
     patches: Range<usize>,
     reached: usize,
-    /// The bits that each variable held, in case an earlier part stops short.
+    /// The bits that each variable with no log held, in case an earlier part stops short.
     before: Vec<Vec<u64>>,
 }
 
@@ -23,7 +23,8 @@ impl World {
     ///
     /// # Safety
     /// The code must change nothing but the variables of the patches that it does, read those of no other patch, and
-    /// touch no reference count. Unless it always reaches its end, `variables` must number all that it changes.
+    /// touch no reference count. Unless it always reaches its end, `variables` must have two raw words for each that
+    /// it changes: its number, and the address of the column where the code saves its old values, or 0.
     pub unsafe fn sweep(&mut self, code: Entry, variables: &[Value], inputs: &[Value]) -> usize {
         let count = self.patches.count;
         let inputs: SmallVec<[u64; 16]> = [0, 0].into_iter().chain(inputs.iter().map(Value::bits)).collect();
@@ -36,12 +37,13 @@ impl World {
         if !is_worth_sharing(count) {
             return part(inputs, 0, count);
         }
-        let column = |variable: &Value| {
-            self.patches.columns[variable.as_number().unwrap_or_default() as usize]
-                .as_mut_ptr()
-                .expose_provenance()
+        let column = |[variable, log]: &[Value; 2]| {
+            (
+                self.patches.columns[variable.bits() as usize].as_mut_ptr().expose_provenance(),
+                log.bits() as usize,
+            )
         };
-        let columns: Vec<usize> = variables.iter().map(column).collect();
+        let columns: Vec<_> = variables.as_chunks().0.iter().map(column).collect();
         // SAFETY: each part's cells are its own, and are not read this way while its code runs.
         let cells = |column: usize, patches: Range<usize>| unsafe {
             let first = std::ptr::with_exposed_provenance_mut::<u64>(column).add(patches.start);
@@ -49,16 +51,19 @@ impl World {
         };
         let task = |number: usize| {
             let patches = number * PATCHES_PER_TASK..count.min((number + 1) * PATCHES_PER_TASK);
-            let before = columns.iter().map(|&column| cells(column, patches.clone()).to_vec()).collect();
+            let copy =
+                |&(column, log)| if log == 0 { cells(column, patches.clone()).to_vec() } else { Vec::new() };
+            let before = columns.iter().map(copy).collect();
             Part { reached: part(inputs.clone(), patches.start, patches.end), patches, before }
         };
         let parts: Vec<_> = (0..count.div_ceil(PATCHES_PER_TASK)).into_par_iter().map(task).collect();
         let Some(short) = parts.iter().position(|part| part.reached < part.patches.end) else { return count };
-        for Part { patches, before, .. } in &parts[short + 1..] {
-            columns
-                .iter()
-                .zip(before)
-                .for_each(|(&column, old)| cells(column, patches.clone()).copy_from_slice(old));
+        for Part { patches, reached, before } in &parts[short + 1..] {
+            let done = patches.start..*reached;
+            for (&(column, log), copy) in columns.iter().zip(before) {
+                let old = if log == 0 { &copy[..done.len()] } else { cells(log, done.clone()) };
+                cells(column, done.clone()).copy_from_slice(old);
+            }
         }
         parts[short].reached
     }

@@ -120,11 +120,11 @@ fn sum_around(world: &mut World, Integer(target): Integer, corners: bool) -> boo
     are_finite
 }
 
-/// Runs a compiled sweep over the patches, and gives how many it has done; see `World::sweep`. The inputs are the
-/// numbers of the variables that it may have to take back, and then its own.
+/// Runs a compiled sweep over the patches, and gives how many it has done; see `World::sweep`. The inputs are
+/// `words` of `variables`, and then the sweep's own.
 #[routine(effects = READS_SPACE | READS_VARIABLES | WRITES_VARIABLES)]
-fn share_sweep(world: &mut World, code: Integer, Integer(variables): Integer, inputs: &[Value]) -> Integer {
-    let (variables, inputs) = inputs.split_at(variables);
+fn share_sweep(world: &mut World, code: Integer, Integer(words): Integer, inputs: &[Value]) -> Integer {
+    let (variables, inputs) = inputs.split_at(words);
     // SAFETY: the compiler passes a sweep that it has made for this, with that sweep's variables and inputs.
     Integer(unsafe {
         world.sweep(Entry::from_address(std::ptr::with_exposed_provenance(code.0)), variables, inputs)

@@ -1,16 +1,19 @@
 //! Makes a sweep a function of its own, so that threads can each run it over a part of a large world.
 
+use super::Undo;
 use crate::passes::schedule::written_variables;
 use crate::*;
 use logoc_core::Types;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// Adds the code that runs a sweep over all patches, and gives how many it has done.
-pub fn share(builder: &mut Builder, toolkit: &Toolkit, mut body: Region) -> ValueId {
+pub fn share(builder: &mut Builder, toolkit: &Toolkit, mut body: Region, undo: Option<&Undo>) -> ValueId {
     let mut columns = Vec::new();
-    for variable in written_variables(&body).into_iter().filter(|_| may_stop(builder, &body)) {
+    let at_risk = if may_stop(builder, &body) { written_variables(&body) } else { Vec::new() };
+    for variable in at_risk {
         if let Storage::Patch(column) = builder.module[variable].storage {
-            columns.push(column as f64);
+            let log = undo.and_then(|undo| undo.log_of(variable)).unwrap_or_else(|| builder.integer(0));
+            columns.extend([builder.integer(column as i64), log]);
         }
     }
     load_outer_locals(builder, &mut body);
@@ -18,9 +21,8 @@ pub fn share(builder: &mut Builder, toolkit: &Toolkit, mut body: Region) -> Valu
     let function = function_of(builder, body, &inputs);
     let mut arguments =
         vec![builder.value(Operation::Address(function), &[]), builder.integer(columns.len() as i64)];
-    arguments.extend(columns.into_iter().map(|column| builder.number(column)));
-    for input in inputs {
-        // An address has the bits of a tiny number.
+    for input in columns.into_iter().chain(inputs) {
+        // An index or an address has the bits of a tiny number.
         let is_raw = builder.types(input) == Types::INTEGER;
         arguments.push(if is_raw { builder.unary(Unary::FromBits(Types::NUMBER), input) } else { input });
     }

@@ -44,7 +44,7 @@ impl Expander<'_> {
         });
         copy.instructions.splice(0..0, saving.instructions);
         if tally.is_none() && tallies.is_empty() {
-            let reached = outline::share(builder, self.toolkit, copy);
+            let reached = outline::share(builder, self.toolkit, copy, undo);
             return builder.set(done, reached);
         }
         let end = Walk::Patches.bound(builder);

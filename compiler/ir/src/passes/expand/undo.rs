@@ -61,6 +61,11 @@ impl Undo {
         }
     }
 
+    /// The address of a variable's entries.
+    pub fn log_of(&self, variable: VariableId) -> Option<ValueId> {
+        self.columns.iter().find(|(logged, _)| *logged == variable).map(|&(_, entries)| entries)
+    }
+
     /// As `save`, within a sweep, where a patch's place is its index.
     pub fn save_patch(&self, builder: &mut Builder, patch: ValueId) {
         for &(variable, column) in &self.columns {
