@@ -44,18 +44,20 @@ pub(crate) fn run_text(
 /// `run` as a bare name given to `foreach`, where it takes however many inputs there are.
 #[routine(effects = EVERYTHING | OPENS_PROGRAM)]
 fn run_spread(world: &mut World, caller: Caller<Agent>, asker: Myself, inputs: &[Value]) -> Outcome {
-    run_first(world, caller, asker, Types::COMMAND, inputs).map(drop)
+    run_first(world, caller, asker, Types::COMMAND, (&List::empty(), &[]), inputs).map(drop)
 }
 
-/// Likewise `runresult`, given to `map`.
+/// Likewise `runresult`, given to `map`. Unlike a command, it sees the locals around it.
 #[routine(effects = EVERYTHING | OPENS_PROGRAM)]
 fn runresult_spread(
     world: &mut World,
     caller: Caller<Agent>,
     asker: Myself,
+    names: &List,
+    values: &List,
     inputs: &[Value],
 ) -> Outcome<Value> {
-    run_first(world, caller, asker, Types::REPORTER, inputs)
+    run_first(world, caller, asker, Types::REPORTER, (names, values), inputs)
 }
 
 fn run_first(
@@ -63,15 +65,14 @@ fn run_first(
     caller: Caller<Agent>,
     asker: Myself,
     kind: Types,
+    (names, values): (&List, &[Value]),
     inputs: &[Value],
 ) -> Outcome<Value> {
     check_input_count(1, inputs.len())?;
     let (code, inputs, reporter) = (&inputs[0], &inputs[1..], kind == Types::REPORTER);
     let name = if reporter { "runresult" } else { "run" };
     match (code.as_str(), code.cast::<Closure>()) {
-        (Some(text), _) if inputs.is_empty() => {
-            run_text(world, caller, asker, text, reporter, &List::empty(), &[])
-        }
+        (Some(text), _) if inputs.is_empty() => run_text(world, caller, asker, text, reporter, names, values),
         (Some(_), _) => fail!("{name} doesn't accept further inputs if the first is a string"),
         (_, Some(closure)) if closure.kind == kind => {
             check_input_count(closure.inputs, inputs.len())?;

@@ -9,7 +9,7 @@ use logoc_stdlib::netlogo::control::run::RUN_TEXT;
 
 use super::procedures::ASKER;
 use super::{Binding, Enclosure, Lowering, Scope, survey};
-use crate::netlogo::tree::{Anonymous, Application, Body, Kind, LocalId, Node};
+use crate::netlogo::tree::{Anonymous, Application, Body, Kind, Node};
 
 /// Something that a form runs, once it is known to need no more inputs than it will get.
 #[derive(Clone, Copy)]
@@ -45,7 +45,8 @@ impl Lowering<'_, '_> {
         source: &str,
         body: impl FnOnce(&mut Lowering, &[ValueId]) -> Option<ValueId>,
     ) -> ValueId {
-        let captured: Vec<_> = survey::free_locals(node)
+        let sees_locals = self.scope.sees_locals && survey::shows_locals(node);
+        let captured: Vec<_> = survey::needed_locals(self.code, node, sees_locals)
             .into_iter()
             .filter_map(|local| Some((local, self.bindings[local.0]?)))
             .collect();
@@ -63,7 +64,7 @@ impl Lowering<'_, '_> {
         let result = (kind == Types::REPORTER).then_some(Types::ANY);
         let function = self.declare(name, Convention::Uniform, Linkage::Internal, &parameters, result);
         let parameters = self.begin_function(function, title);
-        let scope = Scope { sees_locals: false, ..Scope::new(parameters[0], parameters[1]) };
+        let scope = Scope { sees_locals, ..Scope::new(parameters[0], parameters[1]) };
         let (code, shared, is_anonymous, bindings) =
             (self.code, self.shared, self.is_anonymous, vec![None; self.bindings.len()]);
         let mut inner = Lowering {
@@ -175,7 +176,7 @@ impl Lowering<'_, '_> {
             self.nested(|this| {
                 this.scope = Scope {
                     anonymous: Some(Enclosure::Anonymous),
-                    sees_locals: false,
+                    sees_locals: this.scope.sees_locals && kind_of(anonymous) == Types::REPORTER,
                     takes_turns: false,
                     ..this.scope
                 };
@@ -228,24 +229,31 @@ impl Lowering<'_, '_> {
         self.branch(is_text, of_text, of_closure)
     }
 
+    /// The names and the values of the locals that a string can use from here.
+    fn visible_locals(&mut self) -> (ValueId, Vec<ValueId>) {
+        let visible: Vec<_> = survey::frame_locals(self.code)
+            .filter(|local| self.scope.sees_locals && self.bindings[local.0].is_some())
+            .collect();
+        let names = visible.iter().map(|local| Literal::Text(self.code.locals[local.0].name.clone()));
+        let names = self.literal(&Literal::List(names.collect()));
+        (names, visible.into_iter().map(|local| self.read_local(local)).collect())
+    }
+
+    pub(super) fn locals_as_lists(&mut self) -> [ValueId; 2] {
+        let (names, values) = self.visible_locals();
+        [names, self.report(&support::MAKE_LIST, &values)]
+    }
+
     fn run_text(&mut self, text: ValueId, reporter: bool) -> Option<ValueId> {
-        let is_visible = |index: &usize| {
-            let local = &self.code.locals[*index];
-            let is_plain = *index < self.code.inputs || !local.nested && !local.captured;
-            self.scope.sees_locals && is_plain && self.bindings[*index].is_some() && !local.name.is_empty()
-        };
-        let visible: Vec<_> = (0..self.bindings.len()).filter(is_visible).collect();
-        let names = Literal::List(
-            visible.iter().map(|&index| Literal::Text(self.code.locals[index].name.clone())).collect(),
-        );
+        let (names, values) = self.visible_locals();
         let mut arguments = vec![
             self.scope.agent,
             self.scope.asker,
             self.narrow(text, Types::STRING),
             self.immediate(reporter),
-            self.literal(&names),
+            names,
         ];
-        arguments.extend(visible.into_iter().map(|index| self.read_local(LocalId(index))));
+        arguments.extend(values);
         self.routine(&RUN_TEXT, &arguments).filter(|_| reporter)
     }
 }

@@ -276,7 +276,10 @@ impl Lowering<'_, '_> {
             })?,
         };
         let list = list(self);
-        let arguments = self.arguments(application, routine, &[list]);
+        let mut written =
+            if routine.is(&RUNRESULT_SPREAD) { self.locals_as_lists().to_vec() } else { Vec::new() };
+        written.push(list);
+        let arguments = self.arguments(application, routine, &written);
         let call = |this: &mut Self| this.emit(Operation::Spread(routine), &arguments);
         Some(if routine.is(&RUN_SPREAD) {
             self.catching_exits(Enclosure::Anonymous, call)

@@ -2,7 +2,7 @@
 
 use logoc_core::Effects;
 
-use crate::netlogo::tree::{Application, Kind, LocalId, Node, Procedure};
+use crate::netlogo::tree::{Application, Body, Kind, LocalId, Node, Procedure};
 
 pub fn any(node: &Node, test: &mut impl FnMut(&Node) -> bool) -> bool {
     test(node) || node.children().any(|child| any(child, test))
@@ -100,7 +100,7 @@ pub fn declared_by(node: &Node) -> impl Iterator<Item = LocalId> {
 }
 
 /// The locals that a node mentions and does not declare, in ascending order.
-pub fn free_locals(node: &Node) -> Vec<LocalId> {
+fn free_locals(node: &Node) -> Vec<LocalId> {
     let (mut mentioned, mut declared) = (Vec::new(), Vec::new());
     any(node, &mut |inner| {
         mentioned.extend(as_local(inner));
@@ -117,16 +117,43 @@ pub fn free_locals(node: &Node) -> Vec<LocalId> {
     mentioned
 }
 
+/// The locals that NetLogo keeps in a procedure's own frame, which are those that a string given to `run` can use.
+pub fn frame_locals(code: &Procedure) -> impl Iterator<Item = LocalId> {
+    let locals = code.locals.iter().enumerate().filter(|(_, local)| !local.name.is_empty());
+    locals
+        .filter(|&(index, local)| index < code.inputs || !local.nested && !local.captured)
+        .map(|(index, _)| LocalId(index))
+}
+
+/// Whether a node may run a string in the frame of its procedure. An anonymous command has a frame of its own.
+pub fn shows_locals(node: &Node) -> bool {
+    let runs = applies(node, "run").or(applies(node, "runresult"));
+    match (&node.kind, runs.map(|application| &application.inputs[..])) {
+        (Kind::Anonymous(anonymous), _) if matches!(anonymous.body, Body::Commands(_)) => false,
+        (_, Some([code])) if !matches!(code.kind, Kind::Anonymous(_)) => true,
+        _ => node.children().any(shows_locals),
+    }
+}
+
+/// The locals that a closure of a node must keep, in ascending order.
+pub fn needed_locals(code: &Procedure, node: &Node, for_strings: bool) -> Vec<LocalId> {
+    let mut needed = free_locals(node);
+    needed.extend(frame_locals(code).filter(|_| for_strings));
+    needed.sort_unstable();
+    needed.dedup();
+    needed
+}
+
 /// For each local of a procedure, whether it is assigned and some closure uses it.
 pub fn shared_locals(code: &Procedure) -> Vec<bool> {
     let mut shared = vec![false; code.locals.len()];
-    code.body.nodes().iter().for_each(|node| mark_shared(node, false, &mut shared));
+    code.body.nodes().iter().for_each(|node| mark_shared(code, node, false, &mut shared));
     shared.iter().zip(&code.locals).map(|(&captured, local)| captured && local.assigned).collect()
 }
 
-fn mark_shared(node: &Node, is_closure: bool, shared: &mut [bool]) {
+fn mark_shared(code: &Procedure, node: &Node, is_closure: bool, shared: &mut [bool]) {
     if is_closure {
-        free_locals(node).into_iter().for_each(|local| shared[local.0] = true);
+        needed_locals(code, node, shows_locals(node)).into_iter().for_each(|local| shared[local.0] = true);
     }
     let application = if let Kind::Apply(application) = &node.kind { Some(application) } else { None };
     let in_place = application.and_then(anonymous_input);
@@ -140,6 +167,6 @@ fn mark_shared(node: &Node, is_closure: bool, shared: &mut [bool]) {
             Kind::CommandBlock(_) | Kind::ReporterBlock(_) => blocks_are_closures,
             _ => false,
         };
-        mark_shared(child, is_closure, shared);
+        mark_shared(code, child, is_closure, shared);
     }
 }
