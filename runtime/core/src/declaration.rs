@@ -86,6 +86,19 @@ pub struct Primitive {
     pub declared_inputs: Option<&'static [Types]>,
     /// Whether the routine itself checks the inputs that it takes as any value.
     pub checks_inputs: bool,
+    /// What is checked or prepared before the written input at an index is evaluated. That shows, since the input may
+    /// draw or fail. A precheck is given the inputs so far, in order of evaluation, and one that takes any number of
+    /// them runs before each later input too. Each must include those before it, and the primitive's routine must
+    /// include them all, so that the frontend can leave out any that would make no difference. One before a block of
+    /// keys is never left out.
+    pub prechecks: &'static [(usize, &'static Routine)],
+    /// The written inputs that are evaluated before the rest, which go from left to right.
+    pub evaluated_first: &'static [usize],
+    /// The written inputs whose types are checked only once all are evaluated.
+    pub checked_last: &'static [usize],
+    /// For a variadic primitive that takes in each input before it evaluates the next, as `word` does. Its result for
+    /// one input alone can stand for that input, and an input of these types needs no such care.
+    pub settles_all_but: Option<Types>,
     /// `Types::NONE` for a command.
     pub result: Types,
     /// If absent, `agents()` takes them from the routine's `Caller`.
@@ -113,6 +126,10 @@ impl Primitive {
         help: "",
         declared_inputs: None,
         checks_inputs: false,
+        prechecks: &[],
+        evaluated_first: &[],
+        checked_last: &[],
+        settles_all_but: None,
         result: Types::NONE,
         declared_agents: None,
         block_agents: None,

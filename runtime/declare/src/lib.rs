@@ -19,6 +19,9 @@
 //! | `relation = SameAs(1)` | `Relation` | `Fixed` |
 //! | `inputs = [A \| B, C]` | the written inputs, which the frontend checks before the call | from the parameters |
 //! | `checks_inputs = true` | at run time the routine checks its `&Value` inputs, in its own words | `false` |
+//! | `prechecks = [(1, &CHECK)]` | routines that NetLogo runs before it evaluates an input | none |
+//! | `evaluated_first = [1]`, `checked_last = [0]` | inputs that are evaluated or type-checked out of turn | none |
+//! | `settles_all_but = A \| B` | see `Primitive` | |
 //! | `agents = "-TP-"` | who may run it | from `Caller`, or everyone |
 //! | `block_agents = "-T--"`, `block = Keys` | who runs its block, and how | see `Primitive` |
 //! | `infix = 9`, `precedence = 3`, `right_associative = true` | how it parses | prefix |

@@ -44,6 +44,11 @@ impl Options {
                 let inputs = inputs.elems.iter().map(types);
                 self.fields.push(quote!(declared_inputs: Some(&[#(#inputs),*])));
             }
+            ("prechecks" | "evaluated_first" | "checked_last", _) => self.fields.push(quote!(#key: &#value)),
+            ("settles_all_but", _) => {
+                let types = types(&value);
+                self.fields.push(quote!(#key: Some(#types)));
+            }
             ("agents", _) => self.fields.push(quote!(declared_agents: #kinds)),
             ("block_agents", _) => self.fields.push(quote!(block_agents: #kinds)),
             ("block", _) => self.fields.push(quote!(block: ::logoc_core::declaration::Block::#value)),

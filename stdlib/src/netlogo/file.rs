@@ -4,7 +4,7 @@ use std::fs::{self, File};
 use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
-use logoc_core::{Agent, Caller, Context, Failure, Outcome, Text, Value, fail, primitive};
+use logoc_core::{Agent, Caller, Context, Failure, Outcome, Text, Value, fail, primitive, routine};
 use logoc_formats::paths;
 use logoc_formats::text::{self, TextError};
 use logoc_world::World;
@@ -102,19 +102,28 @@ fn input(context: &mut Context) -> Outcome<&mut Input> {
     }
 }
 
-fn append(world: &mut World, manner: Manner, value: &Value) -> Outcome {
-    let text = manner.text(world, value)?;
-    let OpenFile { path, access } = current(&mut world.context)?;
-    let failure = |error| cannot("write", path, &error);
+/// The current file, which is made if this is the first thing written to it.
+fn output(context: &mut Context) -> Outcome<(&Path, &mut BufWriter<File>)> {
+    let OpenFile { path, access } = current(context)?;
     if let Access::Undecided = access {
-        *access = Access::Writing(BufWriter::new(
-            File::options().append(true).create(true).open(&*path).map_err(failure)?,
-        ));
+        let file = File::options().append(true).create(true).open(&*path);
+        *access = Access::Writing(BufWriter::new(file.map_err(|error| cannot("write", path, &error))?));
     }
     match access {
-        Access::Writing(writer) => writer.write_all(text.as_bytes()).map_err(failure),
+        Access::Writing(writer) => Ok((path, writer)),
         _ => fail!("You can only use READING primitives with this file"),
     }
+}
+
+#[routine(effects = READS_STATE | WRITES_STATE)]
+fn begin_writing(context: &mut Context) -> Outcome {
+    output(context).map(drop)
+}
+
+fn append(world: &mut World, manner: Manner, value: &Value) -> Outcome {
+    let text = manner.text(world, value);
+    let (path, writer) = output(&mut world.context)?;
+    writer.write_all(text?.as_bytes()).map_err(|error| cannot("write", path, &error))
 }
 
 /// Makes a file the current one, to be read from its start or written at its end.
@@ -218,7 +227,7 @@ fn file_read_line(context: &mut Context) -> Outcome<String> {
 }
 
 /// As `print`, to the current file.
-#[primitive("file-print", effects = READS | WRITES_STATE)]
+#[primitive("file-print", effects = READS | WRITES_STATE, prechecks = [(0, &BEGIN_WRITING)])]
 fn file_print(world: &mut World, value: &Value) -> Outcome {
     append(world, Manner::Print, value)
 }

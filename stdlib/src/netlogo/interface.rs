@@ -2,21 +2,27 @@
 
 use std::io::IsTerminal;
 
-use logoc_core::{Agent, Failure, List, Outcome, Value, fail, primitive};
+use logoc_core::{Agent, Failure, List, Outcome, Value, fail, primitive, routine};
 use logoc_world::World;
 
 use super::io::print_to_standard_error;
 
+const NOBODY_TO_ASK: &str = "You can't get user input headless.";
+
+#[routine(effects = READS_STATE)]
+fn require_terminal() -> Outcome {
+    if !(std::io::stdin().is_terminal() && std::io::stderr().is_terminal()) {
+        fail!("{NOBODY_TO_ASK}");
+    }
+    Ok(())
+}
+
 /// Asks until `understand` accepts the answer.
 fn ask<T>(world: &mut World, question: &str, understand: impl Fn(&str) -> Option<T>) -> Outcome<T> {
-    let unanswered =
-        || Failure::error(format!("You can't get user input headless. The question was: {question}"));
-    let input = std::io::stdin();
-    if !(input.is_terminal() && std::io::stderr().is_terminal()) {
-        return Err(unanswered());
-    }
+    let unanswered = || Failure::error(format!("{NOBODY_TO_ASK} The question was: {question}"));
+    require_terminal().map_err(|_| unanswered())?;
     // The lock keeps the questions of parallel runs apart.
-    let mut answers = std::io::BufRead::lines(input.lock());
+    let mut answers = std::io::BufRead::lines(std::io::stdin().lock());
     loop {
         world.context.console.note(question)?;
         let answer = answers.next().and_then(Result::ok).ok_or_else(unanswered)?;
@@ -78,7 +84,7 @@ fn user_one_of(world: &mut World, question: &Value, choices: &List) -> Outcome<V
 }
 
 /// Asks a question, and reports whether the answer is yes.
-#[primitive("user-yes-or-no?", effects = READS | WRITES_STATE)]
+#[primitive("user-yes-or-no?", effects = READS | WRITES_STATE, prechecks = [(0, &REQUIRE_TERMINAL)])]
 fn user_yes_or_no(world: &mut World, question: &Value) -> Outcome<bool> {
     let question = world.display(question) + " (yes or no)";
     ask(world, &question, |answer| match answer.trim().to_lowercase().as_str() {

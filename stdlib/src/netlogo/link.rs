@@ -28,6 +28,16 @@ fn join(world: &mut World, turtle: Turtle, other: Turtle, breed: LiveSet, way: W
     }
 }
 
+#[routine(effects = self::LINKING)]
+fn prepare_undirected(world: &mut World, Breed(breed): Breed) -> Outcome {
+    world.prepare_links(breed, false)
+}
+
+#[routine(effects = self::LINKING)]
+fn prepare_directed(world: &mut World, Breed(breed): Breed) -> Outcome {
+    world.prepare_links(breed, true)
+}
+
 fn link_one(world: &mut World, turtle: Turtle, other: Turtle, breed: LiveSet, way: Way) -> Outcome<Snapshot> {
     world.prepare_links(breed, way != Way::Either)?;
     let link = join(world, turtle, other, breed, way)?;
@@ -59,7 +69,8 @@ fn link_many(
 
 /// Makes an undirected link with a turtle, unless there is one, and has it run the commands.
 #[primitive("create-link-with", "create-<link-breed>-with", block_agents = "---L", block = Creation,
-    inputs = [TURTLE, COMMAND_BLOCK | OPTIONAL], result = NONE, effects = self::LINKING)]
+    inputs = [TURTLE, COMMAND_BLOCK | OPTIONAL], result = NONE, effects = self::LINKING,
+    prechecks = [(0, &PREPARE_UNDIRECTED)])]
 fn create_link_with(
     world: &mut World,
     caller: Caller<Turtle>,
@@ -71,7 +82,8 @@ fn create_link_with(
 
 /// Makes a directed link to a turtle, unless there is one, and has it run the commands.
 #[primitive("create-link-to", "create-<link-breed>-to", block_agents = "---L", block = Creation,
-    inputs = [TURTLE, COMMAND_BLOCK | OPTIONAL], result = NONE, effects = self::LINKING)]
+    inputs = [TURTLE, COMMAND_BLOCK | OPTIONAL], result = NONE, effects = self::LINKING,
+    prechecks = [(0, &PREPARE_DIRECTED)])]
 fn create_link_to(
     world: &mut World,
     caller: Caller<Turtle>,
@@ -83,7 +95,8 @@ fn create_link_to(
 
 /// Makes a directed link from a turtle, unless there is one, and has it run the commands.
 #[primitive("create-link-from", "create-<link-breed>-from", block_agents = "---L", block = Creation,
-    inputs = [TURTLE, COMMAND_BLOCK | OPTIONAL], result = NONE, effects = self::LINKING)]
+    inputs = [TURTLE, COMMAND_BLOCK | OPTIONAL], result = NONE, effects = self::LINKING,
+    prechecks = [(0, &PREPARE_DIRECTED)])]
 fn create_link_from(
     world: &mut World,
     caller: Caller<Turtle>,
@@ -95,7 +108,8 @@ fn create_link_from(
 
 /// Makes an undirected link with each turtle of a set, and has the new links run the commands.
 #[primitive("create-links-with", "create-<link-breeds>-with", block_agents = "---L", block = Creation,
-    inputs = [TURTLE_SET, COMMAND_BLOCK | OPTIONAL], result = NONE, effects = self::LINKING | DRAWS)]
+    inputs = [TURTLE_SET, COMMAND_BLOCK | OPTIONAL], result = NONE, effects = self::LINKING | DRAWS,
+    prechecks = [(0, &PREPARE_UNDIRECTED)])]
 fn create_links_with(
     world: &mut World,
     caller: Caller<Turtle>,
@@ -107,7 +121,8 @@ fn create_links_with(
 
 /// Makes a directed link to each turtle of a set, and has the new links run the commands.
 #[primitive("create-links-to", "create-<link-breeds>-to", block_agents = "---L", block = Creation,
-    inputs = [TURTLE_SET, COMMAND_BLOCK | OPTIONAL], result = NONE, effects = self::LINKING | DRAWS)]
+    inputs = [TURTLE_SET, COMMAND_BLOCK | OPTIONAL], result = NONE, effects = self::LINKING | DRAWS,
+    prechecks = [(0, &PREPARE_DIRECTED)])]
 fn create_links_to(
     world: &mut World,
     caller: Caller<Turtle>,
@@ -119,7 +134,8 @@ fn create_links_to(
 
 /// Makes a directed link from each turtle of a set, and has the new links run the commands.
 #[primitive("create-links-from", "create-<link-breeds>-from", block_agents = "---L", block = Creation,
-    inputs = [TURTLE_SET, COMMAND_BLOCK | OPTIONAL], result = NONE, effects = self::LINKING | DRAWS)]
+    inputs = [TURTLE_SET, COMMAND_BLOCK | OPTIONAL], result = NONE, effects = self::LINKING | DRAWS,
+    prechecks = [(0, &PREPARE_DIRECTED)])]
 fn create_links_from(
     world: &mut World,
     caller: Caller<Turtle>,

@@ -24,7 +24,7 @@ pub mod plotting;
 mod predicate;
 mod random;
 pub mod remembered;
-mod string;
+pub(crate) mod string;
 pub mod system;
 pub mod turtle;
 pub mod variables;

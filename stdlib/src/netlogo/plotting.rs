@@ -1,6 +1,6 @@
 //! Plots and their pens.
 
-use logoc_core::{Failure, List, Outcome, Text, Value, fail, limits, number, primitive};
+use logoc_core::{Failure, List, Outcome, Text, Value, fail, limits, number, primitive, routine};
 use logoc_formats::model::PenMode;
 use logoc_world::World;
 use logoc_world::plots::{Pen, Plot, Range};
@@ -16,6 +16,16 @@ fn current_plot(world: &mut World) -> Outcome<&mut Plot> {
 fn current_pen(world: &mut World) -> Outcome<&mut Pen> {
     let Plot { name, pens, current_pen, .. } = current_plot(world)?;
     pens.get_mut(*current_pen).ok_or_else(|| Failure::error(format!("Plot '{name}' has no pens!")))
+}
+
+#[routine(effects = READS_STATE)]
+fn require_plot(world: &mut World) -> Outcome {
+    current_plot(world).map(drop)
+}
+
+#[routine(effects = READS_STATE)]
+fn require_pen(world: &mut World) -> Outcome {
+    current_pen(world).map(drop)
 }
 
 pub fn find_plot(world: &World, name: &str) -> Outcome<usize> {
@@ -186,7 +196,7 @@ fn plot_y_max(world: &mut World) -> Outcome<f64> {
 }
 
 /// Whether the current plot has a pen of this name.
-#[primitive("plot-pen-exists?", effects = READS_STATE)]
+#[primitive("plot-pen-exists?", effects = READS_STATE, prechecks = [(0, &REQUIRE_PLOT)])]
 fn plot_pen_exists(world: &mut World, name: &str) -> Outcome<bool> {
     current_plot(world).map(|plot| plot.find_pen(name).is_some())
 }
@@ -229,7 +239,7 @@ fn set_plot_pen_color(world: &mut World, color: &Value) -> Outcome {
 }
 
 /// Sets how far `plot` moves the current pen, which is also the width of its bars.
-#[primitive("set-plot-pen-interval", effects = WRITES_STATE)]
+#[primitive("set-plot-pen-interval", effects = WRITES_STATE, prechecks = [(0, &REQUIRE_PEN)])]
 fn set_plot_pen_interval(world: &mut World, interval: f64) -> Outcome {
     current_pen(world).map(|pen| pen.interval = interval)
 }

@@ -55,7 +55,8 @@ fn substring(text: &Text, start: f64, end: f64) -> Outcome<String> {
 }
 
 /// One string of all the inputs, each as `print` shows it.
-#[primitive("word", default_inputs = 2, minimum_inputs = 0, effects = READS_SPACE | READS_STATE)]
+#[primitive("word", default_inputs = 2, minimum_inputs = 0, effects = READS_SPACE | READS_STATE,
+    settles_all_but = NUMBER | STRING | BOOLEAN)]
 fn word(world: &World, parts: &[Value]) -> Outcome<String> {
     let expected = parts.iter().map(|part| part.as_str().map_or(8, str::len)).sum();
     check_size(expected)?;

@@ -88,21 +88,24 @@ fn union(world: &World, types: Types, kind: &'static str, inputs: &[Value]) -> O
 
 /// Reports the set of all the turtles in the inputs, which may be turtles, sets of them, nobody, or lists of these.
 #[primitive("turtle-set", inputs = [TURTLE | TURTLE_SET | NOBODY | LIST | REPEATABLE], default_inputs = 1,
-    minimum_inputs = 0, checks_inputs = true, result = TURTLE_SET, effects = READS_SPACE)]
+    minimum_inputs = 0, checks_inputs = true, result = TURTLE_SET, effects = READS_SPACE,
+    settles_all_but = TURTLE | NOBODY)]
 fn turtle_set(world: &World, inputs: &[Value]) -> Outcome<Snapshot> {
     union(world, Types::TURTLE_SET, "turtle", inputs)
 }
 
 /// Reports the set of all the patches in the inputs, which may be patches, sets of them, nobody, or lists of these.
 #[primitive("patch-set", inputs = [PATCH | PATCH_SET | NOBODY | LIST | REPEATABLE], default_inputs = 1,
-    minimum_inputs = 0, checks_inputs = true, result = PATCH_SET, effects = READS_SPACE)]
+    minimum_inputs = 0, checks_inputs = true, result = PATCH_SET, effects = READS_SPACE,
+    settles_all_but = PATCH | NOBODY)]
 fn patch_set(world: &World, inputs: &[Value]) -> Outcome<Snapshot> {
     union(world, Types::PATCH_SET, "patch", inputs)
 }
 
 /// Reports the set of all the links in the inputs, which may be links, sets of them, nobody, or lists of these.
 #[primitive("link-set", inputs = [LINK | LINK_SET | NOBODY | LIST | REPEATABLE], default_inputs = 1,
-    minimum_inputs = 0, checks_inputs = true, result = LINK_SET, effects = READS_SPACE)]
+    minimum_inputs = 0, checks_inputs = true, result = LINK_SET, effects = READS_SPACE,
+    settles_all_but = LINK | NOBODY)]
 fn link_set(world: &World, inputs: &[Value]) -> Outcome<Snapshot> {
     union(world, Types::LINK_SET, "link", inputs)
 }

@@ -2,10 +2,10 @@
 
 use std::cmp::Ordering;
 
-use logoc_core::{Agent, List, Outcome, Value, fail, primitive};
+use logoc_core::{Agent, List, Outcome, Value, fail, primitive, routine};
 use logoc_world::{AgentSet, Snapshot, World, type_name};
 
-use super::{how_many, require_members};
+use super::{MAX_N_OF_COUNT, MIN_N_OF_COUNT, how_many, require_members};
 
 /// The members whose keys are numbers, with those numbers times `sign`.
 #[inline(always)]
@@ -36,16 +36,19 @@ fn all_lowest(world: &World, set: &AgentSet, keyed: &List, sign: f64) -> Snapsho
     world.collect(set.types(), ties, winners.filter(|&member| world.is_alive(member)))
 }
 
-fn some_lowest(
-    world: &World,
-    name: &str,
-    number: f64,
-    set: &AgentSet,
-    keyed: &List,
-    sign: f64,
-) -> Outcome<Snapshot> {
-    let wanted = how_many(name, number)?;
-    require_members(world, set, wanted)?;
+#[routine(effects = READS_SPACE)]
+fn min_n_of_members(world: &World, number: f64, set: &AgentSet) -> Outcome {
+    require_members(world, set, how_many("MIN-N-OF", number)?)
+}
+
+#[routine(effects = READS_SPACE)]
+fn max_n_of_members(world: &World, number: f64, set: &AgentSet) -> Outcome {
+    require_members(world, set, how_many("MAX-N-OF", number)?)
+}
+
+/// The count was checked before the keys were gathered, which is never left out.
+fn some_lowest(world: &World, number: f64, set: &AgentSet, keyed: &List, sign: f64) -> Snapshot {
+    let wanted = number as usize;
     let mut ranked: Vec<_> =
         scores(keyed, sign).zip(0_u32..).map(|((member, score), place)| (score, place, member)).collect();
     let order = |a: &(f64, u32, Agent), b: &(f64, u32, Agent)| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1));
@@ -55,7 +58,7 @@ fn some_lowest(
     }
     ranked.sort_unstable_by(order);
     let members = ranked.into_iter().map(|(_, _, member)| member);
-    Ok(world.collect(set.types(), wanted, members.filter(|&member| world.is_alive(member))))
+    world.collect(set.types(), wanted, members.filter(|&member| world.is_alive(member)))
 }
 
 /// Reports the agent of a set for which a reporter is lowest, a random one of any that tie, or nobody.
@@ -86,16 +89,16 @@ fn with_max(world: &World, set: &AgentSet, keyed: &List) -> Snapshot {
 
 /// Reports this many agents of a set, those for which a reporter is lowest. Ties are broken at random.
 #[primitive("min-n-of", inputs = [NUMBER, AGENTSET, NUMBER_BLOCK], block = ShuffledKeys, relation = SameAs(1),
-    effects = READS_SPACE)]
-fn min_n_of(world: &World, number: f64, set: &AgentSet, keyed: &List) -> Outcome<Snapshot> {
-    some_lowest(world, "MIN-N-OF", number, set, keyed, 1.0)
+    effects = READS_SPACE, prechecks = [(1, &MIN_N_OF_COUNT), (2, &MIN_N_OF_MEMBERS)])]
+fn min_n_of(world: &World, number: f64, set: &AgentSet, keyed: &List) -> Snapshot {
+    some_lowest(world, number, set, keyed, 1.0)
 }
 
 /// Reports this many agents of a set, those for which a reporter is highest. Ties are broken at random.
 #[primitive("max-n-of", inputs = [NUMBER, AGENTSET, NUMBER_BLOCK], block = ShuffledKeys, relation = SameAs(1),
-    effects = READS_SPACE)]
-fn max_n_of(world: &World, number: f64, set: &AgentSet, keyed: &List) -> Outcome<Snapshot> {
-    some_lowest(world, "MAX-N-OF", number, set, keyed, -1.0)
+    effects = READS_SPACE, prechecks = [(1, &MAX_N_OF_COUNT), (2, &MAX_N_OF_MEMBERS)])]
+fn max_n_of(world: &World, number: f64, set: &AgentSet, keyed: &List) -> Snapshot {
+    some_lowest(world, number, set, keyed, -1.0)
 }
 
 /// Reports a list of a set's agents, ordered by a reporter that gives numbers, strings or agents of one kind.

@@ -7,7 +7,7 @@ pub mod keyed;
 pub mod kinds;
 pub mod spatial;
 
-use logoc_core::{Agent, Caller, List, Outcome, Types, Value, fail, primitive};
+use logoc_core::{Agent, Caller, List, Outcome, Types, Value, fail, primitive, routine};
 use logoc_world::{AgentSet, Snapshot, World, sample};
 
 use super::complaint::{grouped, wrong_type};
@@ -72,6 +72,23 @@ fn how_many(name: &str, number: f64) -> Outcome<usize> {
     }
 }
 
+/// Declares the check of such an input, for each primitive's name.
+macro_rules! count_checks {
+    ($($name:literal: $check:ident;)*) => {$(
+        #[routine(effects = PURE)]
+        fn $check(number: f64) -> Outcome {
+            how_many($name, number).map(drop)
+        }
+    )*};
+}
+
+count_checks! {
+    "N-OF": n_of_count;
+    "UP-TO-N-OF": up_to_n_of_count;
+    "MIN-N-OF": min_n_of_count;
+    "MAX-N-OF": max_n_of_count;
+}
+
 fn require_members(world: &World, set: &AgentSet, wanted: usize) -> Outcome {
     if wanted > world.count(set) {
         let (wanted, count) = (grouped(wanted as f64), grouped(world.count(set) as f64));
@@ -92,7 +109,7 @@ fn some_items(world: &mut World, list: &List, wanted: usize) -> Value {
 
 /// Reports this many agents of a set, or items of a list in their order, chosen at random without repeats.
 #[primitive("n-of", inputs = [NUMBER, AGENTSET | LIST], result = AGENTSET | LIST, relation = SameAs(1),
-    effects = READS_SPACE | DRAWS)]
+    effects = READS_SPACE | DRAWS, prechecks = [(1, &N_OF_COUNT)])]
 fn n_of(world: &mut World, number: f64, source: &Value) -> Outcome<Value> {
     let wanted = how_many("N-OF", number)?;
     match (source.as_list(), source.cast::<AgentSet>()) {
@@ -108,7 +125,7 @@ fn n_of(world: &mut World, number: f64, source: &Value) -> Outcome<Value> {
 
 /// As `n-of`, but reports the whole set or list if it has no more than this many.
 #[primitive("up-to-n-of", inputs = [NUMBER, AGENTSET | LIST], result = AGENTSET | LIST, relation = SameAs(1),
-    effects = READS_SPACE | DRAWS)]
+    effects = READS_SPACE | DRAWS, prechecks = [(1, &UP_TO_N_OF_COUNT)])]
 fn up_to_n_of(world: &mut World, number: f64, source: &Value) -> Outcome<Value> {
     let wanted = how_many("UP-TO-N-OF", number)?;
     match (source.as_list(), source.cast::<AgentSet>()) {

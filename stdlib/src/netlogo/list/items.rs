@@ -159,7 +159,8 @@ fn spliced(
     inputs = [NUMBER, LIST | STRING, ANY],
     result = LIST | STRING,
     relation = SameAs(1),
-    effects = PURE
+    effects = PURE,
+    checked_last = [1]
 )]
 fn insert_item(world: &World, position: f64, sequence: &Value, new: Value) -> Outcome<Value> {
     spliced(world, "insert-item", position, 0, sequence, Some(new))
@@ -177,7 +178,8 @@ fn remove_item(world: &World, position: f64, sequence: &Value) -> Outcome<Value>
     inputs = [NUMBER, LIST | STRING, ANY],
     result = LIST | STRING,
     relation = SameAs(1),
-    effects = PURE
+    effects = PURE,
+    checked_last = [1]
 )]
 fn replace_item(world: &World, position: f64, sequence: Donor<Value>, new: Value) -> Outcome<Value> {
     match sequence.narrow::<List>() {

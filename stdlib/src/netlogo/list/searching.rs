@@ -34,7 +34,8 @@ fn differs_by_bits(value: &Value) -> Option<impl Fn(u64) -> bool> {
 }
 
 /// Whether a list has this item, a string has this text in it, or an agentset has this agent.
-#[primitive("member?", inputs = [ANY, LIST | STRING | AGENTSET], effects = READS_SPACE | READS_STATE)]
+#[primitive("member?", inputs = [ANY, LIST | STRING | AGENTSET], effects = READS_SPACE | READS_STATE,
+    evaluated_first = [1])]
 fn is_member(world: &World, wanted: &Value, collection: &Value) -> Outcome<bool> {
     if let Some(set) = collection.cast::<AgentSet>() {
         let agent = wanted.as_agent().ok_or_else(|| wrong_type(world, "member?", Types::AGENT, wanted))?;
@@ -48,7 +49,8 @@ fn is_member(world: &World, wanted: &Value, collection: &Value) -> Outcome<bool>
 }
 
 /// Where an item first stands in a list, or some text in a string, counting from 0. False if it is not there.
-#[primitive("position", inputs = [ANY, LIST | STRING], result = NUMBER | BOOLEAN, effects = READS_SPACE | READS_STATE)]
+#[primitive("position", inputs = [ANY, LIST | STRING], result = NUMBER | BOOLEAN, effects = READS_SPACE | READS_STATE,
+    evaluated_first = [1])]
 fn position(world: &World, wanted: &Value, sequence: &Value) -> Outcome<Value> {
     let index = match Sequence::of(sequence) {
         Sequence::List(list) => index_in(world, wanted, list),

@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use logoc_core::{Agent, Caller, Closure, List, Myself, Outcome, Types, Value, fail, primitive};
+use logoc_core::{Agent, Caller, Closure, List, Myself, Outcome, Types, Value, fail, primitive, routine};
 use logoc_world::{AgentSet, World, compare_text};
 
 use super::timsort::{self, Failure};
@@ -34,8 +34,13 @@ fn sort(world: &World, collection: &Value) -> List {
     agents.into_iter().map(Value::from).collect()
 }
 
+#[routine(effects = PURE)]
+fn check_comparison(precedes: &Closure) -> Outcome {
+    check_input_count(precedes.inputs, 2)
+}
+
 /// A list or an agentset as a sorted list. The reporter says whether its first input goes before its second.
-#[primitive("sort-by", inputs = [REPORTER, LIST | AGENTSET])]
+#[primitive("sort-by", inputs = [REPORTER, LIST | AGENTSET], prechecks = [(1, &CHECK_COMPARISON)])]
 fn sort_by(
     world: &mut World,
     Caller(caller): Caller<Agent>,
@@ -43,7 +48,7 @@ fn sort_by(
     precedes: &Closure,
     collection: &Value,
 ) -> Outcome<List> {
-    check_input_count(precedes.inputs, 2)?;
+    check_comparison(precedes)?;
     let list = match collection.cast::<AgentSet>() {
         Some(set) => world.shuffled_members(set).iter().copied().map(Value::from).collect(),
         None => collection.as_list().cloned().unwrap_or_else(List::empty),

@@ -8,6 +8,7 @@ mod anonymous;
 mod control;
 mod foreign;
 mod inline;
+mod inputs;
 mod lists;
 mod operators;
 mod primitives;

@@ -3,14 +3,12 @@
 use logoc_core::abi::{Parameter, Passing, Role};
 use logoc_core::declaration::{Block, Primitive};
 use logoc_core::{Effects, LiveSet, Routine, Types};
-use logoc_ir::{Comparison, Operation, Order, Sink, ValueId};
-use logoc_stdlib::netlogo::complaint::{COMPLAIN_FOR_EXTENSION, COMPLAIN_OF_TYPE};
+use logoc_ir::{Comparison, Operation, ValueId};
 use logoc_stdlib::netlogo::control::concurrent::{END_TURN, STEP_FORWARD};
 use logoc_stdlib::netlogo::control::run::{RUN_SPREAD, RUNRESULT_SPREAD};
 
-use super::inline::CHECK_THEIR_SEQUENCE;
 use super::{Enclosure, Lowering, live_set};
-use crate::netlogo::tree::{Application, Kind, Node, Variable};
+use crate::netlogo::tree::{Application, Kind, Node};
 
 /// Under `ask-concurrent`, a turn ends after a command that changes agents, or after one of these.
 const ALSO_END_TURNS: &[&str] = &[
@@ -42,34 +40,13 @@ fn whole_kind(primitive: &Primitive) -> LiveSet {
     }
 }
 
-/// The types that each of `count` written inputs must have when the routine is called.
-fn wanted_types(primitive: &Primitive, routine: &Routine, count: usize) -> Vec<Types> {
-    let declared = primitive.inputs();
-    let mut written =
-        routine.parameters.iter().filter(|parameter| matches!(parameter.role, Role::Input | Role::Reference));
-    let wanted = |index: usize| {
-        let declared =
-            declared.get(index).or(declared.last()).map_or(Types::ANY, |&types| types & Types::ANY);
-        match written.next() {
-            // NetLogo's checks at run time go by what the primitive takes, which may be more than it declares.
-            Some(parameter) if !Types::ANY.within(parameter.types) => parameter.types,
-            _ if primitive.checks_inputs || declared.is_empty() || declared.meets(Types::OBJECT) => {
-                Types::ANY
-            }
-            // `write` and its kin refuse agents only when compiling.
-            _ if declared == Types::READABLE => Types::ANY,
-            _ => declared,
-        }
-    };
-    (0..count).map(wanted).collect()
-}
-
 impl Lowering<'_, '_> {
     pub(super) fn application(&mut self, node: &Node, application: &Application) -> Option<ValueId> {
         let primitive = application.primitive;
         self.require(primitive.agents());
         let result = match (self.rewritten(application), primitive.routine) {
             (Some(result), _) => result,
+            (None, _) if let Some(patch) = self.patch_ahead_before_turning(application) => Some(patch),
             (None, Some(routine)) => {
                 match self.unit.options.inline_primitives.then(|| self.shortcut(application)).flatten() {
                     Some(value) => Some(value),
@@ -157,32 +134,12 @@ impl Lowering<'_, '_> {
         application: &Application,
         routine: &'static Routine,
     ) -> Option<ValueId> {
-        let (primitive, name) = (application.primitive, self.spelling(application));
+        let primitive = application.primitive;
         let (inputs, creation) = match (primitive.block, application.inputs.split_last()) {
             (Block::Creation, Some((block, inputs))) => (inputs, Some(block)),
             _ => (&application.inputs[..], None),
         };
-        let mut wanted = wanted_types(primitive, routine, inputs.len());
-        if self.unit.options.inline_primitives && CHECK_THEIR_SEQUENCE.contains(&primitive.name()) {
-            wanted[inputs.len() - 1] = Types::ANY;
-        }
-        let mut order: Vec<usize> = (0..inputs.len()).collect();
-        if matches!(primitive.name(), "member?" | "position") {
-            order.reverse();
-        }
-        // Keys are gathered last, from the set.
-        order.sort_by_key(|&index| matches!(inputs[index].kind, Kind::ReporterBlock(_)));
-        let mut values = vec![None; inputs.len()];
-        for index in order {
-            let set = values
-                .iter()
-                .flatten()
-                .rev()
-                .copied()
-                .find(|&value| self.types(value).within(Types::AGENTSET));
-            values[index] = Some(self.written_input(primitive, &inputs[index], wanted[index], &name, set));
-        }
-        let values: Vec<_> = values.into_iter().flatten().collect();
+        let values = self.written_inputs(application, routine, inputs);
         match (primitive.name(), creation) {
             (_, Some(block)) => self.create(application, routine, &values, block),
             ("forward" | "back", _) if self.scope.takes_turns => {
@@ -209,33 +166,6 @@ impl Lowering<'_, '_> {
             }
         }
         None
-    }
-
-    fn written_input(
-        &mut self,
-        primitive: &Primitive,
-        input: &Node,
-        wanted: Types,
-        name: &str,
-        set: Option<ValueId>,
-    ) -> ValueId {
-        match (&input.kind, primitive.block, set) {
-            (&Kind::Reference(Variable::Patch(index)), ..) => self.integer(index as i64),
-            (Kind::ReporterBlock(_), Block::Keys | Block::ShuffledKeys, Some(set)) => {
-                let order = if primitive.block == Block::Keys { Order::Stored } else { Order::Shuffled };
-                self.over(set, order, Sink::Pairs, |this| this.block_value(input))
-            }
-            (Kind::CommandBlock(_), ..) if input.span.start == input.span.end => {
-                self.immediate(logoc_core::Value::UNSET)
-            }
-            (Kind::CommandBlock(_) | Kind::ReporterBlock(_), ..) => self.block_closure(input, false),
-            _ => {
-                let value = self.reporter(input);
-                let complaint =
-                    if primitive.extension().is_some() { &COMPLAIN_FOR_EXTENSION } else { &COMPLAIN_OF_TYPE };
-                self.check(value, wanted, complaint, name)
-            }
-        }
     }
 
     /// The routine's arguments, given the written ones.
