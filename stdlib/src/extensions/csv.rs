@@ -1,9 +1,10 @@
 //! Comma-separated values, read and quoted as NetLogo does.
 
 use super::{error, read_file, refuse, write_file};
-use logoc_core::{List, Outcome, Value, primitive};
+use crate::netlogo::string::check_size;
+use logoc_core::{List, Outcome, Value, primitive, routine};
 use logoc_formats::{paths, spelling};
-use logoc_world::World;
+use logoc_world::{Style, World};
 
 /// The first character of the optional input.
 fn delimiter(optional: &[Value]) -> Outcome<char> {
@@ -134,53 +135,84 @@ fn needs_quotes(cell: &str, is_first: bool, delimiter: char) -> bool {
         || cell.ends_with(|closing| closing <= ' ')
 }
 
-fn line(world: &World, cells: &List, delimiter: char) -> String {
-    let mut line = String::new();
-    for (index, cell) in cells.iter().enumerate() {
-        line.extend((index > 0).then_some(delimiter));
-        let cell = world.display(cell);
+/// Appends a row, without a line break.
+fn write_row(world: &World, text: &mut String, cells: &List, delimiter: char) -> Outcome {
+    let (start, mut cell) = (text.len(), String::new());
+    for (index, value) in cells.iter().enumerate() {
+        text.extend((index > 0).then_some(delimiter));
+        cell.clear();
+        world.write_value(&mut cell, value, Style::Plain)?;
         if needs_quotes(&cell, index == 0, delimiter) {
-            line.extend(["\"", &cell.replace('"', "\"\""), "\""]);
+            text.extend(["\"", &cell.replace('"', "\"\""), "\""]);
         } else {
-            line.push_str(&cell);
+            text.push_str(&cell);
         }
+        check_size(text.len() - start)?;
     }
-    line.truncate(line.trim_end_matches(|character| character <= ' ').len());
-    line
+    text.truncate(start + text[start..].trim_end_matches(|character| character <= ' ').len());
+    Ok(())
 }
 
-/// Appends each row and a line break, up to the first that is not a list.
-fn write_rows(world: &World, text: &mut String, rows: &List, delimiter: char) -> Outcome {
-    for row in rows.iter() {
-        let Some(cells) = row.as_list() else {
-            refuse!("Expected a list of lists, but {} was one of the elements.", world.display(row));
-        };
-        text.extend([&line(world, cells, delimiter), "\n"]);
+fn cells<'a>(world: &World, row: &'a Value) -> Outcome<&'a List> {
+    match row.as_list() {
+        Some(cells) => Ok(cells),
+        None => refuse!("Expected a list of lists, but {} was one of the elements.", world.display(row)),
     }
-    Ok(())
 }
 
 /// A list as one line. A second input is the delimiter.
 #[primitive("csv:to-row", inputs = [LIST, STRING | REPEATABLE], default_inputs = 1)]
 fn to_row(world: &World, cells: &List, optional: &[Value]) -> Outcome<String> {
-    Ok(line(world, cells, delimiter(optional)?))
-}
-
-/// A list of lists as a string of lines. A second input is the delimiter.
-#[primitive("csv:to-string", inputs = [LIST, STRING | REPEATABLE], default_inputs = 1)]
-fn to_string(world: &World, rows: &List, optional: &[Value]) -> Outcome<String> {
     let mut text = String::new();
-    write_rows(world, &mut text, rows, delimiter(optional)?)?;
-    text.pop();
+    write_row(world, &mut text, cells, delimiter(optional)?)?;
     Ok(text)
 }
 
+#[routine(effects = PURE)]
+fn check_delimiter(optional: &[Value]) -> Outcome {
+    delimiter(optional).map(drop)
+}
+
+/// A list of lists as a string of lines. A second input is the delimiter.
+#[primitive("csv:to-string", inputs = [LIST, STRING | REPEATABLE], default_inputs = 1, evaluated_first = [1],
+    prechecks = [(0, &CHECK_DELIMITER)])]
+fn to_string(world: &World, rows: &List, optional: &[Value]) -> Outcome<String> {
+    let (mut text, delimiter) = (String::new(), delimiter(optional)?);
+    for (index, row) in rows.iter().enumerate() {
+        text.extend((index > 0).then_some('\n'));
+        write_row(world, &mut text, cells(world, row)?, delimiter)?;
+        check_size(text.len())?;
+    }
+    Ok(text)
+}
+
+fn replace_file(world: &World, name: &str, text: &str) -> Outcome {
+    write_file(world, name, text)
+        .map_err(|cause| error(format_args!("Couldn't create file: {name}: {}", paths::describe(&cause))))
+}
+
+/// NetLogo empties the file before it evaluates the rows.
+#[routine(effects = READS_STATE | WRITES_STATE)]
+fn empty_file(world: &World, name: &str, optional: &[Value]) -> Outcome {
+    check_delimiter(optional)?;
+    // Whoever reads a pipe would take this for the end of the rows.
+    let found = paths::find_for_writing(&world.context.directory, name).and_then(std::fs::metadata);
+    let is_stream = found.is_ok_and(|found| !found.is_file() && !found.is_dir());
+    if is_stream { Ok(()) } else { replace_file(world, name, "") }
+}
+
 /// Replaces a file with the lines of a list of lists. A third input is the delimiter.
-#[primitive("csv:to-file", inputs = [STRING, LIST, STRING | REPEATABLE], default_inputs = 2)]
+#[primitive("csv:to-file", inputs = [STRING, LIST, STRING | REPEATABLE], default_inputs = 2,
+    evaluated_first = [0, 2], prechecks = [(1, &EMPTY_FILE)])]
 fn to_file(world: &World, name: &str, rows: &List, optional: &[Value]) -> Outcome {
-    let mut text = String::new();
-    let outcome = write_rows(world, &mut text, rows, delimiter(optional)?);
-    write_file(world, name, &text)
-        .map_err(|cause| error(format_args!("Couldn't create file: {name}: {}", paths::describe(&cause))))?;
+    let (mut text, delimiter, mut whole) = (String::new(), delimiter(optional)?, 0);
+    let outcome = rows.iter().try_for_each(|row| {
+        write_row(world, &mut text, cells(world, row)?, delimiter)?;
+        text.push('\n');
+        whole = text.len();
+        Ok(())
+    });
+    // The rows before a faulty one are kept, as in NetLogo.
+    replace_file(world, name, &text[..whole])?;
     outcome
 }
