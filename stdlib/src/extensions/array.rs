@@ -3,7 +3,7 @@
 use super::stored::{Identity, Stored};
 use super::{error, object};
 use logoc_core::heap::Printer;
-use logoc_core::{Failure, List, Object, Outcome, Shared, Value, primitive};
+use logoc_core::{Failure, List, Object, Outcome, Shared, Value, primitive, routine};
 use logoc_world::World;
 use std::any::Any;
 use std::cell::RefCell;
@@ -53,6 +53,17 @@ fn out_of_range(index: f64, length: usize) -> Failure {
     error(format_args!("{} is not a valid index into an array of length {length}", index as i32))
 }
 
+#[routine(effects = PURE)]
+fn require_array(world: &World, array: &Value) -> Outcome {
+    object::<Array>(world, array, "an array").map(drop)
+}
+
+#[routine(effects = READS_STATE)]
+fn require_index(world: &World, array: &Value, index: f64) -> Outcome {
+    let length = object::<Array>(world, array, "an array")?.items.borrow().len();
+    if (index as i32 as usize) < length { Ok(()) } else { Err(out_of_range(index, length)) }
+}
+
 /// A new array with the items of a list.
 #[primitive("array:from-list", effects = WRITES_STATE)]
 fn from_list(world: &mut World, items: &List) -> Shared<Array> {
@@ -60,14 +71,15 @@ fn from_list(world: &mut World, items: &List) -> Shared<Array> {
 }
 
 /// The item of an array at an index, counted from 0.
-#[primitive("array:item", effects = READS_STATE)]
+#[primitive("array:item", effects = READS_STATE, prechecks = [(1, &REQUIRE_ARRAY)])]
 fn item(world: &World, array: &Value, index: f64) -> Outcome<Value> {
     let items = object::<Array>(world, array, "an array")?.items.borrow();
     items.get(index as i32 as usize).cloned().ok_or_else(|| out_of_range(index, items.len()))
 }
 
 /// Replaces the item of an array at an index.
-#[primitive("array:set", effects = READS_STATE | WRITES_STATE)]
+#[primitive("array:set", effects = READS_STATE | WRITES_STATE,
+    prechecks = [(1, &REQUIRE_ARRAY), (2, &REQUIRE_INDEX)])]
 fn set(world: &World, array: &Value, index: f64, value: Value) -> Outcome {
     let mut items = object::<Array>(world, array, "an array")?.items.borrow_mut();
     let length = items.len();

@@ -1,7 +1,9 @@
 //! Random choices in proportion to weights.
 
 use super::{hash_order, refuse};
-use logoc_core::{Agent, Caller, Closure, Generator, List, Myself, Outcome, Value, number, primitive};
+use logoc_core::{
+    Agent, Caller, Closure, Generator, List, Myself, Outcome, Value, number, primitive, routine,
+};
 use logoc_world::{AgentSet, Snapshot, World};
 
 /// Vose's alias method: a fair draw of a column, then a biased coin between the column and its alias.
@@ -95,6 +97,46 @@ fn how_many(wanted: f64, name: &str) -> Outcome<usize> {
     Ok(wanted as usize)
 }
 
+fn require_candidates(count: usize, needed: usize) -> Outcome {
+    if count < needed {
+        let plural = |count: usize| if count == 1 { "" } else { "s" };
+        refuse!("Requested {needed} random item{} from {count} candidate{}.", plural(needed), plural(count));
+    }
+    Ok(())
+}
+
+/// Declares the check of a count, for each primitive's name.
+macro_rules! count_checks {
+    ($($name:literal: $check:ident;)*) => {$(
+        #[routine(effects = PURE)]
+        fn $check(wanted: f64) -> Outcome {
+            how_many(wanted, $name).map(drop)
+        }
+    )*};
+}
+
+count_checks! {
+    "WEIGHTED-N-OF": count_of_agents;
+    "WEIGHTED-N-OF-WITH-REPEATS": count_of_repeated_agents;
+    "WEIGHTED-N-OF-LIST": count_of_items;
+    "WEIGHTED-N-OF-LIST-WITH-REPEATS": count_of_repeated_items;
+}
+
+#[routine(effects = PURE)]
+fn require_an_item(items: &List) -> Outcome {
+    require_candidates(items.len(), 1)
+}
+
+#[routine(effects = PURE)]
+fn require_items(wanted: f64, items: &List) -> Outcome {
+    require_candidates(items.len(), how_many(wanted, "WEIGHTED-N-OF-LIST")?)
+}
+
+#[routine(effects = PURE)]
+fn require_items_to_repeat(wanted: f64, items: &List) -> Outcome {
+    require_candidates(items.len(), how_many(wanted, "WEIGHTED-N-OF-LIST-WITH-REPEATS")?.min(1))
+}
+
 /// Weighs `count` candidates, of which there must be at least `needed`.
 fn weigh(
     world: &mut World,
@@ -102,10 +144,7 @@ fn weigh(
     needed: usize,
     mut weight: impl FnMut(&mut World, usize) -> Outcome<Value>,
 ) -> Outcome<Vec<f64>> {
-    if count < needed {
-        let plural = |count: usize| if count == 1 { "" } else { "s" };
-        refuse!("Requested {needed} random item{} from {count} candidate{}.", plural(needed), plural(count));
-    }
+    require_candidates(count, needed)?;
     let mut weights = Vec::with_capacity(count);
     for index in 0..count {
         let value = weight(world, index)?;
@@ -163,7 +202,8 @@ fn weighted_one_of(
 }
 
 /// An agentset of so many different agents, chosen in proportion to the numbers that they report.
-#[primitive("rnd:weighted-n-of", inputs = [NUMBER, AGENTSET, NUMBER_BLOCK], block_agents = "-TPL")]
+#[primitive("rnd:weighted-n-of", inputs = [NUMBER, AGENTSET, NUMBER_BLOCK], block_agents = "-TPL",
+    prechecks = [(1, &COUNT_OF_AGENTS)])]
 fn weighted_n_of(
     world: &mut World,
     caller: Caller<Agent>,
@@ -178,7 +218,8 @@ fn weighted_n_of(
 }
 
 /// A list of so many agents, which may repeat, chosen in proportion to the numbers that they report.
-#[primitive("rnd:weighted-n-of-with-repeats", inputs = [NUMBER, AGENTSET, NUMBER_BLOCK], block_agents = "-TPL")]
+#[primitive("rnd:weighted-n-of-with-repeats", inputs = [NUMBER, AGENTSET, NUMBER_BLOCK], block_agents = "-TPL",
+    prechecks = [(1, &COUNT_OF_REPEATED_AGENTS)])]
 fn weighted_n_of_with_repeats(
     world: &mut World,
     caller: Caller<Agent>,
@@ -192,7 +233,7 @@ fn weighted_n_of_with_repeats(
 }
 
 /// One item of a list, with a chance in proportion to the number that a reporter gives for it.
-#[primitive("rnd:weighted-one-of-list", inputs = [LIST, REPORTER])]
+#[primitive("rnd:weighted-one-of-list", inputs = [LIST, REPORTER], prechecks = [(1, &REQUIRE_AN_ITEM)])]
 fn weighted_one_of_list(
     world: &mut World,
     caller: Caller<Agent>,
@@ -205,7 +246,8 @@ fn weighted_one_of_list(
 }
 
 /// So many items from different places of a list, in its order, chosen in proportion to a reporter's numbers.
-#[primitive("rnd:weighted-n-of-list", inputs = [NUMBER, LIST, REPORTER])]
+#[primitive("rnd:weighted-n-of-list", inputs = [NUMBER, LIST, REPORTER],
+    prechecks = [(1, &COUNT_OF_ITEMS), (2, &REQUIRE_ITEMS)])]
 fn weighted_n_of_list(
     world: &mut World,
     caller: Caller<Agent>,
@@ -223,7 +265,8 @@ fn weighted_n_of_list(
 }
 
 /// So many items of a list, which may repeat, in its order, chosen in proportion to a reporter's numbers.
-#[primitive("rnd:weighted-n-of-list-with-repeats", inputs = [NUMBER, LIST, REPORTER])]
+#[primitive("rnd:weighted-n-of-list-with-repeats", inputs = [NUMBER, LIST, REPORTER],
+    prechecks = [(1, &COUNT_OF_REPEATED_ITEMS), (2, &REQUIRE_ITEMS_TO_REPEAT)])]
 fn weighted_n_of_list_with_repeats(
     world: &mut World,
     caller: Caller<Agent>,

@@ -2,7 +2,7 @@
 
 use super::dense::total;
 use super::eigen::{self, Eigen};
-use super::{Dense, Matrix, check_size, read, singular, solve};
+use super::{Dense, Matrix, REQUIRE_MATRIX, check_size, read, singular, solve};
 use crate::extensions::{error, numbers, refuse};
 use logoc_core::{List, Outcome, Shared, Value, primitive};
 use logoc_world::World;
@@ -45,7 +45,7 @@ fn inverse(world: &mut World, input: &Value) -> Outcome<Shared<Matrix>> {
 }
 
 /// The matrix by which the first must be multiplied to give the second, or to come nearest by least squares.
-#[primitive("matrix:solve", effects = READS_STATE | WRITES_STATE)]
+#[primitive("matrix:solve", effects = READS_STATE | WRITES_STATE, prechecks = [(1, &REQUIRE_MATRIX)])]
 fn solution(world: &mut World, left: &Value, right: &Value) -> Outcome<Shared<Matrix>> {
     let dense = solve::solve(&*read(world, left)?, &*read(world, right)?).map_err(error)?;
     Ok(Matrix::new(world, dense))

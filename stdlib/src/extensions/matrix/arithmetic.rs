@@ -1,8 +1,8 @@
 //! Sums and products of matrices and numbers, and reporters applied entry by entry.
 
 use super::{Dense, Matrix, check_size, entry, read};
-use crate::extensions::refuse;
-use logoc_core::{Agent, Caller, Closure, Myself, Outcome, Shared, Value, primitive};
+use crate::extensions::{error, refuse};
+use logoc_core::{Agent, Caller, Closure, Failure, Myself, Outcome, Shared, Value, primitive, routine};
 use logoc_world::World;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -16,6 +16,21 @@ enum Operator {
 enum Operand {
     Number(f64),
     Matrix(Dense),
+}
+
+fn not_an_operand(world: &World, input: &Value) -> Failure {
+    error(format_args!("Inputs must be matrices or numbers but found {}", world.readable(input)))
+}
+
+#[routine(effects = PURE)]
+fn require_operands(world: &World, inputs: &[Value]) -> Outcome {
+    let other = inputs.iter().find(|input| !input.is_number() && input.as_object::<Matrix>().is_none());
+    other.map_or(Ok(()), |input| Err(not_an_operand(world, input)))
+}
+
+#[routine(effects = PURE)]
+fn require_matrices(world: &World, _reporter: &Closure, inputs: &[Value]) -> Outcome {
+    inputs.iter().try_for_each(|input| super::require_matrix(world, input))
 }
 
 impl Operator {
@@ -54,12 +69,8 @@ impl Operator {
     }
 
     /// Combines the inputs from left to right.
-    fn fold<'a>(
-        self,
-        world: &mut World,
-        name: &str,
-        inputs: impl IntoIterator<Item = &'a Value>,
-    ) -> Outcome<Shared<Matrix>> {
+    fn fold(self, world: &mut World, name: &str, inputs: &[Value]) -> Outcome<Shared<Matrix>> {
+        require_operands(world, inputs)?;
         let mut result = None;
         for input in inputs {
             let matrix = input.as_object::<Matrix>().map(|matrix| matrix.dense.borrow());
@@ -78,9 +89,7 @@ impl Operator {
                 (Some(Operand::Matrix(left)), _, Some(right)) => {
                     Operand::Matrix(self.on_matrices(left, right)?)
                 }
-                (_, None, None) => {
-                    refuse!("Inputs must be matrices or numbers but found {}", world.readable(input))
-                }
+                (_, None, None) => return Err(not_an_operand(world, input)),
             });
         }
         match result {
@@ -91,61 +100,66 @@ impl Operator {
 }
 
 /// The sum of matrices and numbers. A number is added to every entry.
-#[primitive("matrix:plus", inputs = [ANY, ANY | REPEATABLE], default_inputs = 2, effects = READS_STATE | WRITES_STATE)]
+#[primitive("matrix:plus", inputs = [ANY, ANY | REPEATABLE], default_inputs = 2, effects = READS_STATE | WRITES_STATE,
+    prechecks = [(1, &REQUIRE_OPERANDS)])]
 fn plus(world: &mut World, inputs: &[Value]) -> Outcome<Shared<Matrix>> {
     Operator::Plus.fold(world, "plus", inputs)
 }
 
 /// The first matrix or number less each of the others.
-#[primitive("matrix:minus", inputs = [ANY, ANY | REPEATABLE], default_inputs = 2, effects = READS_STATE | WRITES_STATE)]
+#[primitive("matrix:minus", inputs = [ANY, ANY | REPEATABLE], default_inputs = 2, effects = READS_STATE | WRITES_STATE,
+    prechecks = [(1, &REQUIRE_OPERANDS)])]
 fn minus(world: &mut World, inputs: &[Value]) -> Outcome<Shared<Matrix>> {
     Operator::Minus.fold(world, "minus", inputs)
 }
 
 /// The matrix product of matrices and numbers.
-#[primitive("matrix:times", inputs = [ANY, ANY | REPEATABLE], default_inputs = 2, effects = READS_STATE | WRITES_STATE)]
+#[primitive("matrix:times", inputs = [ANY, ANY | REPEATABLE], default_inputs = 2, effects = READS_STATE | WRITES_STATE,
+    prechecks = [(1, &REQUIRE_OPERANDS)])]
 fn times(world: &mut World, inputs: &[Value]) -> Outcome<Shared<Matrix>> {
     Operator::Times.fold(world, "times", inputs)
 }
 
 /// The product of matrices and numbers, entry by entry.
-#[primitive("matrix:times-element-wise", inputs = [ANY, ANY | REPEATABLE], default_inputs = 2, effects = READS_STATE | WRITES_STATE)]
+#[primitive("matrix:times-element-wise", inputs = [ANY, ANY | REPEATABLE], default_inputs = 2, effects = READS_STATE | WRITES_STATE,
+    prechecks = [(1, &REQUIRE_OPERANDS)])]
 fn times_element_wise(world: &mut World, inputs: &[Value]) -> Outcome<Shared<Matrix>> {
     Operator::TimesEach.fold(world, "times-element-wise", inputs)
 }
 
 /// The sum of two matrices, or of a matrix and a number.
-#[primitive("matrix:+", infix = 7, effects = READS_STATE | WRITES_STATE)]
+#[primitive("matrix:+", infix = 7, effects = READS_STATE | WRITES_STATE, prechecks = [(1, &REQUIRE_OPERANDS)])]
 fn add(world: &mut World, left: &Value, right: &Value) -> Outcome<Shared<Matrix>> {
-    Operator::Plus.fold(world, "+", [left, right])
+    Operator::Plus.fold(world, "+", &[left.clone(), right.clone()])
 }
 
 /// The difference of two matrices, or of a matrix and a number.
-#[primitive("matrix:-", infix = 7, effects = READS_STATE | WRITES_STATE)]
+#[primitive("matrix:-", infix = 7, effects = READS_STATE | WRITES_STATE, prechecks = [(1, &REQUIRE_OPERANDS)])]
 fn subtract(world: &mut World, left: &Value, right: &Value) -> Outcome<Shared<Matrix>> {
-    Operator::Minus.fold(world, "-", [left, right])
+    Operator::Minus.fold(world, "-", &[left.clone(), right.clone()])
 }
 
 /// The matrix product of two matrices, or of a matrix and a number.
-#[primitive("matrix:*", infix = 8, effects = READS_STATE | WRITES_STATE)]
+#[primitive("matrix:*", infix = 8, effects = READS_STATE | WRITES_STATE, prechecks = [(1, &REQUIRE_OPERANDS)])]
 fn multiply(world: &mut World, left: &Value, right: &Value) -> Outcome<Shared<Matrix>> {
-    Operator::Times.fold(world, "*", [left, right])
+    Operator::Times.fold(world, "*", &[left.clone(), right.clone()])
 }
 
 /// A matrix with a number added to every entry.
-#[primitive("matrix:plus-scalar", effects = READS_STATE | WRITES_STATE)]
+#[primitive("matrix:plus-scalar", effects = READS_STATE | WRITES_STATE, prechecks = [(1, &REQUIRE_OPERANDS)])]
 fn plus_scalar(world: &mut World, input: &Value, number: f64) -> Outcome<Shared<Matrix>> {
-    Operator::Plus.fold(world, "plus-scalar", [input, &number.into()])
+    Operator::Plus.fold(world, "plus-scalar", &[input.clone(), number.into()])
 }
 
 /// A matrix with every entry multiplied by a number.
-#[primitive("matrix:times-scalar", effects = READS_STATE | WRITES_STATE)]
+#[primitive("matrix:times-scalar", effects = READS_STATE | WRITES_STATE, prechecks = [(1, &REQUIRE_OPERANDS)])]
 fn times_scalar(world: &mut World, input: &Value, number: f64) -> Outcome<Shared<Matrix>> {
-    Operator::TimesEach.fold(world, "times-scalar", [input, &number.into()])
+    Operator::TimesEach.fold(world, "times-scalar", &[input.clone(), number.into()])
 }
 
 /// A new matrix of what a reporter gives for each entry of a matrix, or for those in one place of several.
-#[primitive("matrix:map", inputs = [REPORTER, ANY | REPEATABLE], default_inputs = 2, minimum_inputs = 2)]
+#[primitive("matrix:map", inputs = [REPORTER, ANY | REPEATABLE], default_inputs = 2, minimum_inputs = 2,
+    prechecks = [(2, &REQUIRE_MATRICES)])]
 fn map(
     world: &mut World,
     Caller(caller): Caller<Agent>,

@@ -1,8 +1,8 @@
 //! Making matrices, and reading and changing their parts.
 
-use super::{Dense, Matrix, check_size, from_numbers, from_rows, matrix, read, to_rows};
+use super::{Dense, Matrix, REQUIRE_MATRIX, check_size, from_numbers, from_rows, matrix, read, to_rows};
 use crate::extensions::{error, numbers, refuse};
-use logoc_core::{Failure, List, Outcome, Shared, Value, number, primitive};
+use logoc_core::{Failure, List, Outcome, Shared, Value, number, primitive, routine};
 use logoc_world::World;
 
 #[inline(always)]
@@ -20,6 +20,11 @@ fn place(dense: &Dense, row: f64, column: f64) -> Outcome<(usize, usize)> {
     }
     let place = index(row, dense.rows).zip(index(column, dense.columns));
     place.ok_or_else(|| outside(dense.shape(), row as i32, column as i32))
+}
+
+#[routine(effects = READS_STATE)]
+fn require_place(world: &World, input: &Value, row: f64, column: f64) -> Outcome {
+    place(&*read(world, input)?, row, column).map(drop)
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -149,14 +154,15 @@ fn dimensions(world: &World, input: &Value) -> Outcome<List> {
 }
 
 /// The entry in a row and a column, each counted from 0.
-#[primitive("matrix:get", effects = READS_STATE)]
+#[primitive("matrix:get", effects = READS_STATE, prechecks = [(1, &REQUIRE_MATRIX)])]
 fn get(world: &World, input: &Value, row: f64, column: f64) -> Outcome<f64> {
     let dense = read(world, input)?;
     Ok(dense[place(&dense, row, column)?])
 }
 
 /// Replaces the entry in a row and a column.
-#[primitive("matrix:set", effects = READS_STATE | WRITES_STATE)]
+#[primitive("matrix:set", effects = READS_STATE | WRITES_STATE,
+    prechecks = [(1, &REQUIRE_MATRIX), (3, &REQUIRE_PLACE)])]
 fn set(world: &World, input: &Value, row: f64, column: f64, entry: f64) -> Outcome {
     let mut dense = matrix(world, input)?.borrow_mut();
     let place = place(&dense, row, column)?;
@@ -165,7 +171,8 @@ fn set(world: &World, input: &Value, row: f64, column: f64, entry: f64) -> Outco
 }
 
 /// A copy of a matrix with the entry in a row and a column replaced.
-#[primitive("matrix:set-and-report", effects = READS_STATE | WRITES_STATE)]
+#[primitive("matrix:set-and-report", effects = READS_STATE | WRITES_STATE,
+    prechecks = [(1, &REQUIRE_MATRIX), (3, &REQUIRE_PLACE)])]
 fn set_and_report(
     world: &mut World,
     input: &Value,
@@ -180,43 +187,43 @@ fn set_and_report(
 }
 
 /// A list of the entries in a row.
-#[primitive("matrix:get-row", effects = READS_STATE | WRITES_STATE)]
+#[primitive("matrix:get-row", effects = READS_STATE | WRITES_STATE, prechecks = [(1, &REQUIRE_MATRIX)])]
 fn get_row(world: &mut World, input: &Value, row: f64) -> Outcome<List> {
     Axis::Row.get(world, input, row)
 }
 
 /// A list of the entries in a column.
-#[primitive("matrix:get-column", effects = READS_STATE | WRITES_STATE)]
+#[primitive("matrix:get-column", effects = READS_STATE | WRITES_STATE, prechecks = [(1, &REQUIRE_MATRIX)])]
 fn get_column(world: &mut World, input: &Value, column: f64) -> Outcome<List> {
     Axis::Column.get(world, input, column)
 }
 
 /// Replaces a row with the numbers of a list.
-#[primitive("matrix:set-row", effects = READS_STATE | WRITES_STATE)]
+#[primitive("matrix:set-row", effects = READS_STATE | WRITES_STATE, prechecks = [(1, &REQUIRE_MATRIX)])]
 fn set_row(world: &World, input: &Value, row: f64, items: &List) -> Outcome {
     Axis::Row.set(world, input, row, items)
 }
 
 /// Replaces a column with the numbers of a list.
-#[primitive("matrix:set-column", effects = READS_STATE | WRITES_STATE)]
+#[primitive("matrix:set-column", effects = READS_STATE | WRITES_STATE, prechecks = [(1, &REQUIRE_MATRIX)])]
 fn set_column(world: &World, input: &Value, column: f64, items: &List) -> Outcome {
     Axis::Column.set(world, input, column, items)
 }
 
 /// Exchanges two rows.
-#[primitive("matrix:swap-rows", effects = READS_STATE | WRITES_STATE)]
+#[primitive("matrix:swap-rows", effects = READS_STATE | WRITES_STATE, prechecks = [(1, &REQUIRE_MATRIX)])]
 fn swap_rows(world: &World, input: &Value, one: f64, other: f64) -> Outcome {
     Axis::Row.swap(world, input, one, other)
 }
 
 /// Exchanges two columns.
-#[primitive("matrix:swap-columns", effects = READS_STATE | WRITES_STATE)]
+#[primitive("matrix:swap-columns", effects = READS_STATE | WRITES_STATE, prechecks = [(1, &REQUIRE_MATRIX)])]
 fn swap_columns(world: &World, input: &Value, one: f64, other: f64) -> Outcome {
     Axis::Column.swap(world, input, one, other)
 }
 
 /// A new matrix of the entries from one row and column up to, but not including, another row and column.
-#[primitive("matrix:submatrix", effects = READS_STATE | WRITES_STATE)]
+#[primitive("matrix:submatrix", effects = READS_STATE | WRITES_STATE, prechecks = [(1, &REQUIRE_MATRIX)])]
 fn submatrix(
     world: &mut World,
     input: &Value,

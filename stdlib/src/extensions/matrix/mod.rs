@@ -14,7 +14,7 @@ use super::stored::{Identity, Stored};
 use super::{limits, numbers, object, refuse};
 use dense::Dense;
 use logoc_core::heap::Printer;
-use logoc_core::{List, Object, Outcome, Shared, Value, number};
+use logoc_core::{List, Object, Outcome, Shared, Value, number, routine};
 use logoc_world::World;
 use std::any::Any;
 use std::cell::{Ref, RefCell};
@@ -94,6 +94,11 @@ fn matrix<'a>(world: &World, input: &'a Value) -> Outcome<&'a RefCell<Dense>> {
 #[inline(always)]
 fn read<'a>(world: &World, input: &'a Value) -> Outcome<Ref<'a, Dense>> {
     Ok(matrix(world, input)?.borrow())
+}
+
+#[routine(effects = PURE)]
+fn require_matrix(world: &World, input: &Value) -> Outcome {
+    matrix(world, input).map(drop)
 }
 
 pub(super) fn check_size(rows: usize, columns: usize) -> Outcome {

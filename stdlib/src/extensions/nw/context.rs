@@ -4,7 +4,9 @@ use super::algorithms::{Edge, Graph};
 use super::measures::Scores;
 use super::paths::Routes;
 use crate::extensions::{error, refuse};
-use logoc_core::{Agent, Caller, Closure, Failure, Link, LiveSet, Outcome, Turtle, Types, Value, primitive};
+use logoc_core::{
+    Agent, Caller, Closure, Failure, Link, LiveSet, Outcome, Turtle, Types, Value, primitive, routine,
+};
 use logoc_formats::model::canonical_name;
 use logoc_world::{AgentSet, Form, Snapshot, World};
 use rustc_hash::FxHashMap;
@@ -23,14 +25,20 @@ impl Default for Scope {
 
 impl Scope {
     fn new(turtles: &AgentSet, links: &AgentSet) -> Outcome<Scope> {
-        match (turtles.types(), links.types()) {
-            (Types::TURTLE_SET, Types::LINK_SET) => {
-                Ok(Scope { turtles: turtles.clone(), links: links.clone(), network: None })
-            }
-            (Types::TURTLE_SET, _) => refuse!("Expected input to be a linkset"),
-            _ => refuse!("Expected input to be a turtleset"),
+        require_turtles(turtles)?;
+        if links.types() != Types::LINK_SET {
+            refuse!("Expected input to be a linkset");
         }
+        Ok(Scope { turtles: turtles.clone(), links: links.clone(), network: None })
     }
+}
+
+#[routine(effects = PURE)]
+fn require_turtles(turtles: &AgentSet) -> Outcome {
+    if turtles.types() != Types::TURTLE_SET {
+        refuse!("Expected input to be a turtleset");
+    }
+    Ok(())
 }
 
 pub fn clear(world: &mut World) {
@@ -161,7 +169,7 @@ impl<'a> Weight<'a> {
 }
 
 /// Makes these turtles, and those of these links that join two of them, the network that `nw` works on.
-#[primitive("nw:set-context", effects = WRITES_STATE)]
+#[primitive("nw:set-context", effects = WRITES_STATE, prechecks = [(1, &REQUIRE_TURTLES)])]
 fn set_context(world: &mut World, turtles: &AgentSet, links: &AgentSet) -> Outcome {
     *world.context.state() = Scope::new(turtles, links)?;
     Ok(())
@@ -175,7 +183,8 @@ fn get_context(world: &mut World) -> Vec<Value> {
 }
 
 /// Runs commands with these turtles and links as the network, and then goes back to the one before.
-#[primitive("nw:with-context", inputs = [AGENTSET, AGENTSET, COMMAND_BLOCK], block_agents = "OTPL")]
+#[primitive("nw:with-context", inputs = [AGENTSET, AGENTSET, COMMAND_BLOCK], block_agents = "OTPL",
+    prechecks = [(1, &REQUIRE_TURTLES)])]
 fn with_context(
     world: &mut World,
     Caller(caller): Caller<Agent>,

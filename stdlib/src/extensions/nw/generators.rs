@@ -1,11 +1,12 @@
 //! Making networks of well-known shapes.
 
 use super::algorithms::shapes::{self, Lattice, Pair};
-use crate::extensions::{error, hash_order, refuse};
+use super::checks::{self, at_least, link_breed, neighborhood, turtle_breed};
+use crate::extensions::{hash_order, refuse};
 use logoc_core::{
     Agent, Caller, Closure, Failure, LiveSet, Outcome, Status, Turtle, Types, Value, primitive,
 };
-use logoc_world::{AgentSet, Form, Snapshot, World};
+use logoc_world::{AgentSet, Snapshot, World};
 
 /// A network in the making.
 pub struct Builder {
@@ -16,13 +17,9 @@ pub struct Builder {
 
 impl Builder {
     pub fn new(turtles: &AgentSet, links: &AgentSet) -> Outcome<Builder> {
-        let breed = |set: &AgentSet, types: Types, complaint: &str| match set.form() {
-            Form::Live(breed) if breed.types() == types => Ok(breed),
-            _ => Err(error(complaint)),
-        };
         Ok(Builder {
-            turtle_breed: breed(turtles, Types::TURTLE_SET, "Expected input to be a turtle breed")?,
-            link_breed: breed(links, Types::LINK_SET, "Expected the last input to be a link breed.")?,
+            turtle_breed: turtle_breed(turtles)?,
+            link_breed: link_breed(links)?,
             turtles: Vec::new(),
         })
     }
@@ -71,13 +68,6 @@ impl Builder {
     }
 }
 
-fn at_least(count: f64, least: i32, things: &str) -> Outcome<usize> {
-    if (count as i32) < least {
-        refuse!("The number of {things} in the generated network must be at least {least}.");
-    }
-    Ok(count as i32 as usize)
-}
-
 fn probability(chance: f64, name: &str) -> Outcome<f64> {
     if !(0.0..=1.0).contains(&chance) {
         refuse!("The {name} probability must be between 0 and 1.");
@@ -86,7 +76,8 @@ fn probability(chance: f64, name: &str) -> Outcome<f64> {
 }
 
 /// Makes so many turtles, and links each pair with the given probability (Erdős and Rényi).
-#[primitive("nw:generate-random", inputs = [TURTLE_SET, LINK_SET, NUMBER, NUMBER, COMMAND_BLOCK | OPTIONAL], block_agents = "-T--")]
+#[primitive("nw:generate-random", inputs = [TURTLE_SET, LINK_SET, NUMBER, NUMBER, COMMAND_BLOCK | OPTIONAL], block_agents = "-T--",
+    prechecks = checks::BY_COUNT)]
 fn generate_random(
     world: &mut World,
     caller: Caller<Agent>,
@@ -110,7 +101,8 @@ fn generate_random(
 }
 
 /// Makes so many turtles, each of which links to so many earlier ones, in proportion to their links (Barabási and Albert).
-#[primitive("nw:generate-preferential-attachment", inputs = [TURTLE_SET, LINK_SET, NUMBER, NUMBER, COMMAND_BLOCK | OPTIONAL], block_agents = "-T--")]
+#[primitive("nw:generate-preferential-attachment", inputs = [TURTLE_SET, LINK_SET, NUMBER, NUMBER, COMMAND_BLOCK | OPTIONAL], block_agents = "-T--",
+    prechecks = checks::BY_COUNT)]
 fn generate_preferential_attachment(
     world: &mut World,
     caller: Caller<Agent>,
@@ -146,7 +138,8 @@ fn generate_preferential_attachment(
 }
 
 /// Makes a ring of turtles, each linked to so many on either side, and moves each link with the given probability.
-#[primitive("nw:generate-watts-strogatz", inputs = [TURTLE_SET, LINK_SET, NUMBER, NUMBER, NUMBER, COMMAND_BLOCK | OPTIONAL], block_agents = "-T--")]
+#[primitive("nw:generate-watts-strogatz", inputs = [TURTLE_SET, LINK_SET, NUMBER, NUMBER, NUMBER, COMMAND_BLOCK | OPTIONAL], block_agents = "-T--",
+    prechecks = checks::BY_NEIGHBORHOOD)]
 #[expect(clippy::too_many_arguments, reason = "they are the primitive's inputs")]
 fn generate_watts_strogatz(
     world: &mut World,
@@ -159,10 +152,8 @@ fn generate_watts_strogatz(
     block: &Value,
 ) -> Outcome {
     let mut builder = Builder::new(turtles, links)?;
-    let (count, reach) = (at_least(count, 1, "nodes")?, reach as i32 as usize);
-    if reach > (count - 1) / 2 {
-        refuse!("Neighborhood size must be less than half the number of turtles.");
-    }
+    let count = at_least(count, 1, "nodes")?;
+    let reach = neighborhood(count, reach)?;
     let chance = probability(chance, "rewire")?;
     if count * reach > logoc_world::limits::AGENTS {
         refuse!("A network of {} links is over the limit of {}.", count * reach, logoc_world::limits::AGENTS);
@@ -187,7 +178,8 @@ fn lattice(rows: f64, columns: f64, wraps: bool) -> Outcome<Lattice> {
 }
 
 /// Makes a grid of so many rows and columns of turtles, each linked to its four neighbours. True joins its edges.
-#[primitive("nw:generate-lattice-2d", inputs = [TURTLE_SET, LINK_SET, NUMBER, NUMBER, BOOLEAN, COMMAND_BLOCK | OPTIONAL], block_agents = "-T--")]
+#[primitive("nw:generate-lattice-2d", inputs = [TURTLE_SET, LINK_SET, NUMBER, NUMBER, BOOLEAN, COMMAND_BLOCK | OPTIONAL], block_agents = "-T--",
+    prechecks = checks::BY_GRID)]
 #[expect(clippy::too_many_arguments, reason = "they are the primitive's inputs")]
 fn generate_lattice(
     world: &mut World,
@@ -210,7 +202,8 @@ fn generate_lattice(
 }
 
 /// As `nw:generate-lattice-2d`, with one more link from each turtle. The higher the exponent, the nearer it ends (Kleinberg).
-#[primitive("nw:generate-small-world", inputs = [TURTLE_SET, LINK_SET, NUMBER, NUMBER, NUMBER, BOOLEAN, COMMAND_BLOCK | OPTIONAL], block_agents = "-T--")]
+#[primitive("nw:generate-small-world", inputs = [TURTLE_SET, LINK_SET, NUMBER, NUMBER, NUMBER, BOOLEAN, COMMAND_BLOCK | OPTIONAL], block_agents = "-T--",
+    prechecks = checks::BY_GRID)]
 #[expect(clippy::too_many_arguments, reason = "they are the primitive's inputs")]
 fn generate_small_world(
     world: &mut World,
@@ -256,13 +249,8 @@ impl Figure {
         let least = match self {
             Figure::Ring => 3,
             Figure::Star => 1,
-            Figure::Wheel(None) if builder.is_directed(world) => {
-                refuse!("Expected input to be an undirected link breed")
-            }
-            Figure::Wheel(Some(_)) if !builder.is_directed(world) => {
-                refuse!("Expected input to be a directed link breed")
-            }
-            Figure::Wheel(_) => 4,
+            Figure::Wheel(None) => checks::undirected_breeds(world, turtles, links).map(|()| 4)?,
+            Figure::Wheel(Some(_)) => checks::directed_breeds(world, turtles, links).map(|()| 4)?,
         };
         let count = at_least(count, least, "nodes")?;
         builder.add_turtles(world, count)?;
@@ -278,9 +266,10 @@ impl Figure {
 }
 
 macro_rules! figures {
-    ($($(#[$help:meta])* $function:ident: $name:literal, $figure:expr;)*) => {$(
+    ($($(#[$help:meta])* $function:ident: $name:literal, $figure:expr, $breeds:ident;)*) => {$(
         $(#[$help])*
-        #[primitive($name, inputs = [TURTLE_SET, LINK_SET, NUMBER, COMMAND_BLOCK | OPTIONAL], block_agents = "-T--")]
+        #[primitive($name, inputs = [TURTLE_SET, LINK_SET, NUMBER, COMMAND_BLOCK | OPTIONAL], block_agents = "-T--",
+            prechecks = [(1, &checks::FIRST_BREED), (2, &checks::$breeds)])]
         fn $function(world: &mut World, caller: Caller<Agent>, turtles: &AgentSet, links: &AgentSet, count: f64, block: &Value) -> Outcome {
             $figure.build(world, turtles, links, count)?.finish(world, caller, block)
         }
@@ -289,13 +278,13 @@ macro_rules! figures {
 
 figures! {
     /// Makes so many turtles, each linked to the next and the last to the first.
-    generate_ring: "nw:generate-ring", Figure::Ring;
+    generate_ring: "nw:generate-ring", Figure::Ring, BREEDS;
     /// Makes so many turtles, with the first linked to all the others.
-    generate_star: "nw:generate-star", Figure::Star;
+    generate_star: "nw:generate-star", Figure::Star, BREEDS;
     /// Makes so many turtles: a ring, and a hub that is linked to all of it.
-    generate_wheel: "nw:generate-wheel", Figure::Wheel(None);
+    generate_wheel: "nw:generate-wheel", Figure::Wheel(None), UNDIRECTED_BREEDS;
     /// As `nw:generate-wheel`, with directed links whose spokes lead to the hub.
-    generate_wheel_inward: "nw:generate-wheel-inward", Figure::Wheel(Some(true));
+    generate_wheel_inward: "nw:generate-wheel-inward", Figure::Wheel(Some(true)), DIRECTED_BREEDS;
     /// As `nw:generate-wheel`, with directed links whose spokes lead from the hub.
-    generate_wheel_outward: "nw:generate-wheel-outward", Figure::Wheel(Some(false));
+    generate_wheel_outward: "nw:generate-wheel-outward", Figure::Wheel(Some(false)), DIRECTED_BREEDS;
 }

@@ -1,6 +1,7 @@
 //! Networks of turtles and links.
 
 mod algorithms;
+mod checks;
 mod context;
 mod files;
 mod generators;

@@ -2,7 +2,7 @@
 
 use super::Color;
 use crate::extensions::refuse;
-use logoc_core::{Agent, Caller, List, Outcome, Value, primitive};
+use logoc_core::{Agent, Caller, List, Outcome, Value, primitive, routine};
 use logoc_formats::model::{LinkVariable, PatchVariable, TurtleVariable};
 use logoc_world::World;
 
@@ -103,6 +103,11 @@ fn agent_color(world: &World, agent: Agent) -> Outcome<Color> {
     })
 }
 
+#[routine(effects = PURE)]
+fn require_color(color: &Value) -> Outcome {
+    Color::of(color).map(drop)
+}
+
 /// Declares the four primitives of an aspect, in a module of its own.
 macro_rules! aspect {
     ($module:ident, $aspect:expr, $about:literal, $own:literal, $set:literal, $of:literal, $with:literal) => {
@@ -128,7 +133,7 @@ macro_rules! aspect {
             }
 
             #[doc = concat!("The colour on the left as a list, with another ", $about, ".")]
-            #[primitive($with, inputs = [NUMBER | LIST, NUMBER], infix = 10)]
+            #[primitive($with, inputs = [NUMBER | LIST, NUMBER], infix = 10, prechecks = [(1, &super::REQUIRE_COLOR)])]
             fn with(color: &Value, amount: f64) -> Outcome<List> {
                 $aspect.with(color, amount)
             }

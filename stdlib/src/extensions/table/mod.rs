@@ -6,7 +6,9 @@ mod map;
 use super::stored::{Identity, Stored};
 use super::{error, limits, object, refuse};
 use logoc_core::heap::Printer;
-use logoc_core::{Agent, Caller, Closure, Failure, List, Object, Outcome, Shared, Types, Value, primitive};
+use logoc_core::{
+    Agent, Caller, Closure, Failure, List, Object, Outcome, Shared, Types, Value, primitive, routine,
+};
 use logoc_world::{AgentSet, Snapshot, World};
 use map::Map;
 use std::any::Any;
@@ -132,6 +134,17 @@ fn check_key(world: &World, key: &Value) -> Outcome {
     )
 }
 
+#[routine(effects = PURE)]
+fn require_table(world: &World, input: &Value) -> Outcome {
+    table(world, input).map(drop)
+}
+
+#[routine(effects = PURE)]
+fn require_key(world: &World, input: &Value, key: &Value) -> Outcome {
+    require_table(world, input)?;
+    check_key(world, key)
+}
+
 #[cold]
 fn missing(world: &World, key: &Value) -> Failure {
     error(format_args!("No value for {} in table.", world.display(key)))
@@ -144,25 +157,26 @@ fn make(world: &mut World) -> Shared<Table> {
 }
 
 /// The value under a key. It is an error if there is none.
-#[primitive("table:get", effects = READS_STATE)]
+#[primitive("table:get", effects = READS_STATE, prechecks = [(1, &REQUIRE_TABLE)])]
 fn get(world: &World, input: &Value, key: &Value) -> Outcome<Value> {
     table(world, input)?.map.borrow().get(key).cloned().ok_or_else(|| missing(world, key))
 }
 
 /// The value under a key, or the last input if there is none.
-#[primitive("table:get-or-default", effects = READS_STATE)]
+#[primitive("table:get-or-default", effects = READS_STATE, prechecks = [(1, &REQUIRE_TABLE)])]
 fn get_or_default(world: &World, input: &Value, key: &Value, default: &Value) -> Outcome<Value> {
     Ok(table(world, input)?.map.borrow().get(key).unwrap_or(default).clone())
 }
 
 /// Whether a table has a value under a key.
-#[primitive("table:has-key?", effects = READS_STATE)]
+#[primitive("table:has-key?", effects = READS_STATE, prechecks = [(1, &REQUIRE_TABLE)])]
 fn has_key(world: &World, input: &Value, key: &Value) -> Outcome<bool> {
     Ok(table(world, input)?.map.borrow().get(key).is_some())
 }
 
 /// Stores a value under a key: a number, a string, true, false or a list of such.
-#[primitive("table:put", effects = READS_STATE | WRITES_STATE)]
+#[primitive("table:put", effects = READS_STATE | WRITES_STATE,
+    prechecks = [(1, &REQUIRE_TABLE), (2, &REQUIRE_KEY)])]
 fn put(world: &World, input: &Value, key: &Value, value: Value) -> Outcome {
     let table = table(world, input)?;
     check_key(world, key)?;
@@ -170,7 +184,7 @@ fn put(world: &World, input: &Value, key: &Value, value: Value) -> Outcome {
 }
 
 /// Takes a key and its value out of a table, if it is there.
-#[primitive("table:remove", effects = READS_STATE | WRITES_STATE)]
+#[primitive("table:remove", effects = READS_STATE | WRITES_STATE, prechecks = [(1, &REQUIRE_TABLE)])]
 fn remove(world: &World, input: &Value, key: &Value) -> Outcome {
     table(world, input)?.map.borrow_mut().remove(key);
     Ok(())

@@ -3,6 +3,7 @@
 use super::document::Fault;
 use super::{no_such_file, store, unreadable};
 use crate::extensions::nw::algorithms::shapes::{self, Pair};
+use crate::extensions::nw::checks::BREED_AFTER_NAME;
 use crate::extensions::nw::context::Network;
 use crate::extensions::nw::generators::Builder;
 use crate::extensions::{hash_order, matrix, read_file};
@@ -28,7 +29,8 @@ fn read(text: &str) -> Result<(usize, Vec<Pair>), Fault> {
 }
 
 /// Adds a turtle for each row of an adjacency matrix in a file, and a link for each entry that is not zero.
-#[primitive("nw:load-matrix", inputs = [STRING, TURTLE_SET, LINK_SET, COMMAND_BLOCK | OPTIONAL], block_agents = "-T--")]
+#[primitive("nw:load-matrix", inputs = [STRING, TURTLE_SET, LINK_SET, COMMAND_BLOCK | OPTIONAL], block_agents = "-T--",
+    prechecks = [(2, &BREED_AFTER_NAME)])]
 fn load_matrix(
     world: &mut World,
     caller: Caller<Agent>,

@@ -12,6 +12,7 @@ mod import;
 mod syntax;
 mod vna;
 
+use super::checks;
 use super::context::Network;
 use super::generators::Builder;
 use crate::extensions::{error, read_file, refuse, write_file};
@@ -117,7 +118,8 @@ fn store(world: &World, name: &str, text: &str) -> Outcome {
 }
 
 /// Adds the network in a .dl, .gdf, .gexf, .gml or .vna file, with these breeds where the file names none.
-#[primitive("nw:load", inputs = [STRING, TURTLE_SET, LINK_SET, COMMAND_BLOCK | OPTIONAL], block_agents = "-T--", effects = EVERYTHING | OPENS_PROGRAM)]
+#[primitive("nw:load", inputs = [STRING, TURTLE_SET, LINK_SET, COMMAND_BLOCK | OPTIONAL], block_agents = "-T--", effects = EVERYTHING | OPENS_PROGRAM,
+    evaluated_first = [1, 2], prechecks = checks::BEFORE_NAME)]
 fn load(
     world: &mut World,
     caller: Caller<Agent>,
@@ -126,7 +128,8 @@ fn load(
     links: &AgentSet,
     block: &Value,
 ) -> Outcome {
-    Format::of(name, "load")?.load(world, caller, name, Builder::new(turtles, links)?, block)
+    let builder = Builder::new(turtles, links)?;
+    Format::of(name, "load")?.load(world, caller, name, builder, block)
 }
 
 /// Writes the network to a .dl, .gdf, .gexf, .gml or .vna file.
@@ -151,7 +154,8 @@ fn save_graphml(world: &mut World, name: &str) -> Outcome {
 macro_rules! named_formats {
     ($($format:ident, $about:literal: $load:ident $load_name:literal, $save:ident $save_name:literal;)*) => {$(
         #[doc = concat!("As `nw:load`, for a ", $about, " file of any name.")]
-        #[primitive($load_name, inputs = [STRING, TURTLE_SET, LINK_SET, COMMAND_BLOCK | OPTIONAL], block_agents = "-T--", effects = EVERYTHING | OPENS_PROGRAM)]
+        #[primitive($load_name, inputs = [STRING, TURTLE_SET, LINK_SET, COMMAND_BLOCK | OPTIONAL], block_agents = "-T--", effects = EVERYTHING | OPENS_PROGRAM,
+            evaluated_first = [1, 2], prechecks = checks::BEFORE_NAME)]
         fn $load(world: &mut World, caller: Caller<Agent>, name: &str, turtles: &AgentSet, links: &AgentSet, block: &Value) -> Outcome {
             Format::$format.load(world, caller, name, Builder::new(turtles, links)?, block)
         }
