@@ -139,6 +139,19 @@ impl<'a> Lexer<'a> {
     }
 }
 
+/// Why code could not use a name that comes from elsewhere, such as a widget's.
+pub fn why_not_a_name(name: &str) -> Option<&'static str> {
+    if !name.chars().all(is_name_character) {
+        return Some("it holds a space or another character that a name cannot have");
+    }
+    match Lexer::new(FileId::default(), name).next()? {
+        _ if spelling::starts_as_number(name) => Some("it begins as a number does"),
+        Ok((_, Token::Word | Token::Breed, _)) if name != "->" => None,
+        Ok((_, Token::Constant(_), _)) => Some("it is a constant"),
+        _ => Some("it is a keyword"),
+    }
+}
+
 /// The error for a character that is no part of the language, unless it is white space.
 fn foreign(character: char) -> Option<Diagnostic> {
     let error = Diagnostic::error("This non-standard character is not allowed.");

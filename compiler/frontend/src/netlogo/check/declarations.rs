@@ -7,7 +7,7 @@ use logoc_formats::model::{
     Breed, Global, LinkVariable, PatchVariable, Schema, TurtleVariable, canonical_name,
 };
 use logoc_syntax::limits::REPORTED_ERRORS;
-use logoc_syntax::netlogo::{BreedKind, Declaration, DeclarationKind};
+use logoc_syntax::netlogo::{BreedKind, Declaration, DeclarationKind, why_not_a_name};
 use logoc_syntax::{Diagnostic, Sources};
 use rustc_hash::FxHashSet;
 
@@ -122,15 +122,20 @@ impl Gatherer<'_> {
         for widget in &project.model.widgets {
             let Some((name, setting)) = widget.kind.setting() else { continue };
             let name = canonical_name(name).into_owned();
+            let place =
+                || format!("the widget on line {} of {} has that name", widget.line, project.model.name);
+            if let Some(cause) = why_not_a_name(&name) {
+                let message = format!("{} cannot name a variable, because {cause}", name.to_uppercase());
+                self.errors.push(Diagnostic::error(message).note(place()));
+                continue;
+            }
             match self.names.taken(&name) {
                 // Of two widgets for one variable, the later sets it last.
                 Some(&Word { meaning: Meaning::Variable(Variable::Global(index)), .. }) => {
                     self.schema.globals[index].setting = Some(setting);
                 }
                 Some(earlier) => {
-                    let place =
-                        format!("the widget on line {} of {} has that name", widget.line, project.model.name);
-                    self.errors.push(Diagnostic::error(earlier.already_there(&name)).note(place));
+                    self.errors.push(Diagnostic::error(earlier.already_there(&name)).note(place()))
                 }
                 None => {
                     let variable = Variable::Global(self.schema.globals.len());
