@@ -1,4 +1,4 @@
-//! The widgets of a `.nlogo` file: a paragraph each, a field a line. Older releases wrote fewer fields.
+//! The widgets of a `.nlogo` file: a kind, and then a field a line. Older releases wrote fewer fields.
 
 use logoc_formats::Literal;
 use logoc_formats::model::{
@@ -13,7 +13,7 @@ use crate::netlogo::parse_literal;
 /// `start` is the line of the separator above the section.
 pub fn read(lines: &[Line], model: &mut Model, start: u32) -> Result<(), Fault> {
     let mut view = None;
-    for lines in paragraphs(lines) {
+    for lines in paragraphs(lines).flat_map(records) {
         let record = Record(lines);
         let kind = match lines[0].text.trim() {
             "GRAPHICS-WINDOW" => {
@@ -52,6 +52,37 @@ pub fn read(lines: &[Line], model: &mut Model, start: u32) -> Result<(), Fault> 
     }
     model.view = view.ok_or_else(|| Fault::new("it has no view (GRAPHICS-WINDOW), so no world", start))?;
     Ok(())
+}
+
+/// How many lines a widget has in any release. Among them are all that may spell a kind of widget, as a label may.
+fn least_length(kind: &str) -> usize {
+    match kind {
+        "GRAPHICS-WINDOW" => 21,
+        "PLOT" => 14,
+        "SLIDER" => 11,
+        "CHOOSER" | "CHOICE" => 9,
+        "BUTTON" | "MONITOR" | "SWITCH" => 8,
+        "INPUTBOX" => 7,
+        "TEXTBOX" | "CC-WINDOW" => 6,
+        _ => 5,
+    }
+}
+
+/// The widgets of a paragraph. NetLogo puts a blank line after each, but early previews and some tools do not.
+fn records<'a, 'b>(mut rest: &'b [Line<'a>]) -> impl Iterator<Item = &'b [Line<'a>]> {
+    let is_filled = |line: &Line| !line.text.trim().is_empty();
+    let opens_widget = |lines: &[Line]| {
+        lines[0].text.trim().starts_with(char::is_alphabetic)
+            && lines[1..].iter().all(|line| line.read::<f64>().is_ok())
+    };
+    std::iter::from_fn(move || {
+        rest = &rest[rest.iter().position(is_filled)?..];
+        let least = least_length(rest[0].text.trim()).min(rest.len());
+        let length = rest[least..].windows(5).position(opens_widget).map_or(rest.len(), |more| least + more);
+        let record = rest.split_off(..length)?;
+        let filled = record.iter().rposition(is_filled)? + 1;
+        Some(&record[..filled.max(least)])
+    })
 }
 
 const FONT_SIZE: f64 = 11.0;
