@@ -1,7 +1,7 @@
 //! Values that the command line gives to a model's widgets.
 
-use logoc_formats::Literal;
 use logoc_formats::model::{Constraint, InputKind, Schema};
+use logoc_formats::{Literal, spelling};
 use logoc_lab::Cell;
 use logoc_syntax::Diagnostic;
 use logoc_syntax::netlogo::parse_literal;
@@ -37,10 +37,23 @@ pub fn value_for(name: &str, text: &str, constraint: Option<&Constraint>) -> Res
     let literal = parse_literal(text);
     let bare = Literal::Text(text.to_owned());
     let is_allowed = |value: &Literal| constraint.is_none_or(|constraint| allows(constraint, value));
+    let start = text.trim_start();
+    let may_be_bare = match constraint {
+        Some(Constraint::Chooser(_)) => true,
+        // Code may begin with a string.
+        Some(Constraint::Input(InputKind::Reporter | InputKind::Commands)) => {
+            !start.starts_with('"') || spelling::string(start).is_ok()
+        }
+        Some(_) => !start.starts_with('"'),
+        None => !start.starts_with(['[', '"']),
+    };
     match literal {
         Ok(value) if is_allowed(&value) => Ok(value),
-        _ if is_allowed(&bare) && (constraint.is_some() || !text.trim_start().starts_with(['[', '"'])) => {
-            Ok(bare)
+        _ if may_be_bare && is_allowed(&bare) => Ok(bare),
+        Err(fault) if start.starts_with('"') => {
+            let cause = fault.message.trim_end_matches('.');
+            Err(Diagnostic::error(format!("cannot set {name} to {text}. {cause}."))
+                .help(r#"within double quotes, write \\ for a backslash and \" for a quote"#))
         }
         _ => Err(refusal(name, text, constraint)),
     }
@@ -78,7 +91,7 @@ pub fn spelled(value: &Literal) -> String {
     match value {
         Literal::Text(text) => {
             let mut spelled = String::new();
-            logoc_formats::spelling::write_string(&mut spelled, text);
+            spelling::write_string(&mut spelled, text);
             spelled
         }
         Literal::List(items) => format!("[{}]", items.iter().map(spelled).collect::<Vec<_>>().join(" ")),

@@ -20,6 +20,8 @@ fn wrong_settings_are_refused_before_any_step() {
         ("densty=1", "did you mean `density`?"),
         ("density=high", "Value must be a number."),
         ("season=autumn", r#"Value must be one of: ["dry" "wet spring" 3]"#),
+        (r#"'place="C:\Moor"'"#, "Illegal character after backslash"),
+        (r#"'place="moor'"#, "Closing double quote is missing"),
         ("burned=1", "ordinary global"),
         ("density", "NAME=VALUE"),
     ] {
