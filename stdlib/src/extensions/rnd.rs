@@ -279,3 +279,63 @@ fn weighted_n_of_list_with_repeats(
     let weights = weigh_items(world, (caller, myself), items, reporter, wanted.min(1))?;
     Ok(repeated(&weights, wanted, &mut world.context.generator).map(|index| items[index].clone()).collect())
 }
+
+/// What the first `rnd`, for NetLogo 5, chose among: the items of a list, or the members of a set in shuffled order.
+fn candidates(world: &mut World, source: &Value) -> List {
+    match source.cast::<AgentSet>() {
+        Some(set) => world.shuffled_members(set).iter().copied().map(Value::from).collect(),
+        None => source.as_list().cloned().unwrap_or_else(List::empty),
+    }
+}
+
+/// `rnd:weighted-one-of` as NetLogo 5 had it: for a list or an agentset, with a task that is given each candidate.
+#[primitive("rnd:__weighted-one-of-old", inputs = [LIST | AGENTSET, REPORTER])]
+fn weighted_one_of_old(
+    world: &mut World,
+    caller: Caller<Agent>,
+    myself: Myself,
+    source: &Value,
+    task: &Closure,
+) -> Outcome<Value> {
+    if source.cast::<AgentSet>().is_some_and(|set| !world.any(set)) {
+        return Ok(Value::NOBODY);
+    }
+    let items = candidates(world, source);
+    weighted_one_of_list(world, caller, myself, &items, task)
+}
+
+/// `rnd:weighted-n-of` as NetLogo 5 had it.
+#[primitive("rnd:__weighted-n-of-old", inputs = [NUMBER, LIST | AGENTSET, REPORTER], result = LIST | AGENTSET,
+    prechecks = [(1, &COUNT_OF_AGENTS)])]
+fn weighted_n_of_old(
+    world: &mut World,
+    caller: Caller<Agent>,
+    myself: Myself,
+    wanted: f64,
+    source: &Value,
+    task: &Closure,
+) -> Outcome<Value> {
+    count_of_agents(wanted)?;
+    let items = candidates(world, source);
+    let chosen = weighted_n_of_list(world, caller, myself, wanted, &items, task)?;
+    Ok(match source.cast::<AgentSet>() {
+        Some(set) => Snapshot::new(set.types(), chosen.iter().filter_map(Value::as_agent).collect()).into(),
+        None => chosen.into(),
+    })
+}
+
+/// `rnd:weighted-n-of-with-repeats` as NetLogo 5 had it.
+#[primitive("rnd:__weighted-n-of-with-repeats-old", inputs = [NUMBER, LIST | AGENTSET, REPORTER],
+    prechecks = [(1, &COUNT_OF_REPEATED_AGENTS)])]
+fn weighted_n_of_with_repeats_old(
+    world: &mut World,
+    caller: Caller<Agent>,
+    myself: Myself,
+    wanted: f64,
+    source: &Value,
+    task: &Closure,
+) -> Outcome<List> {
+    count_of_repeated_agents(wanted)?;
+    let items = candidates(world, source);
+    weighted_n_of_list_with_repeats(world, caller, myself, wanted, &items, task)
+}

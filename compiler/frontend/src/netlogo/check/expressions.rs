@@ -172,6 +172,9 @@ impl<'a> Parser<'a> {
             Meaning::Let | Meaning::Set | Meaning::Obsolete => return Err(Failure::NoReporter(name)),
             Meaning::Task => return Ok(self.task(syntax, name, cursor)?),
             _ if syntax.is_command() || stands_for_reporter => return Ok(self.concise(word, name)?),
+            _ if let Some(first) = self.first_rnd_word(word) => {
+                return Ok(self.weighted_choice([first, word], name, cursor)?);
+            }
             _ => {}
         }
         let kind = if syntax.left.is_none() {

@@ -6,6 +6,7 @@ mod constants;
 mod declarations;
 mod expressions;
 mod names;
+mod old_rnd;
 mod parser;
 mod releases;
 mod shape;
