@@ -203,10 +203,13 @@ impl World {
         self.network.between.len() < self.links.counts[0]
     }
 
-    /// The link with these ends and exactly this breed.
+    /// The link with these ends and exactly this breed. A file can give two turtles an undirected link each way, and
+    /// then the order of the ends tells them apart.
     #[inline]
     pub fn find_link(&self, from: Turtle, to: Turtle, breed: LiveSet) -> Option<Link> {
-        self.links_to(from, to, breed).find(|&link| self.link(link).breed == breed)
+        let mut found = self.links_to(from, to, breed).filter(|&link| self.link(link).breed == breed);
+        let first = found.next()?;
+        if self.link(first).end1 == from { Some(first) } else { found.next().or(Some(first)) }
     }
 
     /// Checks that links of this breed and sort may be made, which settles the sort of unbreeded links.
@@ -255,6 +258,20 @@ impl World {
         {
             return Ok(None);
         }
+        self.add_link(end1, end2, breed).map(Some)
+    }
+
+    /// The link from one living turtle to another, and whether it is new. Even an undirected one the other way round
+    /// does not count.
+    pub fn find_or_add_link(&mut self, end1: Turtle, end2: Turtle, breed: LiveSet) -> Outcome<(Link, bool)> {
+        match self.find_link(end1, end2, breed).filter(|&link| self.link(link).end1 == end1) {
+            Some(link) => Ok((link, false)),
+            None => Ok((self.add_link(end1, end2, breed)?, true)),
+        }
+    }
+
+    #[inline]
+    fn add_link(&mut self, end1: Turtle, end2: Turtle, breed: LiveSet) -> Outcome<Link> {
         self.links.make_room(1)?;
         let link = self.links.occupy(breed, |links, link| LinkRow {
             tie_mode: self.texts.none.clone(),
@@ -271,7 +288,7 @@ impl World {
             handle: link.bits(),
         });
         self.attach(link);
-        Ok(Some(link))
+        Ok(link)
     }
 
     fn attach(&mut self, link: Link) {

@@ -3,8 +3,8 @@
 use super::Format;
 use crate::extensions::nw::algorithms::Edge;
 use crate::extensions::nw::context::Network;
-use logoc_core::{Types, Value};
-use logoc_world::{World, color};
+use logoc_core::{Outcome, Types, Value};
+use logoc_world::{Style, World, color};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Kind {
@@ -39,6 +39,17 @@ pub struct Column {
     pub cells: Vec<Option<String>>,
 }
 
+impl Column {
+    /// Whether every cell can be read as the column's kind.
+    pub fn is_uniform(&self) -> bool {
+        self.cells.iter().flatten().all(|cell| match self.kind {
+            Kind::Double => super::syntax::number(cell, 0).is_ok(),
+            Kind::Boolean => ["true", "false", "0", "1"].contains(&cell.as_str()),
+            Kind::String => true,
+        })
+    }
+}
+
 /// The variables of all the turtles, or of all the links. Outside GraphML, colour is not among the columns.
 #[derive(Default)]
 pub struct Sheet {
@@ -53,7 +64,7 @@ impl Sheet {
         rows: usize,
         names: impl Iterator<Item = &'a str>,
         value: impl Fn(usize, usize) -> Option<&'a Value>,
-    ) -> Sheet {
+    ) -> Outcome<Sheet> {
         let mut sheet = Sheet::default();
         for (variable, name) in names.enumerate() {
             let values = || (0..rows).map(|row| value(row, variable));
@@ -65,18 +76,26 @@ impl Sheet {
             let mut kinds = values().flatten().map(Kind::of);
             let first =
                 kinds.next().filter(|&first| format == Format::GraphMl || kinds.all(|kind| kind == first));
-            let text = |value: &Value| match value.as_list() {
-                Some(_) if format != Format::GraphMl => world.readable(value),
-                _ => world.display(value),
+            let text = |value: &Value| {
+                let (mut text, is_list) = (String::new(), value.as_list().is_some());
+                let style = if is_list && format != Format::GraphMl { Style::Readable } else { Style::Plain };
+                world.write_value(&mut text, value, style).map(|()| text)
             };
-            let cells = values().map(|value| value.map(text)).collect();
-            sheet.columns.push(Column {
-                name: name.to_uppercase(),
-                kind: first.unwrap_or(Kind::String),
-                cells,
-            });
+            let cells = values().map(|value| value.map(text).transpose()).collect::<Outcome<_>>()?;
+            sheet.add(Column { name: name.to_uppercase(), kind: first.unwrap_or(Kind::String), cells });
         }
-        sheet
+        Ok(sheet)
+    }
+
+    /// A breed's variable may hide one of the same name, and then takes its place in the rows of that breed.
+    fn add(&mut self, column: Column) {
+        let Some(earlier) = self.columns.iter_mut().find(|earlier| earlier.name == column.name) else {
+            return self.columns.push(column);
+        };
+        for (cell, later) in earlier.cells.iter_mut().zip(column.cells).filter(|(_, later)| later.is_some()) {
+            earlier.kind = if earlier.kind == column.kind { column.kind } else { Kind::String };
+            *cell = later;
+        }
     }
 
     /// The cells that a row has, each with its column.
@@ -111,7 +130,7 @@ pub struct Export<'a> {
 }
 
 impl<'a> Export<'a> {
-    pub fn new(world: &World, network: &'a Network, format: Format) -> Export<'a> {
+    pub fn new(world: &World, network: &'a Network, format: Format) -> Outcome<Export<'a>> {
         let (schema, Network { turtles, links, graph, .. }) = (world.schema(), network);
         let space = if format == Format::GraphMl { " " } else { "-" };
         let of_turtle = |row: usize, index| {
@@ -120,7 +139,7 @@ impl<'a> Export<'a> {
         let of_link = |row: usize, index| {
             world.link_owns(links[row], index).then(|| world.link_variable(links[row], index))
         };
-        Export {
+        Ok(Export {
             identifiers: turtles
                 .iter()
                 .map(|&turtle| world.agent_name(turtle.into()).replace(' ', space))
@@ -131,7 +150,7 @@ impl<'a> Export<'a> {
                 turtles.len(),
                 schema.turtle_variables().chain(schema.breed_variables()),
                 of_turtle,
-            ),
+            )?,
             edges: &graph.edges,
             links: Sheet::new(
                 world,
@@ -139,9 +158,17 @@ impl<'a> Export<'a> {
                 links.len(),
                 schema.link_variables().chain(schema.link_breed_variables()),
                 of_link,
-            ),
+            )?,
             is_directed: graph.is_directed(),
-        }
+        })
+    }
+
+    /// Whether two edges have the same ends, to a reader that takes all edges to be of the graph's own sort.
+    pub fn has_parallel_edges(&self) -> bool {
+        let mut seen = rustc_hash::FxHashSet::default();
+        !self.edges.iter().all(|&Edge { ends: [from, to], .. }| {
+            seen.insert(if self.is_directed { (from, to) } else { (from.min(to), from.max(to)) })
+        })
     }
 
     /// The identifiers of a link's ends.

@@ -43,8 +43,13 @@ pub fn read(text: &str) -> Result<Document, Fault> {
                     syntax::color(cell).into_iter().for_each(|color| attributes.set(row, name, color))
                 }
                 "label" => attributes.set(row, name, cell.as_str().into()),
-                "weight" if *keys == 2 => attributes.set(row, name, syntax::typed(cell, None)),
-                _ => attributes.set(row, name, syntax::typed(cell, Some(kind))),
+                "weight" if *keys == 2 => match syntax::typed(cell, None) {
+                    weight if weight.is_number() => {
+                        attributes.set(row, name, syntax::typed_with_singles(cell, "float"))
+                    }
+                    other => attributes.set(row, name, other),
+                },
+                _ => attributes.set(row, name, syntax::typed_with_singles(cell, kind)),
             }
         }
         if *keys == 2 {

@@ -33,12 +33,16 @@ fn read_attributes(
             .unwrap_or(identifier);
         attributes.declare(name);
         if let Some(text) = given.or_else(|| elements(declaration, "default").next()?.text()) {
-            attributes.set(row, name, syntax::typed(text, declaration.attribute("type").or(Some("string"))));
+            attributes.set(
+                row,
+                name,
+                syntax::typed_with_singles(text, declaration.attribute("type").unwrap_or("string")),
+            );
         }
     }
-    for (name, kind) in [("label", "string"), ("weight", "double")] {
+    for (name, kind) in [("label", "string"), ("weight", "float")] {
         if let Some(text) = element.attribute(name) {
-            attributes.set(row, name, syntax::typed(text, Some(kind)));
+            attributes.set(row, name, syntax::typed_with_singles(text, kind));
         }
     }
     let channels =
@@ -113,6 +117,11 @@ pub fn write(out: &mut String, export: &Export) -> fmt::Result {
             "<edge id=\"{row}\" source=\"{source}\" target=\"{target}\" type=\"{}\"",
             sort(edge.directed)
         )?;
+        if let Some(weight) =
+            export.links.cell(row, "WEIGHT").filter(|&cell| cell == export.links.weight(row))
+        {
+            write!(out, " weight=\"{weight}\"")?;
+        }
         write_body(out, &export.links, row)?;
         writeln!(out, "</edge>")?;
     }

@@ -6,6 +6,10 @@ use super::syntax::{self, elements, escaped, required};
 use roxmltree::Node;
 use std::fmt::{self, Write};
 
+/// Other programs refuse a value that is not of its key's type, so mixed values are declared strings. The key's
+/// description then has this, and the type to try first.
+const WHERE_POSSIBLE: &str = "where possible, ";
+
 struct Key<'a> {
     identifier: &'a str,
     name: &'a str,
@@ -19,10 +23,11 @@ fn keys<'a>(root: Node<'a, 'a>, domain: &str) -> Result<Vec<Key<'a>>, Fault> {
     let read = |key: Node<'a, 'a>| {
         let identifier = required(key, "id")?;
         let default = elements(key, "default").next().map(|default| default.text().unwrap_or_default());
+        let preferred = elements(key, "desc").find_map(|about| about.text()?.strip_prefix(WHERE_POSSIBLE));
         Ok(Key {
             identifier,
             name: key.attribute("attr.name").unwrap_or(identifier),
-            kind: key.attribute("attr.type"),
+            kind: preferred.or(key.attribute("attr.type")),
             default,
         })
     };
@@ -69,9 +74,10 @@ pub fn read(text: &str) -> Result<Document, Fault> {
 }
 
 pub fn write(out: &mut String, export: &Export) -> fmt::Result {
-    let write_data = |out: &mut String, sheet: &Sheet, row| {
-        sheet.cells(row).try_for_each(|(column, cell)| {
-            writeln!(out, "<data key=\"{}\">{}</data>", escaped(&column.name), escaped(cell))
+    let write_data = |out: &mut String, domain: &str, sheet: &Sheet, row: usize| {
+        sheet.columns.iter().enumerate().try_for_each(|(index, column)| match &column.cells[row] {
+            Some(cell) => writeln!(out, "<data key=\"{domain}{index}\">{}</data>", escaped(cell)),
+            None => Ok(()),
         })
     };
     writeln!(
@@ -79,22 +85,27 @@ pub fn write(out: &mut String, export: &Export) -> fmt::Result {
         "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<graphml xmlns=\"http://graphml.graphdrawing.org/xmlns\">"
     )?;
     for (domain, sheet) in [("node", &export.turtles), ("edge", &export.links)] {
-        for column in &sheet.columns {
+        for (index, column) in sheet.columns.iter().enumerate() {
             let (name, kind) = (escaped(&column.name), column.kind.name());
-            writeln!(out, "<key id=\"{name}\" for=\"{domain}\" attr.name=\"{name}\" attr.type=\"{kind}\"/>")?;
+            write!(out, "<key id=\"{domain}{index}\" for=\"{domain}\" attr.name=\"{name}\"")?;
+            if column.is_uniform() {
+                writeln!(out, " attr.type=\"{kind}\"/>")?;
+            } else {
+                writeln!(out, " attr.type=\"string\"><desc>{WHERE_POSSIBLE}{kind}</desc></key>")?;
+            }
         }
     }
     writeln!(out, "<graph edgedefault=\"{}directed\">", if export.is_directed { "" } else { "un" })?;
     for (row, identifier) in export.identifiers.iter().enumerate() {
         writeln!(out, "<node id=\"{}\">", escaped(identifier))?;
-        write_data(out, &export.turtles, row)?;
+        write_data(out, "node", &export.turtles, row)?;
         writeln!(out, "</node>")?;
     }
-    for (row, edge) in export.edges.iter().enumerate() {
+    // An edge does not state its own direction, since few programs take a mixed graph. Its breed tells.
+    for row in 0..export.edges.len() {
         let [source, target] = export.ends(row).map(escaped);
-        let exception = if edge.directed == export.is_directed { "" } else { " directed=\"false\"" };
-        writeln!(out, "<edge source=\"{source}\" target=\"{target}\"{exception}>")?;
-        write_data(out, &export.links, row)?;
+        writeln!(out, "<edge source=\"{source}\" target=\"{target}\">")?;
+        write_data(out, "edge", &export.links, row)?;
         writeln!(out, "</edge>")?;
     }
     writeln!(out, "</graph>\n</graphml>")

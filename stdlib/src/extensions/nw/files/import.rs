@@ -56,13 +56,22 @@ fn converted(name: &str, value: Option<&Value>) -> Option<Value> {
     }
 }
 
-/// Gives the edges whose direction their breed overrode. A value that a variable cannot hold is passed over.
+/// The edges that did not become links just as the file has them, each as `source->target`.
+#[derive(Default)]
+pub struct Irregular {
+    /// Their breed overrode their direction.
+    pub contrary: Vec<String>,
+    /// They fell on the link of an earlier edge.
+    pub repeated: Vec<String>,
+}
+
+/// A value that a variable cannot hold is passed over.
 pub fn create(
     world: &mut World,
     document: &Document,
     format: Format,
     builder: &mut Builder,
-) -> Outcome<Vec<String>> {
+) -> Outcome<Irregular> {
     let model = world.model.clone();
     let schema = &model.schema;
     let nodes = Columns::new(
@@ -83,28 +92,36 @@ pub fn create(
     let weight =
         link_variables.iter().position(|&name| name == "weight").filter(|_| format != Format::GraphMl);
     let weight_column = document.edges.names.get_index_of("weight");
-    let mut contrary = Vec::new();
+    let mut irregular = Irregular::default();
     for (row, tie) in document.ties.iter().enumerate() {
         let breed = edges.breed(row, &schema.link_breeds).map_or(builder.link_breed, LiveSet::link_breed);
         if world.directedness(breed).is_none() {
             world.set_unbreeded_directedness(Some(tie.directed.unwrap_or(document.directed_by_default)));
         }
         let directed = world.directedness(breed) == Some(true);
+        let name = || tie.ends.map(|end| document.identifiers[end].as_str()).join("->");
         // In GDF, an edge that says nothing is undirected.
         if tie.directed == Some(!directed) && !(directed && format == Format::Gdf) {
-            contrary.push(tie.ends.map(|end| document.identifiers[end].as_str()).join("->"));
+            irregular.contrary.push(name());
         }
         let [source, target] = tie.ends.map(|end| builder.turtles[end]);
         let both_ways = directed && tie.directed.is_none() && format != Format::GraphMl;
+        let mut is_lost = false;
         for (from, to) in [(source, target)].into_iter().chain(both_ways.then_some((target, source))) {
-            let Some(link) = world.create_link_as_given(from, to, breed)? else { continue };
+            let (link, is_new) = world.find_or_add_link(from, to, breed)?;
+            // A symmetric matrix names each pair of links twice, which loses nothing unless the values differ.
+            is_lost |= !is_new && !both_ways;
             let unweighted = weight_column.and_then(|column| document.edges.get(row, column)).is_none();
-            for (variable, value) in
-                edges.assignments(row).chain(weight.filter(|_| unweighted).zip(Some(1.0.into())))
-            {
+            let default = weight.filter(|_| unweighted);
+            let given = edges.assignments(row).filter(|&(variable, _)| Some(variable) != default);
+            for (variable, value) in given.chain(default.zip(Some(1.0.into()))) {
+                let old = (!is_new && world.link_owns(link, variable))
+                    .then(|| world.link_variable(link, variable).clone());
                 _ = world.set_link_variable(link, variable, value);
+                is_lost |= old.is_some_and(|old| !world.equal(&old, world.link_variable(link, variable)));
             }
         }
+        irregular.repeated.extend(is_lost.then(name));
     }
-    Ok(contrary)
+    Ok(irregular)
 }

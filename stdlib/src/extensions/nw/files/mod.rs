@@ -3,6 +3,7 @@
 mod adjacency;
 mod dl;
 mod document;
+mod entities;
 mod export;
 mod gdf;
 mod gexf;
@@ -18,6 +19,7 @@ use super::generators::Builder;
 use crate::extensions::{error, read_file, refuse, write_file};
 use document::{Document, Fault};
 use export::Export;
+use import::Irregular;
 use logoc_core::{Agent, Caller, Failure, LiveSet, Outcome, Value, primitive};
 use logoc_world::{AgentSet, World};
 
@@ -74,7 +76,13 @@ impl Format {
             _ => format!("The file {name} cannot be found."),
         })?;
         let document = self.read(&text).map_err(|fault| unreadable(name, fault))?;
-        let contrary = import::create(world, &document, self, &mut builder)?;
+        let Irregular { contrary, repeated } = import::create(world, &document, self, &mut builder)?;
+        if let Some(first) = repeated.first() {
+            world.context.console.note(&format!(
+                "warning: {name}: edges that share a link with an earlier edge, and replace its values: {}, the first being {first}",
+                repeated.len()
+            ))?;
+        }
         builder.finish(world, caller, block)?;
         if !contrary.is_empty() {
             refuse!(
@@ -96,8 +104,10 @@ impl Format {
             Format::Vna => vna::write,
         };
         let mut text = String::new();
-        Network::with(world, |world, network| write(&mut text, &Export::new(world, network, self)))
-            .expect("a string takes any text");
+        Network::with(world, |world, network| {
+            Export::new(world, network, self)
+                .map(|export| write(&mut text, &export).expect("a string takes any text"))
+        })?;
         store(world, name, &text)
     }
 }

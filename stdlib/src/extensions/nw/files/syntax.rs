@@ -27,6 +27,15 @@ pub fn typed(text: &str, kind: Option<&str>) -> Value {
     value.unwrap_or_else(|| text.into())
 }
 
+/// As `typed`, for the formats that NetLogo reads through Gephi, where a `float` has single precision.
+pub fn typed_with_singles(text: &str, kind: &str) -> Value {
+    let single = text.trim().parse().ok().filter(|single: &f32| single.is_finite());
+    match single {
+        Some(single) if kind.eq_ignore_ascii_case("float") => f64::from(single).into(),
+        _ => typed(text, Some(kind)),
+    }
+}
+
 /// A list of channels, from `#rrggbb`, `r,g,b` or one packed number.
 pub fn color(text: &str) -> Option<Value> {
     let packed = match text.strip_prefix('#') {
@@ -95,7 +104,7 @@ pub fn escaped(text: &str) -> String {
             '"' => out.push_str("&quot;"),
             '\t' | '\n' | '\r' => _ = write!(out, "&#{};", u32::from(character)),
             // XML cannot spell the other control characters at all.
-            ..' ' => out.push(char::REPLACEMENT_CHARACTER),
+            ..' ' | '\u{FFFE}' | '\u{FFFF}' => out.push(char::REPLACEMENT_CHARACTER),
             _ => out.push(character),
         }
         out

@@ -43,7 +43,10 @@ pub fn read(text: &str) -> Result<Document, Fault> {
                 let row = document.edge(source, target);
                 for (name, cell) in cells.skip(2) {
                     match name {
-                        "strength" => document.edges.set(row, "weight", syntax::number(cell, line)?.into()),
+                        "strength" => {
+                            syntax::number(cell, line)?;
+                            document.edges.set(row, "weight", syntax::typed_with_singles(cell, "float"));
+                        }
                         _ => document.edges.set(row, name, cell.into()),
                     }
                 }
