@@ -16,6 +16,8 @@ pub enum Error {
     /// The bytes are in no format that is read.
     UnknownFormat,
     Damaged(String),
+    /// A TIFF file of a sort that is not read, and why.
+    UnusualTiff(String),
     Write {
         path: PathBuf,
         cause: io::Error,
@@ -38,7 +40,10 @@ impl fmt::Display for Error {
                 height.min(1e15),
                 PICTURE_PIXELS / 1_000_000
             ),
-            Self::UnknownFormat => write!(out, "it is not a PNG, JPEG, GIF or BMP picture"),
+            Self::UnknownFormat => write!(out, "it is not a PNG, JPEG, GIF, BMP or TIFF picture"),
+            Self::UnusualTiff(cause) => {
+                write!(out, "the picture is a sort of TIFF that is not read: {cause}")
+            }
             Self::Damaged(cause) => write!(out, "the picture is damaged: {cause}"),
             Self::Write { path, cause } => {
                 write!(out, "cannot write {}: {}", path.display(), describe(cause))

@@ -23,6 +23,7 @@ mod symbol;
 #[cfg(test)]
 mod tests;
 mod text;
+mod tiff;
 
 pub use canvas::Canvas;
 pub use color::Color;

@@ -37,7 +37,7 @@ pub struct Photo {
 }
 
 impl Photo {
-    /// Reads PNG, JPEG, GIF (its first frame) or BMP, telling them apart by their contents.
+    /// Reads PNG, JPEG, BMP, or the first picture of a GIF or TIFF, telling them apart by their contents.
     pub fn decode(bytes: &[u8]) -> Result<Self, Error> {
         decode(bytes).map(|(picture, _)| Self::from(picture))
     }
@@ -137,14 +137,25 @@ fn mix_truncating([top_left, top_right, bottom_left, bottom_right]: [i64; 4], ac
 }
 
 /// Linear light, from 0 to 1, as an sRGB sample.
-fn brighten(light: f64) -> u8 {
+pub fn brighten(light: f64) -> u8 {
     let level = if light <= 0.003_130_8 { 12.92 * light } else { 1.055 * light.powf(1.0 / 2.4) - 0.055 };
     (255.0 * level).round() as u8
 }
 
+/// The width and height that a file states, if a picture can have them.
+pub fn checked_size((width, height): (u32, u32)) -> Result<(u32, u32), Error> {
+    if Image::checked_size(width.into(), height.into())? != (width, height) {
+        return Err(Error::Damaged("it has no pixels".to_owned()));
+    }
+    Ok((width, height))
+}
+
 fn decode(bytes: &[u8]) -> Result<(DynamicImage, ImageFormat), Error> {
-    let format =
-        ::image::guess_format(bytes).ok().filter(ImageFormat::reading_enabled).ok_or(Error::UnknownFormat)?;
+    let format = match ::image::guess_format(bytes) {
+        Ok(ImageFormat::Tiff) => return Ok((crate::tiff::decode(bytes)?, ImageFormat::Tiff)),
+        Ok(format) if format.reading_enabled() => format,
+        _ => return Err(Error::UnknownFormat),
+    };
     let damaged = |error: ImageError| match error {
         ImageError::IoError(_) => Error::Damaged("it ends too soon".to_owned()),
         other => Error::Damaged(other.to_string().trim_end().to_owned()),
@@ -154,10 +165,7 @@ fn decode(bytes: &[u8]) -> Result<(DynamicImage, ImageFormat), Error> {
     let mut reader = ImageReader::with_format(Cursor::new(bytes), format);
     reader.limits(limits);
     let decoder = reader.into_decoder().map_err(damaged)?;
-    let (width, height) = decoder.dimensions();
-    if Image::checked_size(width.into(), height.into())? != (width, height) {
-        return Err(Error::Damaged("it has no pixels".to_owned()));
-    }
+    checked_size(decoder.dimensions())?;
     Ok((DynamicImage::from_decoder(decoder).map_err(damaged)?, format))
 }
 

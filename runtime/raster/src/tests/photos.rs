@@ -1,6 +1,7 @@
 use std::io::Cursor;
 
 use ::image::{DynamicImage, GrayImage, ImageFormat, Luma, Rgb, RgbImage};
+use ::tiff::encoder::{Compression, TiffEncoder, colortype};
 use proptest::prelude::*;
 
 use super::{RED, seeded};
@@ -47,6 +48,47 @@ fn scaling_rounds_as_java_does() {
     let photo = Photo { width: 3, height: 2, pixels }.fitted(5, 5).unwrap();
     let reds: Vec<u8> = photo.pixels.iter().map(|pixel| pixel.red).collect();
     assert_eq!(reds, [0, 101, 254, 112, 17, 40, 86, 154, 116, 90, 101, 61, 3, 121, 200, 0, 0, 0, 0, 0]);
+}
+
+fn tiff<C: colortype::ColorType>(compression: Compression, pixel: &[C::Inner]) -> Vec<u8>
+where
+    C::Inner: Copy,
+    [C::Inner]: ::tiff::encoder::TiffValue,
+{
+    let mut bytes = Cursor::new(Vec::new());
+    let mut encoder = TiffEncoder::new(&mut bytes).unwrap().with_compression(compression);
+    encoder.write_image::<C>(3, 2, &pixel.repeat(6)).unwrap();
+    bytes.into_inner()
+}
+
+#[test]
+fn a_tiff_gives_the_colours_that_java_does() {
+    for (bytes, expected) in [
+        (tiff::<colortype::RGB8>(Compression::Lzw, &[1, 2, 3]), Color::rgb(1, 2, 3)),
+        (tiff::<colortype::RGB16>(Compression::Uncompressed, &[257, 0, 65535]), Color::rgb(1, 0, 255)),
+        (tiff::<colortype::RGBA8>(Compression::Packbits, &[9, 8, 7, 6]), Color::rgb(9, 8, 7).with_alpha(6)),
+        (tiff::<colortype::Gray8>(Compression::Lzw, &[128]), Color::rgb(188, 188, 188)),
+        (tiff::<colortype::CMYK8>(Compression::Lzw, &[255, 127, 0, 0]), Color::rgb(0, 188, 255)),
+    ] {
+        assert_eq!(Photo::sample(&bytes, 3, 2).unwrap().pixels, [expected; 6]);
+    }
+    let heights = tiff::<colortype::Gray32Float>(Compression::Uncompressed, &[812.5]);
+    assert!(matches!(Photo::decode(&heights), Err(Error::UnusualTiff(_))));
+}
+
+#[test]
+fn a_tiff_damaged_anywhere_is_refused_or_read_whole() {
+    let whole = tiff::<colortype::RGB8>(Compression::Uncompressed, &[1, 2, 3]);
+    for (place, byte) in
+        (0..whole.len()).flat_map(|place| [0, 1, 2, 3, 4, 5, 6, 16].map(|byte| (place, byte)))
+    {
+        let mut bytes = whole.clone();
+        bytes[place] = byte;
+        match Photo::decode(&bytes) {
+            Ok(photo) => assert_eq!(photo.pixels.len(), (photo.width * photo.height) as usize),
+            Err(error) => assert!(error.to_string().contains("picture")),
+        }
+    }
 }
 
 #[test]
