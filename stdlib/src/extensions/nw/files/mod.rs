@@ -53,6 +53,9 @@ impl Format {
     }
 
     fn read(self, text: &str) -> Result<Document, Fault> {
+        if text.trim().is_empty() {
+            return Err(Fault::new(1, "it is empty"));
+        }
         match self {
             Format::Dl => dl::read(text),
             Format::Gdf => gdf::read(text),
