@@ -66,7 +66,7 @@ pub struct World {
     pub plots: Plots,
     pub output: String,
     pub drawing: Drawing,
-    /// Called after `reset-ticks` and `tick` have updated the plots.
+    /// Called after `reset-ticks` and `tick` have updated the plots, and when `tick-advance` passes a whole tick.
     pub tick_observer: Option<TickObserver>,
 }
 

@@ -55,9 +55,21 @@ fn clear_ticks(world: &mut World) {
 /// Starts the tick counter at 0, then sets up and updates the plots.
 #[primitive("reset-ticks", agents = "O---")]
 fn reset_ticks(world: &mut World) -> Outcome {
+    start_ticks(world)?;
+    announce_tick(world)
+}
+
+/// As `reset-ticks`, but `--every` and `--frames` take no row or frame.
+#[primitive("__start-ticks", agents = "O---")]
+fn start_ticks(world: &mut World) -> Outcome {
     world.ticks = 0.0;
     world.setup_plots()?;
-    world.update_plots()?;
+    world.update_plots()
+}
+
+/// Lets `--every` and `--frames` take their row or frame. `system-dynamics-setup` ends with it, once the stocks are set.
+#[primitive("__announce-tick", agents = "O---")]
+fn announce_tick(world: &mut World) -> Outcome {
     world.announce_tick()
 }
 
@@ -81,13 +93,14 @@ fn tick(world: &mut World) -> Outcome {
 }
 
 /// Adds any amount that is not negative to the tick counter, without updating the plots.
-#[primitive("tick-advance", agents = "O---", effects = READS_STATE | WRITES_STATE)]
+#[primitive("tick-advance", agents = "O---")]
 fn tick_advance(world: &mut World, amount: f64) -> Outcome {
     if amount < 0.0 {
         fail!("Cannot advance the tick counter by a negative amount.");
     }
-    world.ticks = super::complaint::finite(ticks(world)? + amount)?;
-    Ok(())
+    let before = ticks(world)?;
+    world.ticks = super::complaint::finite(before + amount)?;
+    if world.ticks.floor() > before.floor() { world.announce_tick() } else { Ok(()) }
 }
 
 /// Sets the least and greatest pxcor, then pycor. If they change, the world is emptied and gets new patches.

@@ -107,12 +107,12 @@ impl Diagram {
 
         let names: Vec<&str> = globals.iter().map(|global| global.name.as_str()).collect();
         writeln!(code, "globals [ {} dt ]", names.join(" "))?;
-        writeln!(code, "to system-dynamics-setup\n  reset-ticks\n  set dt {:?}", self.time_step)?;
+        writeln!(code, "to system-dynamics-setup\n  __start-ticks\n  set dt {:?}", self.time_step)?;
         for Formula { name, reporter } in globals {
             writeln!(code, "  set {name} {reporter}")?;
         }
 
-        writeln!(code, "end\nto system-dynamics-go")?;
+        writeln!(code, "  __announce-tick\nend\nto system-dynamics-go")?;
         for Formula { name, .. } in variables.iter().copied().chain(flows.iter().map(|flow| &flow.rate)) {
             writeln!(code, "  let local-{name} {name}")?;
         }
