@@ -181,11 +181,13 @@ impl<T: Content + Clone> Kind<T> {
 
     fn save(&self, world: &mut World, name: &str, file: &str) -> Outcome {
         let path = paths::find_for_writing(&world.context.directory, file).map_err(error)?;
+        crate::file_log::note_write(&world.context, &path);
         self.with(world, name, |table| table.save(&path, &ModelValues))
     }
 
     fn load(&self, world: &mut World, name: &str, file: &str) -> Outcome {
         let path = paths::find(&world.context.directory, file).map_err(error)?;
+        crate::file_log::note_read(&world.context, &path);
         Table::load(&path, &ModelValues).map(|table| self.put(world, name, table))
     }
 }

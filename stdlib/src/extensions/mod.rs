@@ -19,6 +19,9 @@ use logoc_formats::{paths, text};
 use logoc_world::World;
 use std::io::{self, Write};
 
+use crate::file_log::{note_read, note_write};
+use crate::netlogo::exception::Exception;
+
 /// What `clear-all` does to the extensions.
 pub(crate) fn clear(world: &mut World) {
     stored::restart_numbering(&mut world.context);
@@ -28,7 +31,7 @@ pub(crate) fn clear(world: &mut World) {
 
 #[cold]
 fn error(message: impl std::fmt::Display) -> Failure {
-    Failure::error(format!("Extension exception: {message}"))
+    Exception::Extension.saying(format!("Extension exception: {message}"))
 }
 
 /// Returns an extension's runtime error.
@@ -52,7 +55,8 @@ fn object<'a, T: Object>(world: &World, input: &'a Value, sort: &str) -> Outcome
 /// The text of a file that the model names. `missing` words the error if there is none.
 fn read_file(world: &World, name: &str, missing: impl FnOnce() -> String) -> Outcome<String> {
     let path = paths::find(&world.context.directory, name).map_err(TextError::Io);
-    path.and_then(|path| text::read(&path)).map_err(|cause| match cause {
+    let read = |path: std::path::PathBuf| text::read(&path).inspect(|_| note_read(&world.context, &path));
+    path.and_then(read).map_err(|cause| match cause {
         TextError::Io(cause) if cause.kind() == io::ErrorKind::NotFound => error(missing()),
         _ => error(format_args!("Couldn't open file: {name}: {cause}")),
     })
@@ -60,6 +64,7 @@ fn read_file(world: &World, name: &str, missing: impl FnOnce() -> String) -> Out
 
 fn write_file(world: &World, name: &str, text: &str) -> io::Result<()> {
     let path = paths::find_for_writing(&world.context.directory, name)?;
+    note_write(&world.context, &path);
     paths::replace(&path, |writer| writer.write_all(text.as_bytes()))
 }
 

@@ -118,6 +118,7 @@ fn open(file: Receiver, arguments: &[Value], open: impl FnOnce(&str) -> io::Resu
 fn open_for_writing(context: &Context, file: Receiver, arguments: &[Value], append: bool) -> Outcome<f64> {
     open(file, arguments, |name| {
         let path = paths::find_for_writing(&context.directory, name)?;
+        crate::file_log::note_write(context, &path);
         let mut file =
             OpenOptions::new().create(true).write(true).append(append).truncate(!append).open(path)?;
         // So that `tell` is right. A pipe has no end to go to.
@@ -130,7 +131,9 @@ fn open_for_writing(context: &Context, file: Receiver, arguments: &[Value], appe
 #[primitive("File.ropen")]
 fn ropen(context: &mut Context, file: Receiver, arguments: &[Value]) -> Outcome<f64> {
     open(file, arguments, |name| {
-        let mut reader = BufReader::new(fs::File::open(paths::find(&context.directory, name)?)?);
+        let path = paths::find(&context.directory, name)?;
+        let mut reader = BufReader::new(fs::File::open(&path)?);
+        crate::file_log::note_read(context, &path);
         match reader.fill_buf()? {
             start if start.starts_with(BYTE_ORDER_MARK) => reader.consume(BYTE_ORDER_MARK.len()),
             [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..] => {

@@ -77,6 +77,7 @@ fn run_file(context: &mut Context, name: &str) -> Outcome<bool> {
         }
     };
     late.folders.push(path.parent().unwrap_or(&working).to_owned());
+    crate::file_log::note_read(context, &path);
     let outcome = run_text(
         context,
         &text,

@@ -4,12 +4,14 @@ use logoc_core::maths::LARGEST_EXACT_INTEGER;
 use logoc_core::{Failure, Integer, Outcome, Types, Value, number, routine};
 use logoc_world::World;
 
+use super::exception::Exception;
+
 /// "NAME expected input to be ... but got ... instead."
 #[cold]
 pub fn wrong_type(world: &World, name: &str, wanted: Types, got: &Value) -> Failure {
     let got = world.describe(got);
     let (name, wanted) = (name.to_uppercase(), wanted.with_article());
-    Failure::error(format!("{name} expected input to be {wanted} but got {got} instead."))
+    Exception::ArgumentType.saying(format!("{name} expected input to be {wanted} but got {got} instead."))
 }
 
 /// As [`wrong_type`], for the checks in generated code.
@@ -27,7 +29,8 @@ fn complain_for_extension(world: &World, got: &Value, wanted: Integer, _name: &s
     } else {
         format!("the {} {} instead.", logoc_world::type_name(got), world.display(got))
     };
-    Failure::error(format!("Extension exception: Expected this input to be {wanted} but got {got}"))
+    Exception::Extension
+        .saying(format!("Extension exception: Expected this input to be {wanted} but got {got}"))
 }
 
 /// Declares complaints that name fewer kinds of agent than the check lets through.

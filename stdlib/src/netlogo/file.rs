@@ -11,6 +11,7 @@ use logoc_world::World;
 
 use super::io::Manner;
 use super::literal::Reader;
+use crate::file_log::{note_read, note_write};
 
 #[derive(Default)]
 struct Files {
@@ -53,6 +54,12 @@ impl OpenFile {
             _ => Ok(()),
         }
     }
+
+    fn close(mut self) -> Outcome {
+        self.flush()?;
+        let Access::Writing(writer) = &self.access else { return Ok(()) };
+        paths::check_written(writer.get_ref()).map_err(|error| cannot("write", &self.path, &error))
+    }
 }
 
 #[cold]
@@ -65,6 +72,10 @@ pub fn path_for_reading(context: &Context, name: &str) -> Outcome<PathBuf> {
 }
 
 pub fn path_for_writing(world: &World, name: &str) -> Outcome<PathBuf> {
+    exact_path(world, name).inspect(|path| note_write(&world.context, path))
+}
+
+fn exact_path(world: &World, name: &str) -> Outcome<PathBuf> {
     paths::find_for_writing(&world.context.directory, name)
         .and_then(|path| std::path::absolute(Path::new(".").join(path)))
         .map_err(|error| cannot("use", name.as_ref(), &error))
@@ -73,7 +84,7 @@ pub fn path_for_writing(world: &World, name: &str) -> Outcome<PathBuf> {
 /// The text of a file that a program names.
 pub fn read_text(context: &Context, name: &str) -> Outcome<String> {
     let path = path_for_reading(context, name)?;
-    text::read(&path).map_err(|error| match error {
+    text::read(&path).inspect(|_| note_read(context, &path)).map_err(|error| match error {
         TextError::Io(error) if error.kind() == ErrorKind::NotFound => {
             Failure::error(format!("The file {} cannot be found", path.display()))
         }
@@ -104,6 +115,10 @@ fn input(context: &mut Context) -> Outcome<&mut Input> {
 
 /// The current file, which is made if this is the first thing written to it.
 fn output(context: &mut Context) -> Outcome<(&Path, &mut BufWriter<File>)> {
+    if let OpenFile { path, access: Access::Undecided } = current(context)? {
+        let path = path.clone();
+        note_write(context, &path);
+    }
     let OpenFile { path, access } = current(context)?;
     if let Access::Undecided = access {
         let file = File::options().append(true).create(true).open(&*path);
@@ -129,7 +144,7 @@ fn append(world: &mut World, manner: Manner, value: &Value) -> Outcome {
 /// Makes a file the current one, to be read from its start or written at its end.
 #[primitive("file-open", effects = WRITES_STATE)]
 fn file_open(world: &mut World, name: &str) -> Outcome {
-    let path = path_for_writing(world, name)?;
+    let path = exact_path(world, name)?;
     let files = world.context.state::<Files>();
     let known = files.open.iter().position(|file| file.path == path).map(|index| files.open.remove(index));
     files.open.push(known.unwrap_or(OpenFile { path, access: Access::Undecided }));
@@ -142,7 +157,7 @@ fn file_open(world: &mut World, name: &str) -> Outcome {
 fn file_close(context: &mut Context) -> Outcome {
     let files = context.state::<Files>();
     let had_current = std::mem::take(&mut files.has_current);
-    files.open.pop_if(|_| had_current).map_or(Ok(()), |mut file| file.flush())
+    files.open.pop_if(|_| had_current).map_or(Ok(()), OpenFile::close)
 }
 
 /// Closes every open file.
@@ -150,7 +165,7 @@ fn file_close(context: &mut Context) -> Outcome {
 /// A run ends with this too, so that a full disk is reported.
 #[primitive("file-close-all", effects = WRITES_STATE)]
 pub fn close_all(context: &mut Context) -> Outcome {
-    std::mem::take(context.state::<Files>()).open.iter_mut().try_for_each(OpenFile::flush)
+    std::mem::take(context.state::<Files>()).open.into_iter().try_for_each(OpenFile::close)
 }
 
 /// Makes sure that what was written to the current file has reached it.

@@ -5,6 +5,7 @@ pub mod color;
 pub mod comparison;
 pub mod complaint;
 pub mod control;
+pub mod exception;
 pub mod export;
 pub mod file;
 mod hubnet;

@@ -17,18 +17,31 @@ use super::export::OUTPUT_PIECE;
 use super::literal::{Complaint, Reader};
 use super::{file, picture, random};
 use crate::extensions::stored;
+use crate::file_log;
 use rows::Rows;
 use sections::{Sections, Title};
+
+/// The file whose saved generator is in use, unless the run wrote that file itself.
+#[derive(Default)]
+pub struct RestoredGenerator(pub Option<String>);
 
 /// Clears everything, then restores a run from a file that `export-world` wrote.
 #[primitive("import-world", agents = "O---", effects = EVERYTHING | OPENS_PROGRAM)]
 pub fn import_world(world: &mut World, name: &str) -> Outcome {
     let text = file::read_text(&world.context, name)?;
-    for (warning, line) in restore(world, name, &text)? {
+    let warnings = restore(world, name, &text)?;
+    if !warnings.contains_key(NO_GENERATOR)
+        && !file_log::was_written(&world.context, &file::path_for_reading(&world.context, name)?)
+    {
+        world.context.state::<RestoredGenerator>().0 = Some(name.to_owned());
+    }
+    for (warning, line) in warnings {
         world.context.console.note(&format!("warning: {name}, line {line}: {warning}"))?;
     }
     Ok(())
 }
+
+const NO_GENERATOR: &str = "there is no RANDOM STATE, so the generator is left as it was";
 
 /// Each thing that was left out, with the first line to which it applies.
 pub type Warnings = IndexMap<String, usize>;
@@ -73,11 +86,7 @@ impl Importer<'_> {
         self.extensions(sections.rows(Title::Extensions));
         match generator {
             Some(generator) => *self.world.main_generator_mut() = generator,
-            None => {
-                _ = self
-                    .warnings
-                    .insert("there is no RANDOM STATE, so the generator is left as it was".into(), 1)
-            }
+            None => _ = self.warnings.insert(NO_GENERATOR.into(), 1),
         }
         if sections.seems_cut_off() {
             self.warn("the file ends here, before its EXTENSIONS section, and may have been cut off".into());

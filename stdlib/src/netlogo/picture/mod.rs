@@ -72,6 +72,7 @@ fn read(
         |cause: String| Failure::error(format!("{primitive}: cannot read {}: {cause}", path.display()));
     let bytes =
         logoc_raster::read_file(&path).map_err(|error| refused(logoc_formats::paths::describe(&error)))?;
+    crate::file_log::note_read(&world.context, &path);
     decode(&bytes).map_err(|error| refused(error.to_string()))
 }
 

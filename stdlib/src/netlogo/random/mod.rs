@@ -100,6 +100,7 @@ fn random_seed(
         fail!("{seed} is not in the allowable range for random seeds (-2147483648 to 2147483647)");
     };
     world.chosen_seed = Some(seed);
+    world.context.state::<super::import::RestoredGenerator>().0 = None;
     if caller == Agent::OBSERVER && asker.is_none() {
         world.seed(seed);
     } else {
