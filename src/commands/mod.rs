@@ -22,9 +22,27 @@ use crate::{executable, job, netlogo};
 /// Under a name that begins so, `logoc` is `logoc experiment`. nlrx runs a copy with more letters in its name.
 const NETLOGO_LAUNCHERS: [&str; 2] = ["netlogo-headless", "NetLogo_Console"];
 
+/// Whether the command line is one for NetLogo's launcher. R's logolink follows links before it runs that, so
+/// the flags must tell as well as the name.
+fn is_meant_for_netlogo(arguments: &[OsString]) -> bool {
+    let [program, rest @ ..] = arguments else { return false };
+    let name = Path::new(program).file_name().unwrap_or_default().to_string_lossy();
+    let is_launcher = NETLOGO_LAUNCHERS.iter().any(|launcher| name.starts_with(launcher));
+    let is_netlogos = |word: &OsString| {
+        let word = word.to_string_lossy().to_lowercase();
+        word == "--headless" || word.split('=').next() == Some("--model")
+    };
+    match rest.first() {
+        Some(first) if first == "experiment" || first == "merge" => false,
+        Some(first) if first.to_string_lossy().starts_with('-') => {
+            is_launcher || rest.iter().any(is_netlogos)
+        }
+        _ => is_launcher,
+    }
+}
+
 pub fn dispatch(mut arguments: Vec<OsString>, supervisor: &Supervisor) -> Result {
-    let name = arguments.first().and_then(|first| Path::new(first).file_name()).unwrap_or_default();
-    if NETLOGO_LAUNCHERS.iter().any(|launcher| name.to_string_lossy().starts_with(launcher)) {
+    if is_meant_for_netlogo(&arguments) {
         arguments.insert(1, "experiment".into());
     }
     if arguments.get(1).is_some_and(|first| first == "experiment") {
