@@ -6,7 +6,7 @@ use std::os::unix::ffi::{OsStrExt, OsStringExt};
 use std::path::PathBuf;
 
 use clap::{ArgMatches, Args, Command, FromArgMatches};
-use logoc_lab::{Kind, Output, Shard};
+use logoc_lab::{Expected, Kind, Output, Shard};
 
 use super::{Assignment, Bounds};
 
@@ -65,6 +65,8 @@ pub struct Experiment {
     #[command(flatten)]
     pub cluster: Cluster,
     #[command(flatten)]
+    pub hashes: Hashes,
+    #[command(flatten)]
     pub headless: Headless,
 }
 
@@ -113,6 +115,27 @@ pub struct Cluster {
     /// Print the Slurm scripts and submit nothing
     #[arg(long, requires = "slurm")]
     pub dry_run: bool,
+}
+
+/// For a job that waits in a queue, while the files may change.
+#[derive(Args, Clone, Debug)]
+pub struct Hashes {
+    /// Refuse unless the model has this hash, as a manifest gives it
+    #[arg(long, value_name = "HASH")]
+    model_hash: Option<String>,
+    /// Refuse unless the experiment has this hash
+    #[arg(long, value_name = "HASH")]
+    experiment_hash: Option<String>,
+}
+
+impl Hashes {
+    pub fn expected(&self, base_seed: Option<i64>) -> Expected {
+        Expected {
+            model_hash: self.model_hash.clone(),
+            experiment_hash: self.experiment_hash.clone(),
+            base_seed,
+        }
+    }
 }
 
 #[derive(Args, Clone, Debug)]
@@ -176,6 +199,11 @@ pub struct Merge {
     /// The joined output, of the same kind; - is standard output
     #[arg(short, long, value_name = "OUT", required_unless_present_any = Outputs::KINDS.map(|(flag, ..)| flag))]
     pub output: Option<PathBuf>,
+    /// Refuse shards that were run with another seed
+    #[arg(long, value_name = "N", allow_negative_numbers = true)]
+    pub seed: Option<i64>,
+    #[command(flatten)]
+    pub hashes: Hashes,
     #[command(flatten)]
     pub outputs: Outputs,
 }

@@ -51,7 +51,7 @@ pub fn run(session: &mut ModelSession) -> Result {
     for note in notes.into_iter().flatten().filter(|_| !job.quiet) {
         session.world.context.console.note(&note).map_err(unplaced)?;
     }
-    session.call(compiled.entry(&setup)?)?;
+    session.set_up(compiled.entry(&setup)?)?;
     if job.ticks == Some(0) {
         return Ok(());
     }

@@ -5,6 +5,7 @@ mod compile;
 mod default_job;
 pub mod experiment;
 mod late;
+mod overwritten;
 mod series;
 pub(crate) mod session;
 pub mod settings;

@@ -34,7 +34,7 @@ pub fn observe(world: &mut World, job: &Job, mut reports: Vec<Entry>) {
             let measure = |&entry| peek(world, entry).and_then(|value| cell(world, &value, Style::Plain));
             let cells = reports.iter().map(measure).collect::<Outcome<Vec<_>>>()?;
             let ticks = adds_ticks.then(|| number::to_string(world.ticks));
-            let line = row(ticks, cells.into_iter().map(|cell| (cell.kind, cell.text)));
+            let line = row(ticks, cells.iter().map(|cell| (cell.kind, cell.exact_text().to_owned())));
             let header = world.context.state::<Header>().0.take().unwrap_or_default();
             world.context.console.write(header + &line)?;
         }

@@ -3,7 +3,7 @@
 use std::hash::{BuildHasher, RandomState};
 use std::path::Path;
 
-use logoc_core::{Context, Entry, Failure, Outcome, Value, number};
+use logoc_core::{Context, Entry, Failure, Outcome, Value, View, number};
 use logoc_lab::{Cell, CellKind};
 use logoc_stdlib::netlogo::{export, file};
 use logoc_syntax::Sources;
@@ -11,6 +11,7 @@ use logoc_world::layout::TICKS_UNSET;
 use logoc_world::{Style, World};
 
 use super::checked::Fragment;
+use super::overwritten::{self, Given};
 use super::{Runnable, default_job, refusal, series, settings, words};
 use crate::arguments::{Exports, Job};
 use crate::exit::{Exit, ExitStatus, Result};
@@ -43,15 +44,20 @@ pub fn peek(world: &mut World, entry: Entry) -> Outcome<Value> {
     value
 }
 
+/// `style` is `Plain` or `Measured`, which leave strings bare.
 pub fn cell(world: &World, value: &Value, style: Style) -> Outcome<Cell> {
-    let kind = match value.view() {
-        logoc_core::View::Number(_) => CellKind::Number,
-        logoc_core::View::Text(_) => CellKind::Text,
-        _ => CellKind::Other,
+    let written = |style| {
+        let mut text = String::new();
+        world.write_value(&mut text, value, style).map(|()| text)
     };
-    let mut text = String::new();
-    world.write_value(&mut text, value, style)?;
-    Ok(Cell { kind, text })
+    match value.view() {
+        View::Number(_) => Ok(Cell::new(CellKind::Number, written(style)?)),
+        View::Text(_) => Ok(Cell::new(CellKind::Text, written(style)?)),
+        _ => match written(if style == Style::Measured { Style::Export } else { Style::Readable })? {
+            text if !text.contains('"') => Ok(Cell::new(CellKind::Other, text)),
+            text => Ok(Cell { kind: CellKind::Other, text: written(style)?, with_quotes: Some(text) }),
+        },
+    }
 }
 
 /// Words a failure, with the agent, the tick and the seed.
@@ -119,6 +125,18 @@ impl<'a> ModelSession<'a> {
     pub fn call(&mut self, entry: Entry) -> Result<Value> {
         call(&mut self.world, entry).map_err(|failure| self.explain(failure))
     }
+
+    /// Calls `setup`, and warns if it undoes a `--set` or the `--seed`.
+    pub fn set_up(&mut self, entry: Entry) -> Result {
+        let (job, schema) = (self.job, &self.model.compiled.model().schema);
+        if job.quiet {
+            return self.call(entry).map(drop);
+        }
+        let globals = job.settings.iter().filter_map(|setting| schema.global(&setting.name));
+        let given = Given::before_setup(&mut self.world, globals);
+        self.call(entry)?;
+        overwritten::tell_of_job(&mut self.world, &given, job).map_err(unplaced)
+    }
 }
 
 impl Session for ModelSession<'_> {
@@ -131,7 +149,12 @@ impl Session for ModelSession<'_> {
     }
 
     fn run_step(&mut self, label: &str, code: &str) -> Result {
-        self.call(self.model.compiled.entry(&Fragment::commands(label, code))?).map(drop)
+        let entry = self.model.compiled.entry(&Fragment::commands(label, code))?;
+        if code.trim().eq_ignore_ascii_case("setup") {
+            self.set_up(entry)
+        } else {
+            self.call(entry).map(drop)
+        }
     }
 
     /// An entry that is a reporter has its value shown.

@@ -68,6 +68,40 @@ fn rows_come_every_so_many_ticks_whatever_drives_them() {
 }
 
 #[test]
+fn rows_and_frames_follow_tick_advance() {
+    let folder = Folder::new();
+    let model =
+        "globals [ n ] to setup reset-ticks end to go set n n + 1 tick-advance 0 tick-advance 0.75 end";
+    folder.write("m.nls", model);
+    folder.shell("logoc build m.nls").succeeds();
+    for job in [
+        "logoc run m.nls --ticks 8",
+        "logoc run m.nls --opt-level 0 -e 'setup repeat 8 [ go ]'",
+        "./m --ticks 8",
+    ] {
+        let rows = folder.shell(&format!("{job} --every 2 --report n")).succeeds();
+        assert_eq!(rows, "ticks,n\n0,0\n2.25,3\n4.5,6\n6,8\n", "{job}");
+    }
+    assert_eq!(folder.shell("./m --ticks 8 --scale 0.1 --frames f && ls f | wc -l").succeeds(), "7\n");
+}
+
+#[test]
+fn the_first_row_of_system_dynamics_holds_the_stocks_first_values() {
+    let folder = Folder::copy_of(&repository("tests/programs/model-files"));
+    let steps = "-e 'system-dynamics-setup print upper while [ ticks < 2 ] [ system-dynamics-go ]'";
+    let printed =
+        folder.shell(&format!("logoc run system-dynamics.nlogo {steps} --every 1 --report upper")).succeeds();
+    let lines: Vec<&str> = printed.lines().collect();
+    assert!(lines.len() == 5 && lines[2] != "0" && lines[1] == format!("0,{}", lines[2]), "{printed}");
+}
+
+#[test]
+fn strings_inside_a_rows_lists_keep_their_quotes() {
+    let rows = run(r#"--ticks 0 --every 1 --report '["a b" "c"]'"#).succeeds();
+    assert_eq!(rows.lines().last(), Some(r#"0,"[""a b"" ""c""]""#));
+}
+
+#[test]
 fn reporting_does_not_change_the_run() {
     let last = |extra: &str| {
         run(&format!("--seed 1 -e 'setup repeat 3 [ go ] print random 1e9' {extra}")).succeeds()

@@ -6,7 +6,7 @@ use std::fs;
 use std::path::Path;
 
 use logoc_formats::Literal;
-use logoc_lab::{Axis, Kind, Measuring, Opened, Output, Plan, Study, Sweep, Values};
+use logoc_lab::{Axis, Kind, Measuring, Opened, Origin, Output, Plan, Study, Sweep, Values};
 
 fn open(folder: &Path, resume: bool) -> logoc_lab::Result<Opened> {
     let axis =
@@ -29,7 +29,7 @@ fn open(folder: &Path, resume: bool) -> logoc_lab::Result<Opened> {
     };
     let kinds = [Kind::Table, Kind::Tidy, Kind::Spreadsheet, Kind::Lists, Kind::Stats];
     let outputs = kinds.map(|kind| Output { kind, path: folder.join(format!("{kind:?}")) });
-    Sweep::open(study, outputs.to_vec(), resume, false)
+    Sweep::open(study, Origin::default(), outputs.to_vec(), resume, false)
 }
 
 /// Frames with right checksums, without which nothing would get past the first check. Each is spelled as a tag, a

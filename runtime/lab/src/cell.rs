@@ -1,37 +1,104 @@
 //! A value as the outputs show it.
 
 use logoc_core::number;
-use logoc_formats::Literal;
-use serde::{Deserialize, Serialize};
+use logoc_formats::{Literal, spelling};
+use serde::{Deserialize, Serialize, Serializer};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum CellKind {
     Number,
     /// A string, which may look like anything else.
     Text,
     Other,
+    /// A metric that failed. The text is NetLogo's marker.
+    Failed,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Deserialize)]
+#[serde(from = "Stored<String>")]
 pub struct Cell {
     pub kind: CellKind,
     /// As `print` gives it, but with agents as in an exported world.
     pub text: String,
+    /// If strings lie inside the value, the same with those in quotes.
+    pub with_quotes: Option<String>,
+}
+
+/// A cell in the journal, whose first version had the first three.
+#[derive(Serialize, Deserialize)]
+enum Stored<T> {
+    Number(T),
+    Text(T),
+    Other(T),
+    Failed(T),
+    HoldingStrings(T, T),
+}
+
+impl Serialize for Cell {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let stored = match (self.kind, &self.with_quotes) {
+            (_, Some(with_quotes)) => Stored::HoldingStrings(&self.text, with_quotes),
+            (CellKind::Number, None) => Stored::Number(&self.text),
+            (CellKind::Text, None) => Stored::Text(&self.text),
+            (CellKind::Other, None) => Stored::Other(&self.text),
+            (CellKind::Failed, None) => Stored::Failed(&self.text),
+        };
+        stored.serialize(serializer)
+    }
+}
+
+impl From<Stored<String>> for Cell {
+    fn from(stored: Stored<String>) -> Cell {
+        match stored {
+            Stored::Number(text) => Cell::new(CellKind::Number, text),
+            Stored::Text(text) => Cell::new(CellKind::Text, text),
+            Stored::Other(text) => Cell::new(CellKind::Other, text),
+            Stored::Failed(text) => Cell::new(CellKind::Failed, text),
+            Stored::HoldingStrings(text, with_quotes) => {
+                Cell { kind: CellKind::Other, text, with_quotes: Some(with_quotes) }
+            }
+        }
+    }
 }
 
 impl Cell {
+    pub fn new(kind: CellKind, text: String) -> Cell {
+        Cell { kind, text, with_quotes: None }
+    }
+
     pub fn of(value: &Literal) -> Cell {
-        let (kind, text) = match value {
-            Literal::Number(value) => (CellKind::Number, number::to_string(*value)),
-            Literal::Text(text) => (CellKind::Text, text.clone()),
-            Literal::Boolean(value) => (CellKind::Other, value.to_string()),
-            Literal::Nobody => (CellKind::Other, "nobody".to_owned()),
+        match value {
+            Literal::Number(value) => Cell::new(CellKind::Number, number::to_string(*value)),
+            Literal::Text(text) => Cell::new(CellKind::Text, text.clone()),
+            Literal::Boolean(value) => Cell::new(CellKind::Other, value.to_string()),
+            Literal::Nobody => Cell::new(CellKind::Other, "nobody".to_owned()),
             Literal::List(items) => {
-                let items: Vec<String> = items.iter().map(|item| Cell::of(item).text).collect();
-                (CellKind::Other, format!("[{}]", items.join(" ")))
+                let items: Vec<Cell> = items.iter().map(Cell::of).collect();
+                let list = |item: fn(&Cell) -> String| {
+                    format!("[{}]", items.iter().map(item).collect::<Vec<_>>().join(" "))
+                };
+                let (text, with_quotes) = (list(|item| item.text.clone()), list(Cell::as_item));
+                Cell {
+                    kind: CellKind::Other,
+                    with_quotes: (with_quotes != text).then_some(with_quotes),
+                    text,
+                }
             }
-        };
-        Cell { kind, text }
+        }
+    }
+
+    fn as_item(&self) -> String {
+        let mut item = String::new();
+        match self.kind {
+            CellKind::Text => spelling::write_string(&mut item, &self.text),
+            _ => item.push_str(self.exact_text()),
+        }
+        item
+    }
+
+    /// The text from which the items of a list can be told apart.
+    pub fn exact_text(&self) -> &str {
+        self.with_quotes.as_ref().unwrap_or(&self.text)
     }
 
     /// Printing loses no digit, so this is the very number that was measured.
@@ -61,8 +128,11 @@ pub(crate) fn push_quoted(line: &mut String, text: &str) {
 }
 
 /// Appends a cell of plain CSV, in quotes only if it needs them. A string that a spreadsheet would run as a
-/// formula gets an apostrophe in front.
+/// formula gets an apostrophe in front, and a failed measurement is left empty.
 pub fn push_plain(line: &mut String, kind: CellKind, text: &str) {
+    if kind == CellKind::Failed {
+        return;
+    }
     // Apostrophes are passed over so that taking one off again always restores the string.
     let start = text.trim_start_matches('\'');
     let is_formula = start.starts_with(['\t', '\r']) || start.trim_start().starts_with(['=', '+', '-', '@']);

@@ -3,19 +3,22 @@
 //! After the signature and a version byte come frames: a checksum (4 bytes), the body's length (4), a tag (1),
 //! a run number (8) and the body. Numbers are little-endian, and the checksum covers the rest of the frame.
 //! The first frame holds the [`Study`]. The journal ends at the first frame that is cut short or damaged.
+//!
+//! Version 2 only adds to version 1: the frame of [`Findings`], and two kinds of cell.
 
-use std::fs::{File, TryLockError};
+use std::fs::File;
 use std::io::{self, BufReader, Read};
 use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use logoc_formats::paths;
 use serde::Serialize;
 
-use crate::{Error, Result, Study};
+use crate::{Error, Findings, Result, Study};
 
 const SIGNATURE: &[u8] = b"logoc journal\n";
-const VERSION: u8 = 1;
+const VERSION: u8 = 2;
 const HEADER_BYTES: usize = 17;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,9 +30,11 @@ pub enum Tag {
     Rows,
     /// The last frame of a run.
     Ending,
+    /// Just before the ending, if the run has any.
+    Findings,
 }
 
-const TAGS: [Tag; 5] = [Tag::Study, Tag::Resumed, Tag::Printed, Tag::Rows, Tag::Ending];
+const TAGS: [Tag; 6] = [Tag::Study, Tag::Resumed, Tag::Printed, Tag::Rows, Tag::Ending, Tag::Findings];
 
 /// Where a frame's body lies.
 #[derive(Clone, Copy, Debug)]
@@ -83,30 +88,20 @@ impl Journal {
         output.with_added_extension("journal")
     }
 
-    /// Opens or makes a journal, and keeps any other process from doing so.
-    pub fn claim(path: PathBuf) -> Result<Journal> {
-        let file = File::options().read(true).write(true).create(true).truncate(false).open(&path);
-        let file = file.map_err(Error::writing(&path))?;
-        // Some clusters' file systems have no locks, which is no reason to refuse them.
-        if let Err(TryLockError::WouldBlock) = file.try_lock() {
-            return Err(Error::Refused(format!("another experiment is writing to {}", path.display())));
-        }
-        Journal::of(file, path)
-    }
-
     pub fn open(path: PathBuf) -> Result<Journal> {
-        Journal::of(File::open(&path).map_err(Error::reading(&path))?, path)
+        Journal::of(File::open(&path).map_err(Error::reading(&path))?.into(), path)
     }
 
     /// For an experiment that writes no file, and so cannot be resumed.
     pub fn temporary() -> Result<Journal> {
         let folder = std::env::temp_dir();
-        Journal::of(tempfile::tempfile_in(&folder).map_err(Error::writing(&folder))?, folder.join("journal"))
+        let file = tempfile::tempfile_in(&folder).map_err(Error::writing(&folder))?;
+        Journal::of(file.into(), folder.join("journal"))
     }
 
-    fn of(file: File, path: PathBuf) -> Result<Journal> {
+    pub fn of(file: Arc<File>, path: PathBuf) -> Result<Journal> {
         let end = file.metadata().map_err(Error::reading(&path))?.len();
-        Ok(Journal { file: file.into(), path: path.into(), end })
+        Ok(Journal { file, path: path.into(), end })
     }
 
     pub fn path(&self) -> &Path {
@@ -119,7 +114,7 @@ impl Journal {
         self.file.read_exact_at(&mut start, 0).map_err(Error::reading(&self.path))?;
         let refuse = |why: &str| Err(Error::Refused(format!("{} {why}", self.path.display())));
         match start.strip_prefix(SIGNATURE) {
-            Some([VERSION]) => {}
+            Some([1..=VERSION]) => {}
             Some([_]) => return refuse("was written by a later release of logoc"),
             _ if SIGNATURE.starts_with(&start) => return Ok(None),
             _ => return refuse("is not the journal of an experiment"),
@@ -139,7 +134,28 @@ impl Journal {
         self.append(&batch.with(Tag::Study, 0, &encode(study, Vec::new()))).map(drop)
     }
 
-    pub fn cut(&mut self, end: u64) -> Result {
+    /// Drops what lies past `end`, and readies the journal for this version's frames.
+    pub fn carry_on_from(&mut self, end: u64) -> Result {
+        self.file.write_all_at(&[VERSION], SIGNATURE.len() as u64).map_err(Error::writing(&self.path))?;
+        self.cut(end)
+    }
+
+    pub fn sync(&self) -> Result {
+        paths::sync(&self.file).map_err(Error::writing(&self.path))
+    }
+
+    /// Of all its runs, in the order in which they ended.
+    pub fn findings(&self) -> Result<Findings> {
+        let (mut frames, mut all) = (self.frames(), Findings::default());
+        while let Some((_, frame)) = frames.next()? {
+            if frame.tag == Tag::Findings {
+                all.add(&postcard::from_bytes(&self.body(frame)?).map_err(|_| self.damaged())?);
+            }
+        }
+        Ok(all)
+    }
+
+    fn cut(&mut self, end: u64) -> Result {
         self.end = end;
         self.file.set_len(end).map_err(Error::writing(&self.path))
     }

@@ -8,7 +8,9 @@
 //! This crate knows nothing of models. It drives them through [`Trial`].
 
 mod cell;
+mod claim;
 mod error;
+mod findings;
 mod journal;
 pub mod limits;
 mod manifest;
@@ -24,14 +26,16 @@ mod trial;
 mod writers;
 
 pub use cell::{Cell, CellKind, push_plain};
+pub use claim::Claim;
 pub use error::{Error, Result};
-pub use manifest::digest;
-pub use merge::merge;
-pub use notebook::Printer;
+pub use findings::{DataFile, FailedMetric, Findings, Warning};
+pub use manifest::{Origin, digest, file_digest};
+pub use merge::{Expected, merge};
+pub use notebook::{News, Printer};
 pub use outputs::{Kind, Output};
 pub use plan::{Axis, Plan, Values};
 pub use range::Range;
 pub use records::{Ending, RunError};
 pub use study::{Measuring, Run, Shard, Study};
 pub use sweep::{Opened, Summary, Sweep};
-pub use trial::{Halt, Trial};
+pub use trial::{Closing, Halt, Trial};

@@ -8,3 +8,6 @@ pub const RUNS_AHEAD: u64 = 8192;
 
 /// Bytes of rows that a run holds before it moves them to the journal.
 pub const HELD_BYTES: usize = 1 << 16;
+
+/// Data files that a manifest lists.
+pub const DATA_FILES: usize = 10_000;

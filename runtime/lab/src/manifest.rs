@@ -4,12 +4,12 @@ use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use logoc_formats::{paths, text};
+use logoc_formats::{Literal, paths, text};
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
 use crate::records::Records;
-use crate::{Error, Kind, Output, Result, Shard, Study, Summary};
+use crate::{Error, Findings, Kind, Output, Result, Shard, Study, Summary};
 
 const FORMAT: u64 = 1;
 pub const SUFFIX: &str = "manifest.json";
@@ -19,14 +19,28 @@ pub fn digest(value: &impl Serialize) -> String {
     format!("{:x}", Sha256::digest(crate::journal::encode(value, Vec::new())))
 }
 
+/// How an experiment was asked for. Unlike its [`Study`], this is not kept in the journal.
+#[derive(Clone, Debug, Default)]
+pub struct Origin {
+    pub command: Vec<String>,
+    /// The values that the command gives to widgets in every run.
+    pub settings: Vec<(String, Literal)>,
+    /// Where the model's paths start.
+    pub data_folder: PathBuf,
+}
+
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Manifest {
     format_version: u64,
     compiler_version: String,
+    #[serde(default)]
+    command: Vec<String>,
     model: String,
     pub model_hash: String,
     experiment: String,
     pub experiment_hash: String,
+    #[serde(default)]
+    settings: serde_json::Map<String, serde_json::Value>,
     pub base_seed: i64,
     pub seed_was_drawn: bool,
     /// For a merge of shards that each drew their own.
@@ -38,6 +52,8 @@ pub struct Manifest {
     pub finished_runs: u64,
     pub complete: bool,
     pub outputs: Vec<Written>,
+    #[serde(flatten)]
+    pub findings: Findings,
     /// Written last and one at a time, since there may be very many.
     #[serde(skip_serializing)]
     pub failed_runs: Vec<FailedRun>,
@@ -60,10 +76,22 @@ pub struct FailedRun {
     error: String,
 }
 
+fn json(value: &Literal) -> serde_json::Value {
+    match *value {
+        Literal::Number(number) if number == f64::from(number as i32) => (number as i32).into(),
+        Literal::Number(number) => number.into(),
+        Literal::Boolean(truth) => truth.into(),
+        Literal::Nobody => serde_json::Value::Null,
+        Literal::Text(ref text) => text.as_str().into(),
+        Literal::List(ref items) => items.iter().map(json).collect(),
+    }
+}
+
 pub fn file_name(path: &Path) -> String {
     path.file_name().unwrap_or_default().to_string_lossy().into_owned()
 }
 
+/// The SHA-256 of a file, in hexadecimal.
 pub fn file_digest(path: &Path) -> Result<String> {
     let mut hasher = Sha256::new();
     File::open(path).and_then(|mut file| io::copy(&mut file, &mut hasher)).map_err(Error::reading(path))?;
@@ -85,14 +113,16 @@ impl Manifest {
     }
 
     /// Of an experiment that has only begun.
-    pub fn new(study: &Study) -> Manifest {
+    pub fn new(study: &Study, origin: &Origin) -> Manifest {
         Manifest {
             format_version: FORMAT,
             compiler_version: env!("CARGO_PKG_VERSION").to_owned(),
+            command: origin.command.clone(),
             model: study.model.clone(),
             model_hash: study.model_digest.clone(),
             experiment: study.name.clone(),
             experiment_hash: study.experiment_digest.clone(),
+            settings: origin.settings.iter().map(|(name, value)| (name.clone(), json(value))).collect(),
             base_seed: study.base_seed,
             seed_was_drawn: study.seed_was_drawn,
             shard_seeds: Vec::new(),
@@ -102,15 +132,13 @@ impl Manifest {
             finished_runs: 0,
             complete: false,
             outputs: Vec::new(),
+            findings: Findings::default(),
             failed_runs: Vec::new(),
         }
     }
 
-    /// Adds what was written, having made sure that it is on the disk.
+    /// Adds what was written.
     pub fn closed(self, summary: Summary, complete: bool, outputs: &[Output]) -> Result<Manifest> {
-        for Output { path, .. } in outputs.iter().filter(|output| output.is_file()) {
-            File::open(path).and_then(|file| file.sync_data()).map_err(Error::writing(path))?;
-        }
         Ok(Manifest { finished_runs: summary.finished, complete, outputs: written(outputs)?, ..self })
     }
 
@@ -158,7 +186,7 @@ impl Manifest {
         self.save_with(output, |add| {
             records.each(&mut |record| {
                 let Some(error) = &record.ending.error else { return Ok(()) };
-                let cells = study.cells(record.number).into_iter().map(|cell| cell.text.into());
+                let cells = study.cells(record.number).into_iter().map(|cell| cell.exact_text().into());
                 add(&FailedRun {
                     run: record.number,
                     seed: record.ending.seed,
@@ -191,6 +219,6 @@ impl Manifest {
             })?;
             file.write_all(if separator.is_empty() { b"]\n}\n" } else { b"\n  ]\n}\n" })
         };
-        paths::replace(&path, write).map_err(Error::writing(&path))
+        paths::replace_durably(&path, write).map_err(Error::writing(&path))
     }
 }

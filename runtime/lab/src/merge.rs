@@ -6,10 +6,10 @@ use std::path::{Path, PathBuf};
 
 use crate::journal::Journal;
 use crate::manifest::{Manifest, SUFFIX, file_digest, file_name};
-use crate::outputs::Sink;
+use crate::outputs::{Sink, anchor};
 use crate::records::{Queue, Record, Records};
 use crate::writers::{self, table::header_records};
-use crate::{Error, Kind, Output, Result, Shard, Study, Summary};
+use crate::{Claim, Error, Findings, Kind, Output, Result, Shard, Study, Summary, Warning};
 
 /// One output of one shard.
 struct Part {
@@ -21,20 +21,57 @@ struct Part {
     manifest: Manifest,
 }
 
+/// What an experiment must be, as far as it is given. Jobs that waited in a queue go by it.
+#[derive(Clone, Debug, Default)]
+pub struct Expected {
+    pub model_hash: Option<String>,
+    pub experiment_hash: Option<String>,
+    pub base_seed: Option<i64>,
+}
+
+impl Expected {
+    /// What differs, if anything does.
+    pub fn difference(
+        &self,
+        model_hash: &str,
+        experiment_hash: &str,
+        base_seed: i64,
+    ) -> Option<&'static str> {
+        let differences = [
+            (self.model_hash.as_ref().is_some_and(|hash| hash != model_hash), "model"),
+            (self.experiment_hash.as_ref().is_some_and(|hash| hash != experiment_hash), "experiment"),
+            (self.base_seed.is_some_and(|seed| seed != base_seed), "seed"),
+        ];
+        differences.into_iter().find_map(|(differs, what)| differs.then_some(what))
+    }
+}
+
 fn refuse<T>(message: String) -> Result<T> {
     Err(Error::Refused(message))
 }
 
 /// Writes what one unbroken experiment would have: at `joined`, an output of the kind that `files` are, and
-/// then the `others`.
-pub fn merge(files: &[PathBuf], joined: Option<PathBuf>, others: Vec<Output>) -> Result<Summary> {
+/// then the `others`. Gives that experiment's warnings too.
+pub fn merge(
+    files: &[PathBuf],
+    joined: Option<PathBuf>,
+    others: Vec<Output>,
+    expected: &Expected,
+) -> Result<(Summary, Vec<Warning>)> {
     let parts: Result<Vec<Part>> = files.iter().map(|path| Part::read(path)).collect();
     let mut parts = parts.map_err(Error::into_refusal)?;
     parts.sort_by_key(|part| part.shard.index);
     let (Some(first), Some(last)) = (parts.first(), parts.last()) else {
         return refuse("there are no shards to merge".to_owned());
     };
+    for Part { path, manifest, .. } in &parts {
+        let Manifest { model_hash, experiment_hash, base_seed, .. } = manifest;
+        if let Some(what) = expected.difference(model_hash, experiment_hash, *base_seed) {
+            return refuse(format!("{} was run with another {what} than the one asked for", path.display()));
+        }
+    }
     check_together(&parts)?;
+    let findings = findings(&parts)?;
     let outputs: Vec<Output> =
         joined.map(|path| Output { kind: first.kind, path }).into_iter().chain(others).collect();
     Output::check(&outputs, &files.iter().map(PathBuf::as_path).collect::<Vec<_>>())?;
@@ -43,24 +80,43 @@ pub fn merge(files: &[PathBuf], joined: Option<PathBuf>, others: Vec<Output>) ->
     let study =
         if outputs.iter().all(is_joined) { None } else { Some(study(&parts).map_err(Error::into_refusal)?) };
 
+    let claims =
+        Claim::take_existing(outputs.iter().filter(|output| output.is_file()).map(|output| &*output.path))?;
     for output in &outputs {
         match &study {
             Some(study) if !is_joined(output) => writers::write(output, &outputs, study, &parts)?,
             _ => output.replace(|sink| parts.iter().try_for_each(|part| part.copy_rows(sink)))?,
         }
     }
+    drop(claims);
     let failed_runs = || parts.iter().flat_map(|part| &part.manifest.failed_runs);
     let finished = parts.iter().map(|part| part.manifest.finished_runs).fold(0, u64::saturating_add);
     let summary = Summary { finished, failed: failed_runs().count() as u64, used_base_seed: false };
-    if let Some(anchor) = outputs.iter().find(|output| output.is_file()) {
+    if let Some(anchor) = anchor(&outputs) {
         let mut manifest = first.manifest.clone().closed(summary, true, &outputs)?;
         (manifest.shard, manifest.last_run) = (None, last.manifest.last_run);
+        manifest.findings = findings.clone();
         if parts.iter().any(|part| part.manifest.base_seed != manifest.base_seed) {
             manifest.shard_seeds = parts.iter().map(|part| part.manifest.base_seed).collect();
         }
-        manifest.save_with(&anchor.path, |add| failed_runs().try_for_each(add))?;
+        manifest.save_with(anchor, |add| failed_runs().try_for_each(add))?;
     }
-    Ok(summary)
+    Ok((summary, findings.warnings))
+}
+
+/// Adds up those of all parts, which must have read the same data.
+fn findings(parts: &[Part]) -> Result<Findings> {
+    let mut all = Findings::default();
+    for Part { path, manifest, .. } in parts {
+        if let Some(file) = all.data_at_odds_with(&manifest.findings) {
+            return refuse(format!(
+                "{} and an earlier shard read different data from {file}",
+                path.display()
+            ));
+        }
+        all.add(&manifest.findings);
+    }
+    Ok(all)
 }
 
 /// Refuses sorted parts that are not each share of one experiment, once.

@@ -1,18 +1,28 @@
 //! What the threads of a sweep share: the journal, the next run to start, and the streamed outputs.
 
 use std::collections::BTreeSet;
+use std::fs::File;
 use std::io::{self, Write};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
 
 use crate::journal::{Batch, Journal, Tag};
 use crate::outputs::Sink;
 use crate::records::{Queue, Record};
 use crate::writers::table;
-use crate::{Ending, Error, Result, Study, Summary, limits};
+use crate::{Ending, Error, Findings, Output, Result, Study, Summary, Warning, limits};
 
-/// Told of each run when its turn comes.
-pub type Listener = Box<dyn FnMut(u64, &Ending) + Send>;
+/// What a sweep tells its listener, in run order.
+pub enum News<'a> {
+    Ended(u64, &'a Ending),
+    Warning(&'a Warning),
+}
+
+pub type Listener = Box<dyn FnMut(News) + Send>;
+
+/// The least time between two syncs of the journal.
+const SYNC_PERIOD: Duration = Duration::from_secs(1);
 
 pub struct Notebook {
     pages: Mutex<Pages>,
@@ -30,6 +40,8 @@ pub struct Pages {
     finished_before: BTreeSet<u64>,
     pub console: Box<dyn Write + Send>,
     pub listener: Listener,
+    /// Not before this is the journal synced again.
+    next_sync: Instant,
     /// The first failure to write.
     pub fault: Option<Error>,
 }
@@ -39,12 +51,42 @@ pub struct Streams {
     pub study: Arc<Study>,
     pub sinks: Vec<Sink<'static>>,
     pub summary: Summary,
+    pub findings: Findings,
 }
 
 impl Streams {
+    /// Empties the outputs, each of which comes with its file if it is one, and writes the headers.
+    pub fn begin<'a>(
+        study: &Arc<Study>,
+        outputs: impl Iterator<Item = (&'a Output, &'a Option<Arc<File>>)>,
+    ) -> Result<Streams> {
+        let mut sinks = Vec::new();
+        for (output, file) in outputs {
+            // Even one that is written at the end: an older experiment's results must not pass for this one's.
+            if let Some(file) = file {
+                file.set_len(0).map_err(Error::writing(&output.path))?;
+            }
+            if output.kind.is_streamed() {
+                let mut sink = match file {
+                    Some(file) => Sink::new(output.clone(), Box::new(Arc::clone(file))),
+                    None => output.open_stream()?,
+                };
+                table::write_header(&mut sink, study)?;
+                sinks.push(sink);
+            }
+        }
+        Ok(Streams {
+            study: Arc::clone(study),
+            sinks,
+            summary: Summary::default(),
+            findings: Findings::default(),
+        })
+    }
+
     pub fn write(&mut self, record: &Record) -> Result {
         self.sinks.iter_mut().try_for_each(|sink| table::write_run(sink, &self.study, record))?;
         self.summary.add(&record.ending);
+        record.findings()?.inspect(|findings| self.findings.add(findings));
         Ok(())
     }
 
@@ -56,8 +98,10 @@ impl Streams {
 impl Notebook {
     pub fn new(journal: Journal, queue: Queue, streams: Streams) -> Notebook {
         let (next, finished_before) = (queue.next(), queue.ended().collect());
-        let (console, listener) = (Box::new(io::stdout()), Box::new(|_, _: &Ending| {}));
-        let pages = Pages { journal, queue, streams, next, finished_before, console, listener, fault: None };
+        let (console, listener) = (Box::new(io::stdout()), Box::new(|_: News| {}));
+        let (next_sync, fault) = (Instant::now() + SYNC_PERIOD, None);
+        let pages =
+            Pages { journal, queue, streams, next, finished_before, console, listener, next_sync, fault };
         Notebook { pages: Mutex::new(pages), has_room: Condvar::new(), stopped: AtomicBool::new(false) }
     }
 
@@ -96,6 +140,7 @@ impl Notebook {
         self.attempt(|pages| {
             let was_crowded = pages.next.saturating_sub(pages.queue.next()) >= limits::RUNS_AHEAD;
             pages.append(run, batch)?;
+            pages.sync_if_due()?;
             pages.write_ended()?;
             if was_crowded {
                 self.has_room.notify_all();
@@ -125,12 +170,31 @@ impl Pages {
         Ok(())
     }
 
+    /// Syncing after every short run would take longer than the runs, so it gets a fiftieth of the time at most.
+    fn sync_if_due(&mut self) -> Result {
+        let started = Instant::now();
+        if started >= self.next_sync {
+            self.journal.sync()?;
+            self.next_sync = started + SYNC_PERIOD.max(started.elapsed() * 50);
+        }
+        Ok(())
+    }
+
+    /// Passes on the warnings that come after the first `told`.
+    pub fn tell_warnings(&mut self, told: usize) {
+        self.streams.findings.warnings[told..]
+            .iter()
+            .for_each(|warning| (self.listener)(News::Warning(warning)));
+    }
+
     fn write_ended(&mut self) -> Result {
         while let Some(record) = self.queue.pop(&self.journal)? {
             record.printed().try_for_each(|bytes| print(&mut self.console, &bytes?))?;
+            let told = self.streams.findings.warnings.len();
             self.streams.write(&record)?;
             self.streams.flush()?;
-            (self.listener)(record.number, &record.ending);
+            self.tell_warnings(told);
+            (self.listener)(News::Ended(record.number, &record.ending));
         }
         Ok(())
     }

@@ -1,12 +1,18 @@
 //! Where results go.
 
+use std::collections::HashSet;
+use std::ffi::OsString;
 use std::fs::{self, File};
 use std::io::{self, Write};
+use std::os::unix::ffi::OsStrExt;
+use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 use logoc_formats::paths;
 use serde::{Deserialize, Serialize};
 
+use crate::journal::Journal;
+use crate::manifest::Manifest;
 use crate::{Error, Result};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -55,8 +61,8 @@ impl Output {
         }
     }
 
-    /// Empties the output and opens it.
-    pub(crate) fn create(&self) -> Result<Sink<'static>> {
+    /// Opens an output that is not a file.
+    pub(crate) fn open_stream(&self) -> Result<Sink<'static>> {
         Ok(Sink::new(
             self.clone(),
             match self.is_standard_output() {
@@ -70,36 +76,74 @@ impl Output {
     pub(crate) fn replace(&self, write: impl FnOnce(&mut Sink) -> Result) -> Result {
         let fill = |mut sink: Sink| write(&mut sink).and_then(|()| sink.flush());
         if !self.is_file() {
-            return fill(self.create()?);
+            return fill(self.open_stream()?);
         }
         let mut outcome = Ok(());
-        let replaced = paths::replace(&self.path, |file| {
+        let replaced = paths::replace_durably(&self.path, |file| {
             outcome = fill(Sink::new(self.clone(), Box::new(file)));
             if outcome.is_ok() { Ok(()) } else { Err(io::ErrorKind::Other.into()) }
         });
         outcome.and(replaced.map_err(|cause| self.error(cause)))
     }
 
-    /// Refuses outputs that cannot be written, or that would overwrite one another or one of `inputs`.
-    /// Leaves every file as it was.
+    /// Refuses outputs that cannot be written, or that would overwrite one another, one of `inputs`, or the
+    /// manifest or journal. Leaves every file as it was.
     pub fn check(outputs: &[Output], inputs: &[&Path]) -> Result {
-        let mut taken: Vec<PathBuf> = inputs.iter().filter_map(|input| input.canonicalize().ok()).collect();
+        let ours =
+            anchor(outputs).map(|anchor| [Manifest::path_beside(anchor), Journal::path_beside(anchor)]);
+        let others = inputs.iter().copied().chain(ours.iter().flatten().map(PathBuf::as_path));
+        let mut taken: HashSet<Identity> = others.filter_map(|path| Identity::of(path).ok()).collect();
         for output in outputs.iter().filter(|output| output.is_file() || output.path.is_dir()) {
-            let path = &output.path;
-            let existed = path.exists();
-            let opened =
-                File::options().append(true).create(true).open(path).and_then(|_| path.canonicalize());
-            let real = opened.map_err(|cause| output.error(cause).into_refusal())?;
-            if !existed {
-                fs::remove_file(&real).map_err(|cause| output.error(cause).into_refusal())?;
-            }
-            if taken.contains(&real) {
+            let identity = Identity::of(&output.path).and_then(|identity| {
+                // Making the file itself, and removing it again, could take it from under another experiment.
+                match &identity {
+                    Identity::Existing(..) => drop(File::options().append(true).open(&output.path)?),
+                    Identity::New(folder, _) => drop(
+                        // The library's message names the temporary file, which means nothing to the user.
+                        tempfile::tempfile_in(folder).map_err(|cause| io::Error::from(cause.kind()))?,
+                    ),
+                }
+                Ok(identity)
+            });
+            if !taken.insert(identity.map_err(|cause| output.error(cause).into_refusal())?) {
                 let message = "is named twice: an output cannot also be an input or another output";
-                return Err(Error::Refused(format!("{} {message}", path.display())));
+                return Err(Error::Refused(format!("{} {message}", output.path.display())));
             }
-            taken.push(real);
         }
         Ok(())
+    }
+}
+
+/// The output beside which the manifest and the journal go.
+pub(crate) fn anchor(outputs: &[Output]) -> Option<&Path> {
+    outputs.iter().find(|output| output.is_file()).map(|output| &*output.path)
+}
+
+/// What all the names of one file have in common.
+#[derive(PartialEq, Eq, Hash)]
+enum Identity {
+    /// The device and the inode.
+    Existing(u64, u64),
+    /// The folder, with no links in it, and the name.
+    New(PathBuf, OsString),
+}
+
+impl Identity {
+    fn of(path: &Path) -> io::Result<Identity> {
+        let folder = Path::new(".").join(path.parent().unwrap_or(path));
+        match (fs::metadata(path), path.file_name()) {
+            (Ok(found), _) => Ok(Identity::Existing(found.dev(), found.ino())),
+            (Err(cause), Some(name))
+                if cause.kind() == io::ErrorKind::NotFound
+                    && !path.as_os_str().as_bytes().ends_with(b"/") =>
+            {
+                match fs::read_link(path) {
+                    Ok(target) => Identity::of(&folder.join(target)),
+                    Err(_) => Ok(Identity::New(folder.canonicalize()?, name.to_owned())),
+                }
+            }
+            (Err(cause), _) => Err(cause),
+        }
     }
 }
 
@@ -111,7 +155,7 @@ pub(crate) struct Sink<'a> {
 }
 
 impl<'a> Sink<'a> {
-    fn new(output: Output, writer: Box<dyn Write + Send + 'a>) -> Sink<'a> {
+    pub fn new(output: Output, writer: Box<dyn Write + Send + 'a>) -> Sink<'a> {
         Sink { output, writer, held: Vec::new() }
     }
 

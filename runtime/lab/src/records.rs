@@ -6,7 +6,7 @@ use std::ops::RangeInclusive;
 use serde::{Deserialize, Serialize};
 
 use crate::journal::{Frame, Journal, Tag};
-use crate::{Cell, Result};
+use crate::{Cell, Findings, Result};
 
 /// One measurement. A run of an experiment with no metrics has one, at its end.
 #[derive(Debug, Serialize, Deserialize)]
@@ -48,6 +48,11 @@ impl Record {
 
     pub fn printed(&self) -> impl Iterator<Item = Result<Vec<u8>>> {
         self.bodies(Tag::Printed)
+    }
+
+    pub fn findings(&self) -> Result<Option<Findings>> {
+        let decode = |body: Result<Vec<u8>>| postcard::from_bytes(&body?).map_err(|_| self.journal.damaged());
+        self.bodies(Tag::Findings).next().map(decode).transpose()
     }
 
     pub fn each_row(&self, mut visit: impl FnMut(Row) -> Result) -> Result {

@@ -1,15 +1,18 @@
 //! An experiment from opening its outputs to closing them.
 
-use std::fs;
+use std::fs::{self, File};
 use std::io::Write;
 use std::path::Path;
 use std::sync::Arc;
 
+use logoc_formats::paths;
+
 use crate::journal::{Batch, Journal, Tag};
 use crate::manifest::Manifest;
 use crate::notebook::{Notebook, Streams};
+use crate::outputs::anchor;
 use crate::records::Queue;
-use crate::{Ending, Error, Output, Result, Study, Trial, trial, writers};
+use crate::{Claim, Ending, Error, News, Origin, Output, Result, Study, Trial, trial, writers};
 
 /// The runs that have been written.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -29,20 +32,18 @@ impl Summary {
 }
 
 pub enum Opened {
-    Ready(Sweep),
+    Ready(Box<Sweep>),
     /// It was to be resumed, but had finished, and its outputs are as it left them.
     Finished(Summary),
 }
 
 pub struct Sweep {
     study: Arc<Study>,
+    origin: Origin,
     outputs: Vec<Output>,
+    /// Each output that is a file, locked.
+    files: Vec<Option<Arc<File>>>,
     notebook: Arc<Notebook>,
-}
-
-/// The output beside which the manifest and the journal go.
-fn anchor(outputs: &[Output]) -> Option<&Path> {
-    outputs.iter().find(|output| output.is_file()).map(|output| &*output.path)
 }
 
 impl Sweep {
@@ -51,6 +52,7 @@ impl Sweep {
     /// A refusal leaves every file as it was.
     pub fn open(
         mut study: Study,
+        origin: Origin,
         outputs: Vec<Output>,
         resume: bool,
         builds_on_the_last: bool,
@@ -63,51 +65,46 @@ impl Sweep {
                 manifest.check_same_as(&study)?;
                 study.base_seed = manifest.base_seed;
                 if let Some(summary) = manifest.summary_if_whole(&outputs) {
+                    manifest.findings.check_data_unchanged(&origin.data_folder)?;
                     return Ok(Opened::Finished(summary));
                 }
             }
         }
-        let journal =
-            anchor.map_or_else(Journal::temporary, |anchor| Journal::claim(Journal::path_beside(anchor)));
+        let claim_output = |output: &Output| output.is_file().then(|| Claim::take(&output.path)).transpose();
+        let claims: Vec<Option<Claim>> = outputs.iter().map(claim_output).collect::<Result<_>>()?;
+        let journal_path = anchor.map(Journal::path_beside);
+        let journal_claim = journal_path.as_deref().map(Claim::take).transpose()?;
+        let journal = match journal_claim.as_ref().zip(journal_path) {
+            Some((claim, path)) => Journal::of(claim.file(), path),
+            None => Journal::temporary(),
+        };
         let mut journal = journal.map_err(Error::into_refusal)?;
         let earlier = if resume { journal.study().map_err(Error::into_refusal)? } else { None };
-        match earlier {
-            Some(earlier) => {
-                Manifest::new(&earlier).check_same_as(&study)?;
-                study = Study { started: earlier.started, base_seed: earlier.base_seed, ..study };
-                if builds_on_the_last {
-                    journal.begin(&study)?;
-                }
-            }
-            None => journal.begin(&study)?,
+        if let Some(earlier) = &earlier {
+            Manifest::new(earlier, &origin).check_same_as(&study)?;
+            study = Study { started: earlier.started.clone(), base_seed: earlier.base_seed, ..study };
         }
+        if earlier.is_none() || builds_on_the_last {
+            journal.begin(&study)?;
+        } else {
+            journal.findings().map_err(Error::into_refusal)?.check_data_unchanged(&origin.data_folder)?;
+        }
+        drop(journal_claim.map(Claim::keep));
         if let Some(anchor) = anchor {
-            Manifest::new(&study).save_with(anchor, |_| Ok(()))?;
+            journal.sync()?;
+            Manifest::new(&study, &origin).save_with(anchor, |_| Ok(()))?;
         }
 
         let study = Arc::new(study);
-        let mut streams =
-            Streams { study: Arc::clone(&study), sinks: Vec::new(), summary: Summary::default() };
-        for output in &outputs {
-            if output.kind.is_streamed() {
-                let mut sink = output.create()?;
-                writers::table::write_header(&mut sink, &study)?;
-                streams.sinks.push(sink);
-            } else if output.is_file() {
-                // An older experiment's results must not pass for this one's.
-                output.create()?;
-            }
-        }
+        let files: Vec<Option<Arc<File>>> = claims.into_iter().map(|claim| claim.map(Claim::keep)).collect();
+        let mut streams = Streams::begin(&study, outputs.iter().zip(&files))?;
         let mut queue = Queue::new(study.runs());
         let end = queue.replay(&journal, |record| streams.write(record))?;
         streams.flush()?;
-        journal.cut(end)?;
+        journal.carry_on_from(end)?;
         journal.append(&Batch::default().with(Tag::Resumed, 0, &[]))?.for_each(|frame| queue.add(0, frame));
-        Ok(Opened::Ready(Sweep {
-            study,
-            outputs,
-            notebook: Arc::new(Notebook::new(journal, queue, streams)),
-        }))
+        let notebook = Arc::new(Notebook::new(journal, queue, streams));
+        Ok(Opened::Ready(Box::new(Sweep { study, origin, outputs, files, notebook })))
     }
 
     /// With the seed of the attempt that is being resumed.
@@ -124,14 +121,11 @@ impl Sweep {
         self.summary().finished > 0 || self.notebook.pages().queue.ended().next().is_some()
     }
 
-    /// Sends what runs print to `console`, and tells `listener` of each run. Both happen in run order.
-    pub fn listen(
-        &mut self,
-        console: Box<dyn Write + Send>,
-        listener: impl FnMut(u64, &Ending) + Send + 'static,
-    ) {
+    /// Sends what runs print to `console`, and tells `listener` of each run and warning. Both happen in run order.
+    pub fn listen(&mut self, console: Box<dyn Write + Send>, listener: impl FnMut(News) + Send + 'static) {
         let mut pages = self.notebook.pages();
         (pages.console, pages.listener) = (console, Box::new(listener));
+        pages.tell_warnings(0);
     }
 
     /// Does runs until none is left. Any number of threads may do this at once, each with its own trial.
@@ -150,15 +144,27 @@ impl Sweep {
     /// Writes the remaining outputs and the manifest from the runs so far, and removes the journal if it has
     /// served its turn. Without `keeps_manifest`, a manifest with no seed or failure to tell of goes too.
     pub fn close(self, keeps_manifest: bool) -> Result<Summary> {
-        let (pages, study) = (self.notebook.pages(), &*self.study);
-        let (summary, records) = (pages.streams.summary, (&pages.journal, study.runs()));
-        for output in self.outputs.iter().filter(|output| !output.kind.is_streamed()) {
-            writers::write(output, &self.outputs, study, &records)?;
+        let (mut pages, study) = (self.notebook.pages(), &*self.study);
+        if anchor(&self.outputs).is_some() {
+            pages.journal.sync()?;
         }
+        pages.streams.sinks.clear();
+        let (summary, records) = (pages.streams.summary, (&pages.journal, study.runs()));
+        for (output, file) in self.outputs.iter().zip(&self.files) {
+            if !output.kind.is_streamed() {
+                writers::write(output, &self.outputs, study, &records)?;
+            } else if let Some(file) = file {
+                let path = &output.path;
+                paths::sync(file).and_then(|()| paths::sync_name(path)).map_err(Error::writing(path))?;
+            }
+        }
+        // On Windows' shares, a lock keeps even this process from reading the files for their hashes.
+        drop(self.files);
         let Some(anchor) = anchor(&self.outputs) else { return Ok(summary) };
         let remove = |path: &Path| fs::remove_file(path).map_err(Error::writing(path));
         let is_whole = summary.finished == study.run_count();
-        let manifest = Manifest::new(study).closed(summary, is_whole, &self.outputs)?;
+        let mut manifest = Manifest::new(study, &self.origin).closed(summary, is_whole, &self.outputs)?;
+        manifest.findings = pages.streams.findings.clone();
         if keeps_manifest || !is_whole || summary.failed > 0 || summary.used_base_seed {
             manifest.save(anchor, &records, study)?;
         } else {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::journal::{Batch, Tag, encode};
 use crate::notebook::Notebook;
 use crate::records::Row;
-use crate::{Cell, Ending, Measuring, Printer, Run, RunError, Study, limits};
+use crate::{Cell, Ending, Findings, Measuring, Printer, Run, RunError, Study, limits};
 
 /// Why a run did not reach its end.
 #[derive(Debug)]
@@ -24,11 +24,21 @@ pub trait Trial {
     /// Runs one step. False if it ended by `stop`, and so does not count.
     fn go(&mut self) -> Result<bool, Halt>;
     fn metrics_condition(&mut self) -> Result<bool, Halt>;
+    /// A metric that fails gives a cell like any other.
     fn measure(&mut self) -> Result<Vec<Cell>, Halt>;
     fn post_run(&mut self) -> Result<(), Halt>;
-    /// Always called last. Passes on all that was printed, and gives the seed from which the run started,
-    /// and whether the one that [`Run`] offered played a part.
-    fn end(&mut self) -> (i32, bool);
+    /// Always called last. Passes on all that was printed.
+    fn end(&mut self) -> Closing;
+}
+
+/// What a trial tells of a run that is over.
+#[derive(Default)]
+pub struct Closing {
+    /// The seed from which the run started.
+    pub seed: i32,
+    /// Whether the one that [`Run`] offered played a part.
+    pub used_base_seed: bool,
+    pub findings: Findings,
 }
 
 /// One run in progress.
@@ -45,14 +55,18 @@ pub(crate) fn conduct(trial: &mut dyn Trial, study: &Study, number: u64, noteboo
     let mut recorder = Recorder { study, notebook, number, steps: 0, rows: Vec::new() };
     let outcome =
         trial.setup(&run, Printer::new(notebook, number)).and_then(|()| recorder.step_through(trial));
-    let (seed, used_base_seed) = trial.end();
+    let Closing { seed, used_base_seed, findings } = trial.end();
     let error = match outcome {
         Ok(()) => None,
         Err(Halt::Failed(error)) => Some(error),
         Err(Halt::Interrupted) => return notebook.stop(),
     };
     let ending = encode(&Ending { steps: recorder.steps, seed, used_base_seed, error }, Vec::new());
-    notebook.record(number, &recorder.take_rows().with(Tag::Ending, number, &ending));
+    let mut batch = recorder.take_rows();
+    if findings != Findings::default() {
+        batch = batch.with(Tag::Findings, number, &encode(&findings, Vec::new()));
+    }
+    notebook.record(number, &batch.with(Tag::Ending, number, &ending));
 }
 
 impl Recorder<'_> {

@@ -1,5 +1,6 @@
 //! `logoc experiment`: BehaviorSpace.
 
+mod data_files;
 mod definition;
 mod slurm;
 mod trial;
@@ -12,8 +13,8 @@ use std::sync::Arc;
 
 use logoc_core::console::Console;
 use logoc_formats::model::Model;
-use logoc_formats::text;
-use logoc_lab::{Ending, Kind, Opened, Output, Study, Summary, Sweep, digest};
+use logoc_formats::{Literal, text};
+use logoc_lab::{Kind, News, Opened, Origin, Output, RunError, Study, Summary, Sweep, digest};
 
 use super::checked::Checked;
 use super::compile::{Compiled, Demands};
@@ -23,6 +24,7 @@ use crate::exit::{Exit, ExitStatus, Result, tell};
 use crate::progress::Progress;
 use crate::supervisor::Supervisor;
 use crate::{job, limits};
+use data_files::DataFiles;
 use definition::Definition;
 use trial::Bench;
 use variables::Variable;
@@ -115,6 +117,22 @@ impl Request<'_> {
         let (options, model) = (self.options, compiled.model());
         let settings = settings::read(&options.sweep.settings, &model.schema).map_err(refusal)?;
         let study = self.study(model, model_digest, definition, &settings)?;
+        let expected = options.hashes.expected(None);
+        if let Some(what) =
+            expected.difference(&study.model_digest, &study.experiment_digest, study.base_seed)
+        {
+            return Err(Exit::refused(format!(
+                "the {what} has changed since it was submitted: it has another hash"
+            )));
+        }
+        let directory = job::directory(options.directory.as_deref(), path)?;
+        let named =
+            |(index, value): &(usize, Literal)| (model.schema.globals[*index].name.clone(), value.clone());
+        let origin = Origin {
+            command: std::env::args_os().map(|word| word.to_string_lossy().into_owned()).collect(),
+            settings: settings.iter().map(named).collect(),
+            data_folder: directory.clone(),
+        };
         let variables = study.plan.variables().iter().map(|name| Variable::named(name, &model.schema));
         let bench = Bench {
             compiled,
@@ -124,7 +142,8 @@ impl Request<'_> {
             code: definition.parts(|fragment| compiled.entry(&fragment))?,
             variables: variables.collect::<std::result::Result<_, _>>().map_err(refusal)?,
             settings,
-            directory: job::directory(options.directory.as_deref(), path)?,
+            data_files: DataFiles::new(&directory),
+            directory,
             may_export: words::may_export(compiled.sources()),
         };
         bench
@@ -135,6 +154,7 @@ impl Request<'_> {
         if let Some(shards) = options.cluster.slurm {
             return slurm::submit(options, self.words, &study, shards);
         }
+        slurm::refuse_if_awaited(&options.outputs.0)?;
         if options.outputs.0.is_empty() && !study.metrics.is_empty() {
             self.note(
                 "note: the measurements go nowhere; name an output, such as --table - or --tidy FILE\n",
@@ -147,13 +167,20 @@ impl Request<'_> {
         }
 
         let pool = self.pool(study.run_count())?;
-        let _hold = self.supervisor.hold();
-        match Sweep::open(study.clone(), options.outputs.0.clone(), options.resume, options.reuse_world)? {
+        // To the end of the process, or an interrupt could end that before it has said how to resume.
+        std::mem::forget(self.supervisor.hold());
+        match Sweep::open(
+            study.clone(),
+            origin,
+            options.outputs.0.clone(),
+            options.resume,
+            options.reuse_world,
+        )? {
             Opened::Finished(summary) => {
                 self.note("note: the experiment has already finished\n");
                 conclude(summary)
             }
-            Opened::Ready(sweep) => self.sweep(sweep, bench, &pool),
+            Opened::Ready(sweep) => self.sweep(*sweep, bench, &pool),
         }
     }
 
@@ -215,10 +242,7 @@ impl Request<'_> {
         let progress =
             Arc::new(Progress::new(Some(study.run_count()), "runs", options.quiet || fills_terminal));
         progress.skip(before);
-        sweep.listen(
-            progress.output(),
-            listener(Arc::clone(&study), Arc::clone(&progress), options.suppress_errors),
-        );
+        sweep.listen(progress.output(), listener(Arc::clone(&study), Arc::clone(&progress), options));
 
         let (mut trial, console) = (bench.trial(), || Console::to(progress.output()));
         let mut work = || {
@@ -274,20 +298,38 @@ pub fn model_digest(path: &Path, Checked { project, sources, .. }: &Checked) -> 
     digest(&(whole, files.map(|&file| &*sources[file].text).collect::<Vec<_>>()))
 }
 
-fn listener(study: Arc<Study>, progress: Arc<Progress>, is_silent: bool) -> impl FnMut(u64, &Ending) + Send {
-    move |run, ending| {
-        progress.advance(1);
-        let Some(error) = ending.error.as_ref().filter(|_| !is_silent) else { return };
-        let values = study.plan.variables().iter().zip(study.plan.values(run));
-        let values: Vec<String> =
-            values.map(|(name, value)| format!("{name}={}", settings::spelled(&value))).collect();
-        let values =
-            if values.is_empty() { String::new() } else { format!(", which has {}", values.join(", ")) };
-        let report = error.report.replacen("error: ", &format!("error: run {run}: "), 1);
-        let base = study.base_seed;
-        let identity = format!("  = note: --seed {base} --run {run} replays this run{values}\n");
-        progress.aside(|| tell(&(report + &identity)));
+fn listener(
+    study: Arc<Study>,
+    progress: Arc<Progress>,
+    options: &Experiment,
+) -> impl FnMut(News) + Send + use<> {
+    let (is_quiet, hides_errors) = (options.quiet, options.suppress_errors);
+    move |news| {
+        let text = match news {
+            News::Ended(run, ending) => {
+                progress.advance(1);
+                ending
+                    .error
+                    .as_ref()
+                    .filter(|_| !hides_errors)
+                    .map(|error| failure_report(&study, run, error))
+            }
+            News::Warning(warning) => {
+                let is_hidden = is_quiet || hides_errors && warning.about.starts_with(trial::FAILED_METRIC);
+                (!is_hidden).then(|| warning.text.clone())
+            }
+        };
+        text.inspect(|text| progress.aside(|| tell(text)));
     }
+}
+
+fn failure_report(study: &Study, run: u64, error: &RunError) -> String {
+    let values = study.plan.variables().iter().zip(study.plan.values(run));
+    let values: Vec<String> =
+        values.map(|(name, value)| format!("{name}={}", settings::spelled(&value))).collect();
+    let values = if values.is_empty() { String::new() } else { format!(", which has {}", values.join(", ")) };
+    let report = error.report.replacen("error: ", &format!("error: run {run}: "), 1);
+    format!("{report}  = note: --seed {} --run {run} replays this run{values}\n", study.base_seed)
 }
 
 fn conclude(Summary { finished, failed, .. }: Summary) -> Result {
@@ -298,8 +340,10 @@ fn conclude(Summary { finished, failed, .. }: Summary) -> Result {
     }
 }
 
-pub fn merge(Merge { shards, output, outputs }: Merge) -> Result {
-    conclude(logoc_lab::merge(&shards, output, outputs.0)?)
+pub fn merge(Merge { shards, output, outputs, hashes, seed }: Merge) -> Result {
+    let (summary, warnings) = logoc_lab::merge(&shards, output, outputs.0, &hashes.expected(seed))?;
+    warnings.iter().for_each(|warning| tell(&warning.text));
+    conclude(summary)
 }
 
 impl From<logoc_lab::Error> for Exit {

@@ -1,24 +1,30 @@
 //! A model as the laboratory drives it.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use logoc_core::console::Console;
-use logoc_core::{Entry, Failure, Generator, Outcome, Status, fail};
+use logoc_core::{Entry, Failure, Generator, Outcome, RuntimeError, Status, fail};
 use logoc_formats::Literal;
 use logoc_formats::model::Dimensions;
-use logoc_lab::{Cell, Halt, Printer, Run, RunError, Study, Trial};
-use logoc_stdlib::netlogo::{file, picture, system::ExperimentRun};
+use logoc_lab::{Cell, CellKind, Closing, FailedMetric, Halt, Printer, Run, RunError, Study, Trial, Warning};
+use logoc_stdlib::netlogo::{exception, file, picture, system::ExperimentRun};
 use logoc_world::{Style, World};
 
+use super::data_files::{DataFiles, Reads};
 use super::definition::Parts;
 use super::variables::{Variable, bounds};
 use crate::arguments::Experiment;
 use crate::exit::Exit;
 use crate::job::unplaced;
 use crate::netlogo::compile::Compiled;
+use crate::netlogo::overwritten::{self, Given};
 use crate::netlogo::session::{call, cell, explain, peek};
 use crate::netlogo::settings::Settings;
 use crate::supervisor::{Supervisor, Watch};
+
+/// How the subject of a warning about a failed metric begins.
+pub const FAILED_METRIC: &str = "metric ";
 
 /// What every run of an experiment starts from.
 pub struct Bench<'a> {
@@ -30,6 +36,7 @@ pub struct Bench<'a> {
     pub variables: Vec<Variable>,
     pub settings: Settings,
     pub directory: PathBuf,
+    pub data_files: Arc<DataFiles>,
     /// Whether any code could export the plots or the drawing.
     pub may_export: bool,
 }
@@ -39,13 +46,15 @@ pub struct ModelTrial<'a> {
     /// Before the watch, so that it is freed while its memory is still counted.
     world: Option<Box<World>>,
     watch: Option<Watch<'a>>,
-    seed: i32,
-    used_base_seed: bool,
+    reads: Option<Reads>,
+    /// The number of the run, and what there is to tell of it so far.
+    run: u64,
+    closing: Closing,
 }
 
 impl<'a> Bench<'a> {
     pub fn trial(&'a self) -> ModelTrial<'a> {
-        ModelTrial { bench: self, world: None, watch: None, seed: 0, used_base_seed: false }
+        ModelTrial { bench: self, world: None, watch: None, reads: None, run: 0, closing: Closing::default() }
     }
 
     pub fn new_world(&self) -> Outcome<Box<World>> {
@@ -85,7 +94,7 @@ impl ModelTrial<'_> {
         if !self.bench.options.reuse_world {
             ran = ran.and(self.close_files());
         }
-        self.release();
+        self.bench.data_files.count_for_every_run(self.release().findings);
         ran
     }
 
@@ -95,22 +104,27 @@ impl ModelTrial<'_> {
 
     fn begin(&mut self, seed: i32, console: Console) -> Outcome<&mut World> {
         let watch = self.watch.insert(self.bench.supervisor.watch(self.bench.options.bounds));
-        self.seed = seed;
+        self.closing.seed = seed;
         let world = self.world.take().map_or_else(|| self.bench.new_world(), Ok)?;
         let world = self.world.insert(world);
         watch.attach(&mut world.context);
+        self.reads = Some(self.bench.data_files.follow(&mut world.context));
         world.context.console = console;
         world.seed(seed);
         world.chosen_seed = None;
         Ok(world)
     }
 
-    fn release(&mut self) {
+    fn release(&mut self) -> Closing {
+        if let Some((reads, world)) = self.reads.take().zip(self.world.as_mut()) {
+            reads.finish(&mut world.context, &mut self.closing.findings);
+        }
         match &mut self.world {
             Some(world) if self.bench.options.reuse_world => world.context.console = Console::captured(),
             _ => self.world = None,
         }
         self.watch = None;
+        std::mem::take(&mut self.closing)
     }
 
     /// Gives the run its seed and size, then its other values.
@@ -140,13 +154,70 @@ impl ModelTrial<'_> {
                 world.set_global(index, value.into())?;
             }
         }
-        self.seed = own_seed.unwrap_or(run.seed);
+        self.closing.seed = own_seed.unwrap_or(run.seed);
         Ok(())
+    }
+
+    /// Runs the setup commands, and gives a warning for each thing that they undo.
+    fn set_up(&mut self) -> Result<Vec<Warning>, Halt> {
+        let bench = self.bench;
+        let world = self.world.as_mut().expect("the run has been prepared");
+        let varied = bench.variables.iter().filter_map(|variable| match variable {
+            Variable::Global(index) => Some(*index),
+            _ => None,
+        });
+        let given = Given::before_setup(world, varied.chain(bench.settings.iter().map(|(index, _)| *index)));
+        let special = |world: &World, variable: Variable| match variable {
+            Variable::Seed => world.chosen_seed.map(f64::from),
+            _ => variable.dimension(bounds(&world.dimensions())),
+        };
+        let before: Vec<_> = bench.variables.iter().map(|&variable| special(world, variable)).collect();
+
+        self.commands(bench.code.setup)?;
+
+        let world = self.world.as_ref().expect("the run has been prepared");
+        let mut warnings = given.overwritten(world);
+        for ((&variable, name), before) in
+            bench.variables.iter().zip(bench.study.plan.variables()).zip(before)
+        {
+            if let Some((before, now)) =
+                before.zip(special(world, variable)).filter(|(before, now)| before != now)
+            {
+                warnings.push(overwritten::changed(name, &before.to_string(), &now.to_string()));
+            }
+        }
+        warnings.extend(overwritten::restored_generator(world));
+        Ok(warnings)
+    }
+
+    /// Counts a measurement that failed, and gives NetLogo's marker for it.
+    fn mark_failed(&mut self, metric: &str, error: Box<RuntimeError>) -> Cell {
+        let marker = format!("<{}>", exception::class_name(&error));
+        let (run, failed) = (self.run, &mut self.closing.findings.failed_metrics);
+        if let Some(known) = failed.iter_mut().find(|known| known.metric == metric) {
+            known.measurements += 1;
+            return Cell::new(CellKind::Failed, marker);
+        }
+        let first_error = error.message.clone();
+        failed.push(FailedMetric {
+            metric: metric.to_owned(),
+            measurements: 1,
+            runs: 1,
+            first_run: run,
+            first_error,
+        });
+        let report = self.explain(Failure::Error(error)).text;
+        let text = format!(
+            "{}  = note: runs go on; where this metric fails its cell is {marker}, or empty in --tidy, and --stats leaves it out\n",
+            report.replacen("error: ", &format!("warning: run {run}: a metric failed: "), 1)
+        );
+        self.closing.findings.warn(Warning { about: format!("{FAILED_METRIC}{metric}"), text });
+        Cell::new(CellKind::Failed, marker)
     }
 
     fn explain(&self, failure: Failure) -> Exit {
         match &self.world {
-            Some(world) => explain(failure, world, self.bench.compiled.sources(), self.seed),
+            Some(world) => explain(failure, world, self.bench.compiled.sources(), self.closing.seed),
             None => unplaced(failure),
         }
     }
@@ -195,10 +266,10 @@ impl Trial for ModelTrial<'_> {
         if self.bench.supervisor.is_interrupted() {
             return Err(Halt::Interrupted);
         }
-        self.used_base_seed = true;
+        (self.run, self.closing.used_base_seed) = (run.number, true);
         self.prepare(run, printer).map_err(|failure| self.halt(failure))?;
-        self.commands(self.bench.code.setup)?;
-        self.used_base_seed = self.world.as_ref().is_none_or(|world| world.chosen_seed.is_none());
+        self.set_up()?.into_iter().for_each(|warning| self.closing.findings.warn(warning));
+        self.closing.used_base_seed = self.world.as_ref().is_none_or(|world| world.chosen_seed.is_none());
         Ok(())
     }
 
@@ -215,13 +286,18 @@ impl Trial for ModelTrial<'_> {
     }
 
     fn measure(&mut self) -> Result<Vec<Cell>, Halt> {
-        let metrics = &self.bench.code.metrics;
-        self.attempt(|world| {
-            metrics
-                .iter()
-                .map(|&entry| peek(world, entry).and_then(|value| cell(world, &value, Style::Measured)))
-                .collect()
-        })
+        let Bench { code, study, .. } = self.bench;
+        let measure = |(&entry, metric): (&Entry, &String)| {
+            let measured = self.attempt(|world| {
+                match peek(world, entry).and_then(|value| cell(world, &value, Style::Measured)) {
+                    // Running out of time or memory still ends the run.
+                    Err(Failure::Error(error)) if !error.fatal => Ok(Err(error)),
+                    measured => measured.map(Ok),
+                }
+            })?;
+            Ok(measured.unwrap_or_else(|error| self.mark_failed(metric, error)))
+        };
+        code.metrics.iter().zip(&study.metrics).map(measure).collect()
     }
 
     fn post_run(&mut self) -> Result<(), Halt> {
@@ -234,8 +310,7 @@ impl Trial for ModelTrial<'_> {
         }
     }
 
-    fn end(&mut self) -> (i32, bool) {
-        self.release();
-        (self.seed, self.used_base_seed)
+    fn end(&mut self) -> Closing {
+        self.release()
     }
 }

@@ -59,12 +59,17 @@ impl Variable {
                 .setting
                 .as_ref()
                 .map_or(Literal::Number(0.0), |setting| setting.value.clone()),
-            Variable::Seed => return None,
-            Variable::Bound(position) => Literal::Number(world[position].into()),
-            Variable::Extent(axis) => {
-                Literal::Number(f64::from(world[2 * axis + 1]) - f64::from(world[2 * axis]) + 1.0)
-            }
+            _ => Literal::Number(self.dimension(world)?),
         })
+    }
+
+    /// Its value in a world of these bounds, if it is one of the world's dimensions.
+    pub fn dimension(self, world: [i32; 4]) -> Option<f64> {
+        match self {
+            Variable::Bound(position) => Some(world[position].into()),
+            Variable::Extent(axis) => Some(f64::from(world[2 * axis + 1]) - f64::from(world[2 * axis]) + 1.0),
+            Variable::Global(_) | Variable::Seed => None,
+        }
     }
 
     /// Changes the world's bounds, if that is what the variable is for. False if the value cannot be met.

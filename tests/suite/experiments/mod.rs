@@ -1,10 +1,14 @@
 //! `logoc experiment` and `logoc merge`. `tests/slurm/run` tries them on a real Slurm.
 
+mod files;
+mod manifests;
+mod metrics;
 mod outputs;
 mod refusals;
 mod resuming;
 mod runs;
 mod shards;
+mod warnings;
 
 use crate::support::{Folder, Ran};
 

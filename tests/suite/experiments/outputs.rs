@@ -1,7 +1,7 @@
 //! What each kind of output holds. The expected texts are model-labelled.
 
 use super::{experiment, manifest};
-use crate::support::Folder;
+use crate::support::{Folder, repository};
 
 /// Run k takes k steps, and adds k to `burned` in each. Repetitions are not adjacent.
 const UNEVEN: &str = r#"<experiments><experiment repetitions="3" sequentialRunOrder="false">
@@ -109,4 +109,41 @@ fn under_netlogos_name_only_netlogos_files_are_left_unless_a_seed_needs_recordin
     folder.shell(line).succeeds();
     assert_eq!(folder.shell("ls").succeeds(), "heath.nlogo\nnetlogo-headless.sh\nt.csv\n");
     assert_eq!(folder.shell("./netlogo-headless.sh --version").succeeds(), "NetLogo 6.4.0\n");
+}
+
+#[test]
+fn strings_inside_lists_keep_their_quotes_in_the_tidy_table_alone() {
+    let folder = Folder::new();
+    folder.write("m.nls", "globals [ names ] to setup end");
+    let values = r#"--vary 'names=["a b" ["c"]]' --metric '(list "x\"y" "" 1)'"#;
+    folder.shell(&format!("logoc experiment --model m.nls --go stop {values} --tidy a --table b")).succeeds();
+    let tidy = r#","[""a b"" [""c""]]",0,"[""x\""y"" """" 1]""#;
+    assert!(folder.read("a").trim_end().ends_with(tidy), "{}", folder.read("a"));
+    let table = r#""1","[a b [c]]","0","[x""y  1]""#;
+    assert_eq!(folder.read("b").lines().last(), Some(table));
+}
+
+#[test]
+fn netlogos_flags_need_neither_its_name_nor_the_subcommand() {
+    let folder = Folder::with_model();
+    let flags = "--experiment 'by density' --seed 1 --tidy -";
+    let expected = experiment(&folder, flags).succeeds();
+    let scripts = repository("packaging/wheel/scripts");
+    let setup = format!(
+        "cp '{}'/* . && ln -s \"$(command -v logoc)\" . && logoc build heath.nlogo",
+        scripts.display()
+    );
+    folder.shell(&setup).succeeds();
+    for start in
+        ["logoc --headless", "logoc --threads 1", "./NetLogo_Console --headless", "./netlogo-headless.sh"]
+    {
+        assert_eq!(
+            folder.shell(&format!("{start} --model heath.nlogo {flags}")).succeeds(),
+            expected,
+            "{start}"
+        );
+    }
+    assert_eq!(folder.shell(&format!("./heath --headless {flags}")).succeeds(), expected);
+    assert_eq!(folder.shell("logoc --headless --version").succeeds(), "NetLogo 6.4.0\n");
+    assert!(folder.shell("logoc --version").succeeds().starts_with("logoc "));
 }

@@ -34,6 +34,12 @@ fn a_refusal_leaves_old_outputs_alone() {
         ("--ticks 1 --stats new.csv --lists absent/lists.csv", "absent/lists.csv"),
         ("--ticks 1 --stats ./old.csv", "named twice"),
         ("--ticks 1 --stats heath.nlogo", "named twice"),
+        ("--ticks 1 --stats old.csv.journal", "named twice"),
+        ("--ticks 1 --model-hash 0", "the model has changed"),
+        ("--ticks 1 --experiment-hash 0", "the experiment has changed"),
+        ("--ticks 1 --slurm 4 --slurm-option=--array=0-3 --dry-run", "which are 1-4"),
+        ("--ticks 1 --slurm 2 --slurm-option=-ologs/%a --dry-run", "there is no folder"),
+        ("--ticks 1 --slurm 2 --slurm-option=--wrap=true --dry-run", "would not run"),
         ("--ticks 1 --slurm 2 --slurm-option $'--time=1\\necho'", "on one line"),
     ] {
         experiment(&folder, &format!("--table old.csv {flags}")).fails(2, &[words]);

@@ -105,3 +105,28 @@ fn the_first_releases_journal_and_manifests_still_open() {
     folder.shell(&merge).fails(1, &["1 of 6 runs failed"]);
     assert_same_outputs(&folder, "merged", "expected");
 }
+
+/// Likewise. This journal holds a failed metric, a list of strings, a warning and a data file.
+#[test]
+fn a_journal_of_the_second_version_still_opens() {
+    let folder = Folder::new();
+    copy_files(&repository("tests/stored/experiment-2"), &folder.path(""));
+    experiment(&folder, &folder.read("resume.args"))
+        .fails(0, &["resuming with 2 of 3 runs done", "overwrites burned"]);
+    folder.shell(&format!("logoc merge {} shard-1.csv shard-2.csv", all_outputs("merged"))).succeeds();
+    assert_same_outputs(&folder, "merged", "expected");
+    let manifest = manifest(&folder, "merged-table.csv");
+    assert_eq!(manifest["failed_metrics"][0]["measurements"], 6);
+    assert_eq!(manifest["data_files"][0]["file"], "rain.txt");
+}
+
+/// A submission to Slurm from the first release, which recorded no jobs, and from one that does.
+#[test]
+fn a_stored_submission_gives_its_seed_back() {
+    for name in ["without-jobs", "with-jobs"] {
+        let folder = Folder::copy_of(&repository("tests/stored/submission-1"));
+        let flags = format!("--ticks 1 --repetitions 2 --table {name}.csv --slurm 2 --resume --dry-run");
+        assert!(experiment(&folder, &flags).succeeds().contains(" --seed=41 "));
+        experiment(&folder, &format!("{flags} --ticks 2")).fails(2, &["has changed"]);
+    }
+}

@@ -33,7 +33,7 @@ fn a_run_replays_from_the_base_seed_or_from_its_own() {
 #[test]
 fn a_failed_run_is_reported_and_the_others_go_on() {
     let folder = Folder::with_model();
-    let sweep = "--seed 5 --vary density=50,0,25 --ticks 1 --metric 'per-tree 100' --tidy runs.csv";
+    let sweep = "--seed 5 --vary density=50,0,25 --ticks 1 --go 'set burned per-tree 100' --metric burned --tidy runs.csv";
     let pieces =
         ["error: run 2: Division by zero.", "heath.nlogo:27:", "density=0", "--seed 5 --run 2", "1 of 3"];
     experiment(&folder, sweep).fails(1, &pieces);

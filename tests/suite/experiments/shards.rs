@@ -65,6 +65,9 @@ fn a_gap_or_a_mismatch_is_refused() {
         ("cut.csv", "changed or cut short"),
         ("bare.csv", "has no manifest"),
         ("whole-table.csv", "is not a shard"),
+        ("2.csv --seed 6", "another seed"),
+        ("2.csv --model-hash 0", "another model"),
+        ("2.csv --experiment-hash 0", "another experiment"),
     ] {
         folder.shell(&format!("logoc merge -o old.csv 1.csv {second}")).fails(2, &[words]);
     }
@@ -91,4 +94,13 @@ fn slurm_scripts_keep_every_value_as_text() {
     folder.shell(jobs).succeeds();
     assert_same_outputs(&folder, "merged", "whole");
     assert!(!folder.has("ran"));
+}
+
+#[test]
+fn a_dry_run_shows_how_shards_are_shared_among_arrays() {
+    let flags = "--ticks 0 --table t.csv --slurm 2001 --slurm-option=-a%7 --dry-run";
+    let scripts = experiment(&Folder::with_model(), flags).succeeds();
+    let arrays: Vec<&str> = scripts.lines().filter_map(|line| Some(line.split_once("--array=")?.1)).collect();
+    let later = ["1-1000%7 --output=1000+%a.log shard.sh 1000", "1-1%7 --output=2000+%a.log shard.sh 2000"];
+    assert_eq!(arrays, ["1-1000%7", later[0], later[1]]);
 }

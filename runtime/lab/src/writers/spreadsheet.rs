@@ -81,7 +81,7 @@ impl<'a> Sheet<'a> {
         let mut line = self.labels.len();
         if !study.metrics.is_empty() {
             record.each_row(|row| {
-                let step = Cell { kind: CellKind::Number, text: row.step.to_string() };
+                let step = Cell::new(CellKind::Number, row.step.to_string());
                 columns
                     .iter_mut()
                     .zip([step].into_iter().chain(row.cells))

@@ -25,7 +25,7 @@ pub fn write_header(sink: &mut Sink, study: &Study) -> Result {
         let mut choices = std::iter::once(name.clone()).chain((1..).map(|count| format!("{name}.{count}")));
         titles.extend(choices.find(|title| !titles.contains(title)));
     }
-    let titles: Vec<Cell> = titles.into_iter().map(|text| Cell { kind: CellKind::Text, text }).collect();
+    let titles: Vec<Cell> = titles.into_iter().map(|text| Cell::new(CellKind::Text, text)).collect();
     sink.write(&plain(String::new(), &titles)[1..])?;
     sink.write("\n")
 }
@@ -46,7 +46,7 @@ pub fn write_run(sink: &mut Sink, study: &Study, record: &Record) -> Result {
 fn plain(mut line: String, cells: &[Cell]) -> String {
     for cell in cells {
         line.push(',');
-        push_plain(&mut line, cell.kind, &cell.text);
+        push_plain(&mut line, cell.kind, cell.exact_text());
     }
     line
 }
