@@ -21,8 +21,7 @@ pub fn directory(given: Option<&Path>, file: &Path) -> Result<PathBuf> {
 /// `file` is the source or the executable.
 pub fn run(program: &dyn Program, job: &Job, file: &Path, supervisor: &Supervisor) -> Result {
     if let Some(threads) = job.threads {
-        // This fails only when a process does several jobs, and output never depends on the threads.
-        let _ = rayon::ThreadPoolBuilder::new().num_threads(threads.get()).build_global();
+        crate::threads::start_helpers(threads.get());
     }
     crate::pictures::destinations::check(&job.exports)?;
     let watch = supervisor.watch(job.bounds);

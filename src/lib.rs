@@ -1,5 +1,6 @@
 //! The `logoc` command: arguments, jobs, executables, and the wiring of each language to them.
 
+mod allocator;
 pub mod arguments;
 mod commands;
 mod executable;
@@ -16,12 +17,13 @@ mod profile;
 pub mod program;
 mod progress;
 mod supervisor;
+mod threads;
 
 use std::ffi::OsString;
 
+pub use allocator::Allocator;
 use exit::{Exit, ExitStatus};
 use logoc_core::checking;
-pub use memory::Allocator;
 use supervisor::Supervisor;
 
 /// The environment variable that turns the checking mode on.

@@ -2,13 +2,16 @@
 
 use std::time::Duration;
 
-/// The stack of a run, which bounds recursion. Only the part that is used takes memory.
+/// The largest stack of a run, which bounds recursion. Only the part that is used takes memory.
 pub const STACK_BYTES: usize = 512 << 20;
 
 /// The end of the stack that is kept for the compiler, which a program may call at any depth.
 pub const COMPILER_STACK_BYTES: usize = 16 << 20;
 
-/// How long a run may ignore an interrupt or its timeout, while it waits for input say, before the process ends.
+/// How long a run may fail to notice an interrupt or its timeout, while it waits for input say, before the process ends.
+pub const PATIENCE: Duration = Duration::from_millis(700);
+
+/// How long one that has noticed may take to let go of what it holds.
 pub const GRACE: Duration = Duration::from_secs(3);
 
 /// Shards of one Slurm job. The merge takes all their names on one command line.

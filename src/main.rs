@@ -4,6 +4,7 @@ use std::process::ExitCode;
 static ALLOCATOR: logoc::Allocator = logoc::Allocator;
 
 fn main() -> ExitCode {
+    ALLOCATOR.fit_address_space();
     ExitCode::from(logoc::main(std::env::args_os().collect()) as u8)
 }
 

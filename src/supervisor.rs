@@ -1,6 +1,7 @@
 //! Watches over runs, and ends them on Ctrl-C, on `--timeout` and when they take too much memory.
 //!
-//! The work goes to a thread with a large stack, and the process's first thread does the watching.
+//! The work goes to a thread with a large stack, and the process's first thread does the watching. A run normally ends
+//! itself when its alarm goes off. If it does not notice, and nothing else would be lost, the process ends instead.
 
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
 use std::sync::mpsc::{RecvTimeoutError, channel};
@@ -10,13 +11,13 @@ use std::time::{Duration, Instant};
 
 use indicatif::HumanBytes;
 use logoc_core::Context;
-use logoc_core::context::Alarm;
+use logoc_core::bounds::{Alarm, Meter, Metering};
 use signal_hook::consts::{SIGINT, SIGTERM, SIGXFSZ};
 
 use crate::arguments::Bounds;
 use crate::exit::{Exit, Result};
-use crate::limits::{COMPILER_STACK_BYTES, GRACE, STACK_BYTES};
-use crate::memory::{self, Meter, Metering};
+use crate::limits::{COMPILER_STACK_BYTES, GRACE, PATIENCE};
+use crate::{allocator, memory, threads};
 
 const WATCH_PERIOD: Duration = Duration::from_millis(10);
 
@@ -37,7 +38,7 @@ struct Watched {
     alarm: Arc<Alarm>,
     meter: Arc<Meter>,
     started: Instant,
-    timeout: Option<Duration>,
+    bounds: Bounds,
 }
 
 /// One run under watch, on the thread that does it.
@@ -61,17 +62,15 @@ impl Supervisor {
         }
         // A file that outgrows `ulimit -f` is then an ordinary failure to write.
         let _ = signal_hook::flag::register(SIGXFSZ, Arc::default());
-        memory::report_refusals();
+        allocator::report_refusals();
+        threads::restrain_helpers();
     }
 
     /// Does `work` on a thread with a large stack, and watches its runs meanwhile.
     pub fn supervise(&self, work: impl FnOnce() -> Result + Send) -> Result {
         thread::scope(|scope| {
             let (sender, receiver) = channel();
-            let worker = thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, move || {
-                let _ = sender.send(work());
-            });
-            worker.map_err(|cause| Exit::failed(format!("cannot start a thread for the run: {cause}")))?;
+            threads::start_main(scope, move || _ = sender.send(work()))?;
             let mut interrupted_at = None;
             loop {
                 match receiver.recv_timeout(WATCH_PERIOD) {
@@ -101,17 +100,22 @@ impl Supervisor {
     /// Starts the clock and the count of memory for a run on this thread.
     pub fn watch(&self, bounds: Bounds) -> Watch<'_> {
         let alarm = Arc::new(Alarm::default());
-        if let Some(limit) = bounds.max_memory {
-            // The allocator can only set the flag, so the reason has to be waiting.
+        let room = memory::address_space_for_runs();
+        let limit = bounds.max_memory.map_or(room, |limit| limit.min(room));
+        if bounds.max_memory == Some(limit) {
+            alarm.prepare(over_memory(limit));
+            allocator::expect_bound(limit);
+        } else if limit < usize::MAX {
             let limit = HumanBytes(limit as u64);
-            alarm.raise(format!("The run needs more than the {limit} of memory that --max-memory allows."));
-            alarm.flag.store(false, SeqCst);
+            alarm.prepare(format!(
+                "The run is out of memory: it needs more than the {limit} that ulimit leaves it."
+            ));
         }
-        let metering = Meter::start(bounds.max_memory, Arc::clone(&alarm.flag));
-        let (meter, timeout) = (Arc::clone(&metering.meter), bounds.timeout);
-        self.runs().push(Watched { alarm: Arc::clone(&alarm), meter, started: Instant::now(), timeout });
+        let metering = Meter::start(limit, Arc::clone(&alarm));
+        let meter = Arc::clone(metering.meter());
+        self.runs().push(Watched { alarm: Arc::clone(&alarm), meter, started: Instant::now(), bounds });
         // The allocator does not see the stack, so that gets the same bound on its own.
-        let most = STACK_BYTES - COMPILER_STACK_BYTES;
+        let most = threads::own_stack() - COMPILER_STACK_BYTES;
         let stack = bounds.max_memory.map_or(most, |limit| limit.clamp(COMPILER_STACK_BYTES, most));
         Watch { supervisor: self, stack, alarm, _metering: metering }
     }
@@ -127,20 +131,23 @@ impl Supervisor {
         *interrupted_at = self.is_interrupted().then(|| interrupted_at.unwrap_or_else(Instant::now));
         if let Some(since) = interrupted_at {
             let is_insistent = is_signalled && since.elapsed() > REPEAT_DELAY;
-            if is_insistent || !is_held && (runs.is_empty() || since.elapsed() > GRACE) {
+            if is_insistent || !is_held && runs.iter().all(|run| since.elapsed() > run.leeway()) {
                 abandon(&Exit::interrupted());
             }
             return runs.iter().for_each(|run| run.alarm.interrupt());
         }
         for run in runs.iter() {
-            let Some(timeout) = run.timeout.filter(|&timeout| run.started.elapsed() > timeout) else {
-                continue;
-            };
-            let reason = format!("The run took longer than the {timeout:?} that --timeout allows.");
-            if !is_held && run.started.elapsed() > timeout + GRACE {
-                abandon(&Exit::failed(&reason));
+            if let Some(timeout) = run.bounds.timeout.filter(|&timeout| run.started.elapsed() > timeout) {
+                let reason = format!("The run took longer than the {timeout:?} that --timeout allows.");
+                if !is_held && run.started.elapsed() > timeout + run.leeway() {
+                    abandon(&Exit::failed(&reason));
+                }
+                run.alarm.raise(reason);
             }
-            run.alarm.raise(reason);
+            if let Some(limit) = run.bounds.max_memory.filter(|&limit| !is_held && run.is_running_past(limit))
+            {
+                abandon(&Exit::failed(over_memory(limit)));
+            }
         }
         /// No machine is short of this much, so a small job never asks for the ceiling.
         const MODEST: usize = 64 << 20;
@@ -150,11 +157,31 @@ impl Supervisor {
             && let Some(largest) = runs.iter().max_by_key(|run| run.meter.used())
         {
             let used = HumanBytes(largest.meter.used() as u64);
-            largest
-                .alarm
-                .raise(format!("The run is out of memory: it holds {used}, and no more can be spared."));
+            let advice = if runs.len() > 1 { " Fewer --threads leave more for each run." } else { "" };
+            largest.alarm.raise(format!(
+                "The run is out of memory: it holds {used}, and no more can be spared.{advice}"
+            ));
         }
     }
+}
+
+impl Watched {
+    /// How long after its alarm the run may still be there.
+    fn leeway(&self) -> Duration {
+        if self.alarm.is_answered() { GRACE } else { PATIENCE }
+    }
+
+    /// Whether it is filling memory well beyond its bound without having noticed.
+    fn is_running_past(&self, limit: usize) -> bool {
+        /// What the process needs beside the run, which would be more than a small bound.
+        const OVERHEAD: usize = 64 << 20;
+        let most = limit.saturating_add(limit / 4);
+        self.meter.used() > most && memory::resident() > most.max(OVERHEAD) && !self.alarm.is_answered()
+    }
+}
+
+fn over_memory(limit: usize) -> String {
+    format!("The run needs more than the {} of memory that --max-memory allows.", HumanBytes(limit as u64))
 }
 
 /// Ends the process, whatever its other threads are doing.
@@ -164,7 +191,7 @@ fn abandon(exit: &Exit) -> ! {
 }
 
 impl Watch<'_> {
-    /// Gives a context the run's alarm and this thread's stack, which must be of [`STACK_BYTES`] and all but empty.
+    /// Gives a context the run's alarm and this thread's stack, which must be all but empty.
     pub fn attach(&self, context: &mut Context) {
         context.set_alarm(Arc::clone(&self.alarm));
         context.allow_stack(self.stack);

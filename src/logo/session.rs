@@ -2,9 +2,9 @@
 
 use std::path::Path;
 use std::sync::Arc;
-use std::sync::atomic::Ordering::SeqCst;
 
 use logoc_backend::Loaded;
+use logoc_core::bounds::Meter;
 use logoc_core::{Context, Outcome, Value};
 use logoc_formats::logo::Entry;
 use logoc_frontend::logo::{Step, entry_name};
@@ -20,7 +20,7 @@ use super::pictures::Pictures;
 use crate::arguments::Job;
 use crate::exit::{Exit, Result};
 use crate::job::unplaced;
-use crate::memory::{self, Meter};
+use crate::memory;
 use crate::program::Session;
 
 pub struct LogoSession<'a> {
@@ -65,12 +65,9 @@ impl<'a> LogoSession<'a> {
         }
         let cores = job.threads.or_else(|| std::thread::available_parallelism().ok()).map_or(1, usize::from);
         let threads = cores.min(memory::room_for(TASK_STACK_BYTES));
-        // The allocator can only set the alarm's flag, so the reason has to be waiting.
         let (alarm, share) = (self.machine.context.alarm().clone(), memory::ceiling() / threads);
-        alarm.raise("The run is out of memory: a turtle holds more than can be spared.".to_owned());
-        alarm.flag.store(false, SeqCst);
-        self.machine
-            .use_threads(threads, Arc::new(move || Box::new(Meter::start(Some(share), alarm.flag.clone()))));
+        alarm.prepare("The run is out of memory: a turtle holds more than can be spared.".to_owned());
+        self.machine.use_threads(threads, Arc::new(move || Box::new(Meter::start(share, alarm.clone()))));
     }
 
     fn run_steps(&mut self) -> Outcome {

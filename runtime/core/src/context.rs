@@ -1,13 +1,14 @@
 //! Everything that one run owns. Generated code holds a pointer to it, and passes it to every routine.
 
+use crate::bounds::Alarm;
 use crate::console::Console;
 use crate::late::LateCompiler;
 use crate::{Exposed, Failure, Generator, Outcome, RuntimeError, Status, Value};
 use std::any::{Any, TypeId};
 use std::collections::HashMap;
 use std::path::PathBuf;
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 /// Stack kept free below the limit, for the routines that generated code calls.
 const STACK_RESERVE: usize = 1 << 20;
@@ -52,27 +53,6 @@ pub unsafe trait Host: Sized {
 // SAFETY: a context begins with itself.
 unsafe impl Host for Context {}
 
-/// Lets another thread, or a signal handler, end a run at its next loop or recursive call.
-#[derive(Default)]
-pub struct Alarm {
-    pub flag: Arc<AtomicBool>,
-    reason: Mutex<Option<String>>,
-}
-
-impl Alarm {
-    /// Ends the run with a fatal error. Setting `flag` alone ends it as interrupted.
-    pub fn raise(&self, reason: String) {
-        *self.reason.lock().unwrap_or_else(PoisonError::into_inner) = Some(reason);
-        self.flag.store(true, Ordering::SeqCst);
-    }
-
-    /// Ends the run as interrupted, whatever reason was given before.
-    pub fn interrupt(&self) {
-        *self.reason.lock().unwrap_or_else(PoisonError::into_inner) = None;
-        self.flag.store(true, Ordering::SeqCst);
-    }
-}
-
 impl Context {
     /// A context whose globals are all 0, and which may use 512 KiB of stack until `allow_stack` gives it more.
     pub fn new(globals: usize) -> Context {
@@ -80,7 +60,7 @@ impl Context {
         Context {
             status: Status::Running,
             stack_limit: stack_position().saturating_sub(STACK_RESERVE / 2),
-            alarm_flag: Arc::as_ptr(&alarm.flag),
+            alarm_flag: &alarm.flag,
             globals: vec![Value::ZERO; globals].into(),
             resident: 0,
             payload: Value::ZERO,
@@ -105,23 +85,30 @@ impl Context {
         stack_position() < self.stack_limit
     }
 
+    /// How much deeper the run may recurse from here, in bytes.
+    pub fn stack_left(&self) -> usize {
+        stack_position().saturating_sub(self.stack_limit)
+    }
+
     pub fn alarm(&self) -> &Arc<Alarm> {
         &self.alarm
     }
 
     pub fn set_alarm(&mut self, alarm: Arc<Alarm>) {
-        self.alarm_flag = Arc::as_ptr(&alarm.flag);
+        self.alarm_flag = &alarm.flag;
         self.alarm = alarm;
     }
 
     /// Fails if the alarm has gone off. Routines that can run for long call this.
     #[inline]
     pub fn poll(&self) -> Outcome {
-        if !self.alarm.flag.load(Ordering::Relaxed) {
-            return Ok(());
-        }
-        let reason = self.alarm.reason.lock().unwrap_or_else(PoisonError::into_inner).clone();
-        Err(reason.map_or(Failure::Unwind(Status::Interrupted), Failure::fatal))
+        self.alarm.poll()
+    }
+
+    /// A failure as it is, or the alarm's in its place. Work that the alarm cut short may word that as its own error.
+    #[cold]
+    pub fn overrule(&self, failure: Failure) -> Failure {
+        if failure.status() == Status::Error { self.poll().err().unwrap_or(failure) } else { failure }
     }
 
     /// This run's one `T`, made on first use: open files, an extension's data, another language's tables.
@@ -151,6 +138,7 @@ impl Context {
     /// Hands a failure to the generated code that called a routine.
     #[cold]
     pub fn raise(&mut self, failure: Failure) {
+        let failure = self.overrule(failure);
         self.status = failure.status();
         if let Failure::Error(error) = failure {
             self.error = Some(error);

@@ -5,6 +5,7 @@ extern crate self as logoc_core;
 
 pub mod abi;
 pub mod agent;
+pub mod bounds;
 pub mod checking;
 pub mod closure;
 pub mod console;

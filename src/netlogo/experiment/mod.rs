@@ -225,10 +225,7 @@ impl Request<'_> {
             self.options.threads.or_else(|| std::thread::available_parallelism().ok()).map_or(1, usize::from);
         let useful =
             if self.options.reuse_world { 1 } else { runs.clamp(1, limits::THREADS as u64) as usize };
-        // Under a limit on address space there may be room for only a few stacks, and output is the same.
-        let threads = wanted.min(useful).min(crate::memory::room_for(limits::STACK_BYTES));
-        let builder = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(limits::STACK_BYTES);
-        builder.build().map_err(|cause| Exit::refused(format!("cannot start {threads} threads: {cause}")))
+        crate::threads::start_runners(wanted.min(useful))
     }
 
     fn sweep(&self, mut sweep: Sweep, bench: Bench, pool: &rayon::ThreadPool) -> Result {

@@ -9,9 +9,9 @@ use std::collections::VecDeque;
 use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 
+use logoc_core::bounds::Alarm;
 use logoc_core::console::Console;
 use logoc_core::containers::Key;
-use logoc_core::context::Alarm;
 use logoc_core::{Closure, Entry, Failure, Outcome, Value};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 

@@ -11,8 +11,7 @@ form! {
     "ask-concurrent", inputs = [AGENTSET, COMMAND_BLOCK];
 }
 
-/// The stack that all the agents of one job may share, and the least and most that one gets.
-const ALL_STACKS: usize = 1 << 30;
+/// The least and the most stack that an agent gets.
 const SMALLEST_STACK: usize = 256 << 10;
 const LARGEST_STACK: usize = 8 << 20;
 
@@ -88,6 +87,8 @@ struct Scheduler {
     floor: *mut Floor,
     jobs: Vec<Option<Job>>,
     spare_stacks: Vec<Stack>,
+    /// The stack that all the agents of one job may share. It is small if the run's own is, as under `ulimit -v`.
+    all_stacks: usize,
 }
 
 impl Scheduler {
@@ -131,7 +132,7 @@ impl Scheduler {
             player.stage = Stage::Done;
             return Ok(());
         }
-        let size = (ALL_STACKS / count).clamp(SMALLEST_STACK, LARGEST_STACK);
+        let size = (self.all_stacks / count).clamp(SMALLEST_STACK, LARGEST_STACK);
         let mut stack = self.spare_stacks.pop().map_or_else(|| Stack::new(size), Ok).map_err(|error| {
             Failure::error(format!("ASK-CONCURRENT cannot give turns to {count} agents: {error}"))
         })?;
@@ -232,7 +233,8 @@ fn ask_in_turns(
         };
         let floor = &raw mut floor;
         world.floor = floor.expose_provenance();
-        let mut scheduler = Scheduler { world, floor, jobs, spare_stacks: Vec::new() };
+        let all_stacks = 2 * world.context.stack_left();
+        let mut scheduler = Scheduler { world, floor, jobs, spare_stacks: Vec::new(), all_stacks };
         let outcome = scheduler.run();
         scheduler.abandon();
         outcome
