@@ -76,6 +76,7 @@ impl Closure {
 
     #[inline]
     pub fn call(&self, host: &mut impl Host, arguments: &[Value]) -> Outcome<Value> {
+        host.context().poll()?;
         self.entry.call_with(host, &self.captures, arguments)
     }
 }

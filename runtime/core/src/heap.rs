@@ -34,6 +34,8 @@ pub trait Object: Any {
 pub trait Printer {
     fn text(&mut self, text: &str);
     fn value(&mut self, value: &Value);
+    /// Whether the rest is not wanted, because the text is too long or the run is over.
+    fn must_stop(&mut self) -> bool;
     /// Whether the text goes into an exported world.
     fn exporting(&self) -> bool {
         false

@@ -9,6 +9,9 @@ use std::cell::Cell;
 use std::mem::ManuallyDrop;
 use std::ops::Range;
 
+/// From this length on, it matters more how much memory a list touches than how soon the allocator answers.
+const LONG: usize = 1 << 18;
+
 #[derive(Clone)]
 #[repr(transparent)]
 pub struct List(Shared<Window>);
@@ -241,6 +244,14 @@ impl List {
 /// A list of zeros for generated code to fill in place, and then pass to `cut_filled`.
 #[routine(effects = PURE)]
 fn blank_list(Integer(length): Integer) -> List {
+    if length > LONG {
+        // Fresh pages take no time and no memory until the loop reaches them, and the loop looks at the alarm.
+        let mut zeros = ManuallyDrop::new(vec![0_u64; length]);
+        // SAFETY: a value is a word, and these bits are the number 0.
+        return List::unmeasured(unsafe {
+            Vec::from_raw_parts(zeros.as_mut_ptr().cast(), length, zeros.capacity())
+        });
+    }
     // Asking the allocator for zeros would take its slow path.
     let mut items = std::hint::black_box(Vec::with_capacity(length));
     items.resize_with(length, Value::default);
@@ -325,7 +336,11 @@ impl Donor<'_, List> {
         let needed = height_of(&item) + 1;
         let writable = has_room && owner.0.as_value().is_counted();
         if !writable || (needed > buffer.height.get() && !self.holds_buffer_alone()) {
-            return self.grown(item, end);
+            return if length > LONG && end == End::Back {
+                self.enlarged(item)
+            } else {
+                self.grown(item, end)
+            };
         }
         buffer.admit(&item);
         let (slot, items) = match end {
@@ -335,6 +350,28 @@ impl Donor<'_, List> {
         // SAFETY: the slot was spare room, which no window shows.
         unsafe { buffer.base.add(slot).write(item) };
         if self.is_spare() { self.moved(items, length + 1) } else { self.window(items, length + 1) }
+    }
+
+    /// As `grown` at the back. If nobody else needs the buffer it is enlarged, so that there are never two.
+    #[cold]
+    fn enlarged(self, item: Value) -> List {
+        // SAFETY: nobody will read a spare list, and no other window is on a buffer that it owns.
+        let window = self.is_spare().then(|| unsafe { &mut *self.0.body() });
+        let Some(Window { items, length, storage: Storage::Own(buffer) }) = window else {
+            return self.grown(item, End::Back);
+        };
+        if *items != buffer.base || *length != buffer.end.get() {
+            return self.grown(item, End::Back);
+        }
+        buffer.admit(&item);
+        // SAFETY: the memory came from a `Vec` of this capacity, and the slots in use are its first.
+        let mut all =
+            ManuallyDrop::new(unsafe { Vec::from_raw_parts(buffer.base, *length, buffer.capacity) });
+        all.reserve_exact(*length / 2);
+        all.push(item);
+        (buffer.base, buffer.capacity, buffer.end) = (all.as_mut_ptr(), all.capacity(), all.len().into());
+        (*items, *length) = (buffer.base, all.len());
+        List::clone(&self)
     }
 
     /// Moves the window of a list that nobody will read again.
@@ -425,6 +462,19 @@ mod tests {
                 assert!(list.iter().map(Value::as_number).eq(model.iter().copied().map(Some)), "step {step}");
             }
         }
+    }
+
+    #[test]
+    fn a_long_list_grows_without_changing_those_that_share_it() {
+        let witness = Value::from("witness");
+        let mut list: List = std::iter::repeat_n(witness.clone(), LONG + 1).collect();
+        let (before, mut tail) = (list.clone(), list.slice(1..LONG + 1));
+        (0..LONG).for_each(|index| list.push(Value::number(index as f64)));
+        tail.push(Value::ZERO);
+        assert_eq!([&before, &tail, &list].map(|list| list.len()), [LONG + 1, LONG + 1, 2 * LONG + 1]);
+        assert!(list[LONG + 1..].iter().map(Value::as_number).eq((0..LONG).map(|index| Some(index as f64))));
+        drop((before, tail, list));
+        assert_eq!(witness.references(), 1);
     }
 
     #[test]

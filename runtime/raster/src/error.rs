@@ -18,6 +18,7 @@ pub enum Error {
     Damaged(String),
     /// A TIFF file of a sort that is not read, and why.
     UnusualTiff(String),
+    Cancelled,
     Write {
         path: PathBuf,
         cause: io::Error,
@@ -45,6 +46,7 @@ impl fmt::Display for Error {
                 write!(out, "the picture is a sort of TIFF that is not read: {cause}")
             }
             Self::Damaged(cause) => write!(out, "the picture is damaged: {cause}"),
+            Self::Cancelled => write!(out, "the picture was cancelled"),
             Self::Write { path, cause } => {
                 write!(out, "cannot write {}: {}", path.display(), describe(cause))
             }

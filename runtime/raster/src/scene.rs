@@ -90,11 +90,13 @@ pub struct Scene {
     pub height: f64,
     pub background: Color,
     pub(crate) items: Vec<Item>,
+    /// Asked before each item is drawn.
+    pub is_cancelled: fn() -> bool,
 }
 
 impl Scene {
     pub fn new(width: f64, height: f64, background: Color) -> Self {
-        Self { width, height, background, items: Vec::new() }
+        Self { width, height, background, items: Vec::new(), is_cancelled: || false }
     }
 
     pub fn area(&self) -> Rect {

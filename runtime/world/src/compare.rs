@@ -43,8 +43,9 @@ impl World {
                 first.cast().zip(second.cast()).is_some_and(|(a, b)| self.equal_sets(a, b))
             }
             (View::Object(first), View::Object(second)) => {
-                // Only objects that contain themselves get this deep.
+                // Only objects that contain themselves get this deep. The alarm cuts a comparison short, and the run ends.
                 !self.context.stack_is_low()
+                    && self.context.poll().is_ok()
                     && first.equals(second, &|first, second| self.equal(first, second))
             }
             (View::Nobody, _) => self.is_gone(second),

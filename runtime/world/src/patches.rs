@@ -4,7 +4,7 @@ use std::cell::OnceCell;
 
 use logoc_core::agent::LAST_GENERATION;
 use logoc_core::vector::Width;
-use logoc_core::{Agent, Exposed, Outcome, Patch, Types, Value, fail};
+use logoc_core::{Agent, Exposed, Outcome, Patch, Types, Value, bounds, fail};
 use logoc_formats::model::PatchVariable;
 
 use crate::agentset::Snapshot;
@@ -54,7 +54,10 @@ impl Patches {
                 limits::AGENTS
             );
         };
-        let columns = self.columns.iter_mut().all(|column| lengthen(column, count));
+        let each = self.columns.len() * size_of::<Value>() + size_of::<Occupants>();
+        bounds::afford(count.saturating_sub(self.occupants.len()) * each)?;
+        let columns = bounds::until_alarm(self.columns.iter_mut()).all(|column| lengthen(column, count));
+        bounds::poll()?;
         if !(columns && lengthen(&mut self.occupants, count) && lengthen(&mut self.neighbors.classes, count))
         {
             fail!("There is not enough memory for a world of {width} by {height} patches.");

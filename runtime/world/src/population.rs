@@ -6,7 +6,7 @@ use std::marker::PhantomData;
 use logoc_core::agent::{LAST_GENERATION, SLOT_BITS, SLOT_MASK};
 use logoc_core::layout::WORD;
 use logoc_core::value::tag;
-use logoc_core::{Agent, Exposed, LiveSet, Outcome, Text, Value, fail};
+use logoc_core::{Agent, Exposed, LiveSet, Outcome, Text, Value, bounds, fail};
 use logoc_formats::model::Breed;
 
 use crate::limits;
@@ -147,6 +147,7 @@ impl<R: Row> Population<R> {
         if (slots + more) * self.stride > self.words.capacity() {
             // The slack saves a large new population from being copied as soon as it breeds.
             let wanted = (more + more / 4).max(slots / 2) * self.stride;
+            bounds::afford_items::<Value>(self.words.len() + wanted - self.words.capacity())?;
             if self.words.edit(|words| words.try_reserve_exact(wanted)).is_err() {
                 fail!("There is not enough memory for {} {}.", self.counts[0] + count, R::PLURAL);
             }

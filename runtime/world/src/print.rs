@@ -1,7 +1,7 @@
 //! Values as text.
 
 use logoc_core::heap::Printer;
-use logoc_core::{Agent, LiveSet, Outcome, Types, Value, View, fail, limits, number};
+use logoc_core::{Agent, Failure, LiveSet, Outcome, Types, Value, View, fail, limits, number};
 use logoc_formats::spelling;
 
 use crate::{AgentSet, Form, World};
@@ -22,6 +22,7 @@ pub enum Style {
 enum Cut {
     TooDeep,
     TooLong,
+    Alarm(Failure),
 }
 
 struct Writer<'a> {
@@ -32,13 +33,20 @@ struct Writer<'a> {
 }
 
 impl World {
-    /// Appends a value's printed form.
+    /// Appends a value's printed form. It fails once the alarm has gone off, which may have cut a walk or a comparison short.
     #[inline]
     pub fn write_value(&self, out: &mut String, value: &Value, style: Style) -> Outcome {
+        self.context.poll()?;
+        self.write_even_if_alarmed(out, value, style)
+    }
+
+    #[inline]
+    fn write_even_if_alarmed(&self, out: &mut String, value: &Value, style: Style) -> Outcome {
         let mut writer = Writer { world: self, out, style, cut: None };
         writer.value(value);
         match writer.cut {
             None => Ok(()),
+            Some(Cut::Alarm(failure)) => Err(failure),
             Some(Cut::TooDeep) => fail!("This value is nested too deeply to be printed, or contains itself."),
             Some(Cut::TooLong) => {
                 fail!("This value's text is longer than the limit of {} bytes.", limits::TEXT_BYTES)
@@ -67,7 +75,7 @@ impl World {
 
     fn text_or_excerpt(&self, value: &Value, style: Style) -> String {
         let mut text = String::new();
-        match self.write_value(&mut text, value, style) {
+        match self.write_even_if_alarmed(&mut text, value, style) {
             Ok(()) => text,
             Err(_) => text.chars().take(100).chain("...".chars()).collect(),
         }
@@ -113,22 +121,24 @@ impl Printer for Writer<'_> {
         }
     }
 
-    fn exporting(&self) -> bool {
-        matches!(self.style, Style::Export | Style::Measured)
-    }
-}
-
-impl Writer<'_> {
     #[inline]
     fn must_stop(&mut self) -> bool {
         if self.world.context.stack_is_low() {
             self.cut = Some(Cut::TooDeep);
         } else if self.out.len() > limits::TEXT_BYTES {
             self.cut = Some(Cut::TooLong);
+        } else if let Err(failure) = self.world.context.poll() {
+            self.cut = Some(Cut::Alarm(failure));
         }
         self.cut.is_some()
     }
 
+    fn exporting(&self) -> bool {
+        matches!(self.style, Style::Export | Style::Measured)
+    }
+}
+
+impl Writer<'_> {
     fn list(&mut self, items: &[Value]) {
         self.out.push('[');
         for (index, item) in items.iter().enumerate() {

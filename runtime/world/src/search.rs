@@ -362,11 +362,12 @@ impl World {
             let copies = (-reach..reach + 1).map(move |shift| to + size * f64::from(shift));
             copies.filter(move |copy| (copy - from).abs() <= radius + SLACK)
         };
-        Ok(self.search(circle, source, |point, _| {
+        let found = self.search(circle, source, |point, _| {
             let in_column = |across| {
                 copies(y.size, y_period, center.y, point.y).any(|y| cone.holds(Point { x: across, y }))
             };
-            copies(x.size, x_period, center.x, point.x).any(in_column)
-        }))
+            self.context.poll().is_ok() && copies(x.size, x_period, center.x, point.x).any(in_column)
+        });
+        self.context.poll().map(|()| found)
     }
 }

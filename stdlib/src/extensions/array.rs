@@ -3,7 +3,7 @@
 use super::stored::{Identity, Stored};
 use super::{error, object};
 use logoc_core::heap::Printer;
-use logoc_core::{Failure, List, Object, Outcome, Shared, Value, primitive, routine};
+use logoc_core::{Failure, List, Object, Outcome, Shared, Value, bounds, primitive, routine};
 use logoc_world::World;
 use std::any::Any;
 use std::cell::RefCell;
@@ -66,8 +66,9 @@ fn require_index(world: &World, array: &Value, index: f64) -> Outcome {
 
 /// A new array with the items of a list.
 #[primitive("array:from-list", effects = WRITES_STATE)]
-fn from_list(world: &mut World, items: &List) -> Shared<Array> {
-    Array { items: items.to_vec().into(), ..Array::default() }.numbered(&mut world.context)
+fn from_list(world: &mut World, items: &List) -> Outcome<Shared<Array>> {
+    let items = bounds::collect(items.iter().cloned())?;
+    Ok(Array { items: items.into(), ..Array::default() }.numbered(&mut world.context))
 }
 
 /// The item of an array at an index, counted from 0.
@@ -96,5 +97,5 @@ fn length(world: &World, array: &Value) -> Outcome<f64> {
 /// A list of the items of an array.
 #[primitive("array:to-list", effects = READS_STATE)]
 fn to_list(world: &World, array: &Value) -> Outcome<Vec<Value>> {
-    Ok(object::<Array>(world, array, "an array")?.contents())
+    bounds::collect(object::<Array>(world, array, "an array")?.items.borrow().iter().cloned())
 }

@@ -83,6 +83,7 @@ impl Rows<'_> {
     }
 
     fn row(&mut self) -> Result<Value, String> {
+        logoc_core::bounds::poll().map_err(crate::netlogo::literal::message_of)?;
         let mut cells = vec![self.cell()?];
         while let Some(rest) = self.rest.strip_prefix(self.delimiter) {
             self.rest = rest;

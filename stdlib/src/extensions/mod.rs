@@ -55,6 +55,7 @@ fn object<'a, T: Object>(world: &World, input: &'a Value, sort: &str) -> Outcome
 /// The text of a file that the model names. `missing` words the error if there is none.
 fn read_file(world: &World, name: &str, missing: impl FnOnce() -> String) -> Outcome<String> {
     let path = paths::find(&world.context.directory, name).map_err(TextError::Io);
+    path.as_deref().map_or(Ok(()), crate::netlogo::file::afford_reading)?;
     let read = |path: std::path::PathBuf| text::read(&path).inspect(|_| note_read(&world.context, &path));
     path.and_then(read).map_err(|cause| match cause {
         TextError::Io(cause) if cause.kind() == io::ErrorKind::NotFound => error(missing()),

@@ -2,7 +2,7 @@
 
 use super::{hash_order, refuse};
 use logoc_core::{
-    Agent, Caller, Closure, Generator, List, Myself, Outcome, Value, number, primitive, routine,
+    Agent, Caller, Closure, Generator, List, Myself, Outcome, Value, bounds, number, primitive, routine,
 };
 use logoc_world::{AgentSet, Snapshot, World};
 
@@ -55,13 +55,14 @@ impl Wheel {
 }
 
 /// Different indices, ascending.
-fn distinct(weights: &[f64], wanted: usize, generator: &mut Generator) -> Vec<usize> {
+fn distinct(weights: &[f64], wanted: usize, generator: &mut Generator) -> Outcome<Vec<usize>> {
     /// After this many repeats in a row the wheel is made again from those not yet taken.
     const PATIENCE: usize = 64;
     let mut open: Vec<usize> = (0..weights.len()).collect();
     hash_order::sort_as_immutable(&mut open, |&index| index as u32);
     let (mut taken, mut chosen) = (vec![false; weights.len()], Vec::with_capacity(wanted));
     while chosen.len() < wanted {
+        bounds::poll()?;
         open.retain(|&index| !taken[index]);
         let (wheel, mut repeats) = (Wheel::new(open.iter().map(|&index| weights[index])), 0);
         while chosen.len() < wanted && repeats <= PATIENCE {
@@ -75,7 +76,7 @@ fn distinct(weights: &[f64], wanted: usize, generator: &mut Generator) -> Vec<us
         }
     }
     chosen.sort_unstable();
-    chosen
+    Ok(chosen)
 }
 
 /// Indices that may repeat, ascending.
@@ -83,10 +84,12 @@ fn repeated(
     weights: &[f64],
     wanted: usize,
     generator: &mut Generator,
-) -> impl Iterator<Item = usize> + use<> {
+) -> Outcome<impl Iterator<Item = usize> + use<>> {
+    bounds::afford_items::<Value>(wanted)?;
     let (wheel, mut counts) = (Wheel::new(weights.iter().copied()), vec![0; weights.len()]);
-    (0..wanted).for_each(|_| counts[wheel.spin(generator)] += 1);
-    counts.into_iter().enumerate().flat_map(|(index, count)| std::iter::repeat_n(index, count))
+    bounds::until_alarm(0..wanted).for_each(|_| counts[wheel.spin(generator)] += 1);
+    bounds::poll()?;
+    Ok(counts.into_iter().enumerate().flat_map(|(index, count)| std::iter::repeat_n(index, count)))
 }
 
 fn how_many(wanted: f64, name: &str) -> Outcome<usize> {
@@ -213,7 +216,7 @@ fn weighted_n_of(
 ) -> Outcome<Snapshot> {
     let wanted = how_many(wanted, "WEIGHTED-N-OF")?;
     let (members, weights) = weigh_agents(world, caller, agents, block, wanted)?;
-    let chosen = distinct(&weights, wanted, &mut world.context.generator);
+    let chosen = distinct(&weights, wanted, &mut world.context.generator)?;
     Ok(Snapshot::new(agents.types(), chosen.into_iter().map(|index| members[index]).collect()))
 }
 
@@ -229,7 +232,7 @@ fn weighted_n_of_with_repeats(
 ) -> Outcome<List> {
     let wanted = how_many(wanted, "WEIGHTED-N-OF-WITH-REPEATS")?;
     let (members, weights) = weigh_agents(world, caller, agents, block, wanted.min(1))?;
-    Ok(repeated(&weights, wanted, &mut world.context.generator).map(|index| members[index].into()).collect())
+    Ok(repeated(&weights, wanted, &mut world.context.generator)?.map(|index| members[index].into()).collect())
 }
 
 /// One item of a list, with a chance in proportion to the number that a reporter gives for it.
@@ -258,7 +261,7 @@ fn weighted_n_of_list(
 ) -> Outcome<List> {
     let wanted = how_many(wanted, "WEIGHTED-N-OF-LIST")?;
     let weights = weigh_items(world, (caller, myself), items, reporter, wanted)?;
-    Ok(distinct(&weights, wanted, &mut world.context.generator)
+    Ok(distinct(&weights, wanted, &mut world.context.generator)?
         .into_iter()
         .map(|index| items[index].clone())
         .collect())
@@ -277,7 +280,7 @@ fn weighted_n_of_list_with_repeats(
 ) -> Outcome<List> {
     let wanted = how_many(wanted, "WEIGHTED-N-OF-LIST-WITH-REPEATS")?;
     let weights = weigh_items(world, (caller, myself), items, reporter, wanted.min(1))?;
-    Ok(repeated(&weights, wanted, &mut world.context.generator).map(|index| items[index].clone()).collect())
+    Ok(repeated(&weights, wanted, &mut world.context.generator)?.map(|index| items[index].clone()).collect())
 }
 
 /// What the first `rnd`, for NetLogo 5, chose among: the items of a list, or the members of a set in shuffled order.

@@ -31,6 +31,9 @@ pub trait Stored: Object + Default {
 
     fn print_contents(&self, printer: &mut dyn Printer) {
         for (index, value) in self.contents().iter().enumerate() {
+            if printer.must_stop() {
+                return;
+            }
             printer.text(if index > 0 { " " } else { "" });
             printer.value(value);
         }

@@ -84,12 +84,18 @@ fn exact_path(world: &World, name: &str) -> Outcome<PathBuf> {
 /// The text of a file that a program names.
 pub fn read_text(context: &Context, name: &str) -> Outcome<String> {
     let path = path_for_reading(context, name)?;
+    afford_reading(&path)?;
     text::read(&path).inspect(|_| note_read(context, &path)).map_err(|error| match error {
         TextError::Io(error) if error.kind() == ErrorKind::NotFound => {
             Failure::error(format!("The file {} cannot be found", path.display()))
         }
         error => Failure::error(format!("cannot read {}: {error}", path.display())),
     })
+}
+
+/// Ends the run unless it may hold the whole of a file. Any other fault is left for the reading to find.
+pub fn afford_reading(path: &Path) -> Outcome {
+    logoc_core::bounds::afford(path.metadata().map_or(0, |found| found.len() as usize))
 }
 
 fn current(context: &mut Context) -> Outcome<&mut OpenFile> {

@@ -62,6 +62,7 @@ fn link_many(
     while let Some(other) = world.next_shuffled(&cursor).and_then(Agent::turtle) {
         if let Some(link) = join(world, turtle, other, breed, way)? {
             links.push(link.into());
+            world.context.poll()?;
         }
     }
     Ok(world.finish(links))

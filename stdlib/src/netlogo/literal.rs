@@ -56,6 +56,7 @@ impl<'a> Reader<'a> {
         if self.world.context.stack_is_low() {
             return Err("This literal is nested too deeply.".into());
         }
+        self.world.context.poll().map_err(message_of)?;
         match self.peek() {
             Some('"') => {
                 let (text, length) = spelling::string(self.rest)?;

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use logoc_core::{Outcome, Text, Value, fail, limits, primitive};
+use logoc_core::{Outcome, Text, Value, bounds, fail, limits, primitive};
 use logoc_world::{Style, World};
 
 use super::complaint::grouped;
@@ -60,6 +60,7 @@ fn substring(text: &Text, start: f64, end: f64) -> Outcome<String> {
 fn word(world: &World, parts: &[Value]) -> Outcome<String> {
     let expected = parts.iter().map(|part| part.as_str().map_or(8, str::len)).sum();
     check_size(expected)?;
+    bounds::afford(expected)?;
     let mut joined = String::with_capacity(expected);
     parts.iter().try_for_each(|part| world.write_value(&mut joined, part, Style::Plain))?;
     Ok(joined)

@@ -52,7 +52,8 @@ impl Canvas {
 
     /// Draws what the scene holds, without its background.
     pub fn draw(&mut self, scene: &Scene) -> Result<(), Error> {
-        scene.items.iter().try_for_each(|item| self.draw_item(item))
+        let draw = |item| if (scene.is_cancelled)() { Err(Error::Cancelled) } else { self.draw_item(item) };
+        scene.items.iter().try_for_each(draw)
     }
 
     pub(crate) fn draw_item(&mut self, item: &Item) -> Result<(), Error> {

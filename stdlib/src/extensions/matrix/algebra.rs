@@ -2,9 +2,9 @@
 
 use super::dense::total;
 use super::eigen::{self, Eigen};
-use super::{Dense, Matrix, REQUIRE_MATRIX, check_size, read, singular, solve};
+use super::{Dense, Matrix, REQUIRE_MATRIX, check_size, read, read_to_copy, singular, solve};
 use crate::extensions::{error, numbers, refuse};
-use logoc_core::{List, Outcome, Shared, Value, primitive};
+use logoc_core::{List, Outcome, Shared, Value, bounds, primitive};
 use logoc_world::World;
 use std::cell::Ref;
 
@@ -17,22 +17,26 @@ fn square<'a>(world: &World, input: &'a Value) -> Outcome<Ref<'a, Dense>> {
 }
 
 fn decomposed(world: &World, input: &Value) -> Outcome<Eigen> {
-    eigen::decompose(&*square(world, input)?)
-        .ok_or_else(|| error("The eigenvalues of this matrix do not converge."))
+    let dense = square(world, input)?;
+    bounds::afford_items::<f64>(2 * dense.entries.len())?;
+    let eigen = eigen::decompose(&dense);
+    bounds::poll()?;
+    eigen.ok_or_else(|| error("The eigenvalues of this matrix do not converge."))
 }
 
 /// The largest singular value, and all of them in descending order.
 fn singular_values(dense: &Dense) -> Outcome<(f64, Vec<f64>)> {
-    let Some(values) = singular::values(dense) else {
-        refuse!("The singular values of this matrix do not converge.")
-    };
+    bounds::afford_items::<f64>(dense.entries.len())?;
+    let values = singular::values(dense);
+    bounds::poll()?;
+    let Some(values) = values else { refuse!("The singular values of this matrix do not converge.") };
     Ok((values.first().copied().unwrap_or(0.0), values))
 }
 
 /// A new matrix whose rows are the columns of this one.
 #[primitive("matrix:transpose", effects = READS_STATE | WRITES_STATE)]
 fn transpose(world: &mut World, input: &Value) -> Outcome<Shared<Matrix>> {
-    let dense = read(world, input)?.transposed();
+    let dense = read_to_copy(world, input, 1)?.transposed();
     Ok(Matrix::new(world, dense))
 }
 
@@ -41,20 +45,20 @@ fn transpose(world: &mut World, input: &Value) -> Outcome<Shared<Matrix>> {
 fn inverse(world: &mut World, input: &Value) -> Outcome<Shared<Matrix>> {
     let dense = read(world, input)?;
     check_size(dense.rows, dense.rows)?;
-    Ok(Matrix::new(world, solve::solve(&dense, &Dense::identity(dense.rows)).map_err(error)?))
+    Ok(Matrix::new(world, solve::solve(&dense, &Dense::identity(dense.rows))?))
 }
 
 /// The matrix by which the first must be multiplied to give the second, or to come nearest by least squares.
 #[primitive("matrix:solve", effects = READS_STATE | WRITES_STATE, prechecks = [(1, &REQUIRE_MATRIX)])]
 fn solution(world: &mut World, left: &Value, right: &Value) -> Outcome<Shared<Matrix>> {
-    let dense = solve::solve(&*read(world, left)?, &*read(world, right)?).map_err(error)?;
+    let dense = solve::solve(&*read(world, left)?, &*read(world, right)?)?;
     Ok(Matrix::new(world, dense))
 }
 
 /// The determinant of a square matrix.
 #[primitive("matrix:det", effects = READS_STATE)]
 fn determinant(world: &World, input: &Value) -> Outcome<f64> {
-    Ok(solve::determinant(&*square(world, input)?))
+    solve::determinant(&*square(world, input)?)
 }
 
 /// The sum of the diagonal.

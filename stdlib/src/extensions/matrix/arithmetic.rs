@@ -2,7 +2,9 @@
 
 use super::{Dense, Matrix, check_size, entry, read};
 use crate::extensions::{error, refuse};
-use logoc_core::{Agent, Caller, Closure, Failure, Myself, Outcome, Shared, Value, primitive, routine};
+use logoc_core::{
+    Agent, Caller, Closure, Failure, Myself, Outcome, Shared, Value, bounds, primitive, routine,
+};
 use logoc_world::World;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -49,7 +51,7 @@ impl Operator {
                 refuse!("Matrix inner dimensions must agree.");
             }
             check_size(left.rows, right.columns)?;
-            return Ok(left.product(right));
+            return left.product(right);
         }
         if left.shape() != right.shape() {
             refuse!(
@@ -76,7 +78,10 @@ impl Operator {
             let matrix = input.as_object::<Matrix>().map(|matrix| matrix.dense.borrow());
             result = Some(match (result, input.as_number(), matrix.as_deref()) {
                 (None, Some(number), _) => Operand::Number(number),
-                (None, _, Some(matrix)) => Operand::Matrix(matrix.clone()),
+                (None, _, Some(matrix)) => {
+                    bounds::afford_items::<f64>(matrix.entries.len())?;
+                    Operand::Matrix(matrix.clone())
+                }
                 (Some(Operand::Number(left)), Some(right), _) => {
                     Operand::Number(self.on_numbers(left, right))
                 }

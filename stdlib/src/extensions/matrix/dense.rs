@@ -1,5 +1,6 @@
 //! A matrix of numbers, stored row by row.
 
+use logoc_core::{Outcome, bounds};
 use std::ops::{Index, IndexMut};
 
 #[derive(Clone, Default)]
@@ -52,14 +53,15 @@ impl Dense {
     }
 
     /// The other matrix must have a row for each of this one's columns.
-    pub fn product(&self, other: &Dense) -> Dense {
+    pub fn product(&self, other: &Dense) -> Outcome<Dense> {
         let mut entries = vec![0.0; self.rows * other.columns];
         for (row, sums) in entries.chunks_mut(other.columns.max(1)).enumerate() {
+            bounds::poll()?;
             for (inner, factor) in self.row(row).iter().enumerate() {
                 sums.iter_mut().zip(other.row(inner)).for_each(|(sum, entry)| *sum += factor * entry);
             }
         }
-        Dense { rows: self.rows, columns: other.columns, entries }
+        Ok(Dense { rows: self.rows, columns: other.columns, entries })
     }
 }
 

@@ -4,6 +4,7 @@
 use super::dense::{Dense, signed_as, total};
 use super::singular::MOST_STEPS;
 use super::symmetric;
+use logoc_core::bounds::{poll, until_alarm};
 
 pub struct Eigen {
     pub real: Vec<f64>,
@@ -12,7 +13,7 @@ pub struct Eigen {
     pub vectors: Dense,
 }
 
-/// `None` if the values do not converge.
+/// `None` if the values do not converge. The alarm cuts the work short.
 pub fn decompose(square: &Dense) -> Option<Eigen> {
     if square.entries == square.transposed().entries {
         return symmetric::decompose(square);
@@ -30,7 +31,7 @@ pub fn decompose(square: &Dense) -> Option<Eigen> {
 fn hessenberg(mut work: Dense) -> (Dense, Dense) {
     let size = work.rows;
     let mut mirrors = Vec::new();
-    for first in 1..size.saturating_sub(1) {
+    for first in until_alarm(1..size.saturating_sub(1)) {
         let scale = total(work.column(first - 1).skip(first).map(f64::abs));
         if scale == 0.0 {
             continue;
@@ -53,7 +54,7 @@ fn hessenberg(mut work: Dense) -> (Dense, Dense) {
         work[(first, first - 1)] = scale * length;
     }
     let mut vectors = Dense::identity(size);
-    for (first, leading) in mirrors.into_iter().rev() {
+    for (first, leading) in until_alarm(mirrors.into_iter().rev()) {
         // The rest of each reflection's vector is still in the column that it cleared.
         let mirror = |k: usize| if k == first { leading } else { work[(k, first - 1)] };
         for column in first..size {
@@ -78,6 +79,7 @@ impl Schur {
     fn triangulate(&mut self) -> Option<()> {
         let (mut end, mut steps) = (self.work.rows, 0);
         while end > 0 {
+            poll().ok()?;
             let (work, last) = (&self.work, end - 1);
             let splits = |&k: &usize| {
                 let beside = work[(k - 1, k - 1)].abs() + work[(k, k)].abs();
@@ -221,7 +223,7 @@ impl Schur {
 
     fn finish(mut self) -> Eigen {
         let size = self.work.rows;
-        for column in (0..size).rev() {
+        for column in until_alarm((0..size).rev()) {
             if self.eigen.imaginary[column] == 0.0 {
                 self.real_vector(column);
             } else if self.eigen.imaginary[column] < 0.0 {
@@ -230,7 +232,11 @@ impl Schur {
         }
         let vectors = &self.eigen.vectors;
         let entry = |row, column| total((0..=column).map(|k| vectors[(row, k)] * self.work[(k, column)]));
-        Eigen { vectors: Dense::from_fn(size, size, entry), ..self.eigen }
+        let mut product = Dense::identity(size);
+        for row in until_alarm(0..size) {
+            (0..size).for_each(|column| product[(row, column)] = entry(row, column));
+        }
+        Eigen { vectors: product, ..self.eigen }
     }
 
     /// What the entries of a vector that are known, from `known` to `last`, contribute to a row's equation.

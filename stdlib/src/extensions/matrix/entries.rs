@@ -1,8 +1,10 @@
 //! Making matrices, and reading and changing their parts.
 
-use super::{Dense, Matrix, REQUIRE_MATRIX, check_size, from_numbers, from_rows, matrix, read, to_rows};
+use super::{
+    Dense, Matrix, REQUIRE_MATRIX, check_size, from_numbers, from_rows, matrix, read, read_to_copy, to_rows,
+};
 use crate::extensions::{error, numbers, refuse};
-use logoc_core::{Failure, List, Outcome, Shared, Value, number, primitive, routine};
+use logoc_core::{Failure, List, Outcome, Shared, Value, bounds, number, primitive, routine};
 use logoc_world::World;
 
 #[inline(always)]
@@ -130,19 +132,19 @@ fn from_column_list(world: &mut World, columns: &List) -> Outcome<Shared<Matrix>
 /// A list of the rows of a matrix.
 #[primitive("matrix:to-row-list", effects = READS_STATE)]
 fn to_row_list(world: &World, input: &Value) -> Outcome<List> {
-    Ok(to_rows(&*read(world, input)?))
+    to_rows(&*read(world, input)?)
 }
 
 /// A list of the columns of a matrix.
 #[primitive("matrix:to-column-list", effects = READS_STATE)]
 fn to_column_list(world: &World, input: &Value) -> Outcome<List> {
-    Ok(to_rows(&read(world, input)?.transposed()))
+    to_rows(&read_to_copy(world, input, 2)?.transposed())
 }
 
 /// A new matrix with the same entries.
 #[primitive("matrix:copy", effects = READS_STATE | WRITES_STATE)]
 fn copy(world: &mut World, input: &Value) -> Outcome<Shared<Matrix>> {
-    let dense = read(world, input)?.clone();
+    let dense = read_to_copy(world, input, 1)?.clone();
     Ok(Matrix::new(world, dense))
 }
 
@@ -180,7 +182,7 @@ fn set_and_report(
     column: f64,
     entry: f64,
 ) -> Outcome<Shared<Matrix>> {
-    let mut dense = read(world, input)?.clone();
+    let mut dense = read_to_copy(world, input, 1)?.clone();
     let place = place(&dense, row, column)?;
     dense[place] = entry;
     Ok(Matrix::new(world, dense))
@@ -255,12 +257,14 @@ fn submatrix(
 fn pretty_print_text(world: &World, input: &Value) -> Outcome<String> {
     let dense = read(world, input)?;
     let width = |column| dense.column(column).map(|entry| number::to_string(entry).len()).max().unwrap_or(0);
-    let widths: Vec<usize> = (0..dense.columns).map(width).collect();
+    let widths: Vec<usize> = bounds::until_alarm(0..dense.columns).map(width).collect();
     let line = |row| {
         let cells = dense.row(row).iter().zip(&widths);
         let cells: Vec<String> =
             cells.map(|(&entry, &width)| format!(" {:>width$}", number::to_string(entry))).collect();
         format!("[{} ]", cells.join(" "))
     };
-    Ok(format!("[{}]", (0..dense.rows).map(line).collect::<Vec<_>>().join("\n ")))
+    let lines: Vec<String> = bounds::until_alarm(0..dense.rows).map(line).collect();
+    bounds::poll()?;
+    Ok(format!("[{}]", lines.join("\n ")))
 }

@@ -14,7 +14,7 @@ use super::stored::{Identity, Stored};
 use super::{limits, numbers, object, refuse};
 use dense::Dense;
 use logoc_core::heap::Printer;
-use logoc_core::{List, Object, Outcome, Shared, Value, number, routine};
+use logoc_core::{List, Object, Outcome, Shared, Value, bounds, number, routine};
 use logoc_world::World;
 use std::any::Any;
 use std::cell::{Ref, RefCell};
@@ -57,16 +57,20 @@ impl Stored for Matrix {
     }
 
     fn print_contents(&self, printer: &mut dyn Printer) {
-        let (dense, mut text) = (self.dense.borrow(), " [ ".to_owned());
+        let dense = self.dense.borrow();
+        printer.text(" [ ");
         for row in 0..dense.rows {
-            text.push('[');
+            if printer.must_stop() {
+                return;
+            }
+            let mut text = "[".to_owned();
             for &entry in dense.row(row) {
                 text.push(' ');
                 number::write(&mut text, entry);
             }
-            text.push_str(" ]");
+            printer.text(&(text + " ]"));
         }
-        printer.text(&(text + " ]"));
+        printer.text(" ]");
     }
 
     fn fill(&self, _: &World, contents: &[Value]) -> Outcome {
@@ -105,7 +109,14 @@ pub(super) fn check_size(rows: usize, columns: usize) -> Outcome {
     if rows.max(1).saturating_mul(columns.max(1)) > limits::MATRIX_ENTRIES {
         refuse!("A {rows}x{columns} matrix is over the limit of {} entries.", limits::MATRIX_ENTRIES);
     }
-    Ok(())
+    bounds::afford_items::<f64>(rows * columns)
+}
+
+/// As `read`, for work that takes so many times the matrix's memory.
+#[inline]
+fn read_to_copy<'a>(world: &World, input: &'a Value, copies: usize) -> Outcome<Ref<'a, Dense>> {
+    let dense = read(world, input)?;
+    bounds::afford_items::<f64>(copies * dense.entries.len()).map(|()| dense)
 }
 
 fn from_rows(rows: &List) -> Outcome<Dense> {
@@ -137,8 +148,10 @@ fn from_rows(rows: &List) -> Outcome<Dense> {
     }
 }
 
-fn to_rows(dense: &Dense) -> List {
-    (0..dense.rows).map(|row| numbers(dense.row(row).iter().copied()).into()).collect()
+fn to_rows(dense: &Dense) -> Outcome<List> {
+    (0..dense.rows)
+        .map(|row| bounds::poll().map(|()| numbers(dense.row(row).iter().copied()).into()))
+        .collect()
 }
 
 fn entry(world: &World, value: &Value) -> Outcome<f64> {

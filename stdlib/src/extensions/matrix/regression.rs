@@ -2,7 +2,7 @@
 
 use super::dense::total;
 use super::{Dense, from_numbers, read, solve};
-use crate::extensions::{error, numbers, refuse};
+use crate::extensions::{numbers, refuse};
 use logoc_core::{List, Outcome, Value, maths, primitive};
 use logoc_world::World;
 
@@ -15,8 +15,8 @@ struct Fit {
 impl Fit {
     fn new(causes: &Dense, observed: Vec<f64>) -> Outcome<Fit> {
         let observed = Dense { rows: observed.len(), columns: 1, entries: observed };
-        let coefficients = solve::solve(causes, &observed).map_err(error)?;
-        let (predicted, observed) = (causes.product(&coefficients).entries, observed.entries);
+        let coefficients = solve::solve(causes, &observed)?;
+        let (predicted, observed) = (causes.product(&coefficients)?.entries, observed.entries);
         let mean = total(observed.iter().copied()) / observed.len() as f64;
         let square = |difference: f64| difference * difference;
         Ok(Fit {

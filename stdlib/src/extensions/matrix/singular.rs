@@ -2,17 +2,19 @@
 
 use super::dense::{Dense, hypotenuse, signed_as, total};
 use super::solve::{householder, reflect};
+use logoc_core::bounds::{poll, until_alarm};
 
 /// More steps than this for one value means that the entries are not finite.
 pub const MOST_STEPS: usize = 1000;
 
-/// In descending order. `None` if they do not converge.
+/// In descending order. `None` if they do not converge, or the alarm goes off.
 pub fn values(matrix: &Dense) -> Option<Vec<f64>> {
     let tall = if matrix.rows < matrix.columns { matrix.transposed() } else { matrix.clone() };
     let (mut diagonal, mut above) = bidiagonal(tall);
     let negligible = |entry: f64, beside: f64| entry.abs() <= 2_f64.powi(-966) + f64::EPSILON * beside;
     let (mut end, mut steps) = (diagonal.len(), 0);
     while end > 0 {
+        poll().ok()?;
         let splits = |k: usize| negligible(above[k], diagonal[k].abs() + diagonal[k + 1].abs());
         let start = (0..end - 1).rfind(|&k| splits(k)).map_or(0, |k| k + 1);
         if start > 0 {
@@ -55,7 +57,7 @@ pub fn values(matrix: &Dense) -> Option<Vec<f64>> {
 fn bidiagonal(mut work: Dense) -> (Vec<f64>, Vec<f64>) {
     let (rows, columns) = work.shape();
     let (mut diagonal, mut above) = (vec![0.0; columns], vec![0.0; columns]);
-    for k in 0..columns {
+    for k in until_alarm(0..columns) {
         if k + 1 == rows {
             diagonal[k] = work[(k, k)];
         } else if let Some((length, mirror)) = householder(&work, k) {

@@ -1,6 +1,8 @@
 //! Linear systems, by LU and QR decomposition. The order of operations is NetLogo's, so that the last bits are too.
 
 use super::dense::{Dense, hypotenuse, signed_as, total};
+use crate::extensions::{error, refuse};
+use logoc_core::{Outcome, bounds};
 
 /// Crout's elimination with partial pivoting.
 struct Triangles {
@@ -10,10 +12,12 @@ struct Triangles {
 }
 
 impl Triangles {
-    fn new(square: &Dense) -> Triangles {
+    fn new(square: &Dense) -> Outcome<Triangles> {
+        bounds::afford_items::<f64>(square.entries.len())?;
         let size = square.rows;
         let (mut packed, mut order, mut sign) = (square.clone(), Vec::from_iter(0..size), 1.0);
         for column in 0..size {
+            bounds::poll()?;
             for row in 0..size {
                 packed[(row, column)] -=
                     total((0..row.min(column)).map(|k| packed[(row, k)] * packed[(k, column)]));
@@ -31,7 +35,7 @@ impl Triangles {
                 (column + 1..size).for_each(|row| packed[(row, column)] /= diagonal);
             }
         }
-        Triangles { packed, order, sign }
+        Ok(Triangles { packed, order, sign })
     }
 
     fn diagonal(&self) -> impl Iterator<Item = f64> {
@@ -39,34 +43,37 @@ impl Triangles {
     }
 }
 
-pub fn determinant(square: &Dense) -> f64 {
-    let triangles = Triangles::new(square);
-    triangles.diagonal().fold(triangles.sign, |product, entry| product * entry)
+pub fn determinant(square: &Dense) -> Outcome<f64> {
+    let triangles = Triangles::new(square)?;
+    Ok(triangles.diagonal().fold(triangles.sign, |product, entry| product * entry))
 }
 
 /// The `x` of `left` · `x` = `right`; the least-squares one if `left` is not square.
-pub fn solve(left: &Dense, right: &Dense) -> Result<Dense, &'static str> {
+pub fn solve(left: &Dense, right: &Dense) -> Outcome<Dense> {
     if left.rows != right.rows {
-        return Err("Matrix row dimensions must agree.");
+        refuse!("Matrix row dimensions must agree.");
     }
+    bounds::afford_items::<f64>(left.entries.len() + right.entries.len())?;
     if left.rows != left.columns {
-        return least_squares(left, right).ok_or("Matrix is rank deficient.");
+        return least_squares(left, right)?.ok_or_else(|| error("Matrix is rank deficient."));
     }
-    let triangles = Triangles::new(left);
+    let triangles = Triangles::new(left)?;
     let mut work =
         Dense::from_fn(right.rows, right.columns, |row, column| right[(triangles.order[row], column)]);
     for known in 0..left.rows {
+        bounds::poll()?;
         (known + 1..left.rows)
             .for_each(|row| eliminate(&mut work, row, known, triangles.packed[(row, known)]));
     }
-    substitute_back(&triangles.packed, &Vec::from_iter(triangles.diagonal()), work)
-        .ok_or("Matrix is singular.")
+    substitute_back(&triangles.packed, &Vec::from_iter(triangles.diagonal()), work)?
+        .ok_or_else(|| error("Matrix is singular."))
 }
 
-fn least_squares(left: &Dense, right: &Dense) -> Option<Dense> {
+fn least_squares(left: &Dense, right: &Dense) -> Outcome<Option<Dense>> {
     let (mut packed, mut work, mut diagonal) = (left.clone(), right.clone(), Vec::new());
     for column in 0..left.columns {
-        let (length, mirror) = householder(&packed, column)?;
+        bounds::poll()?;
+        let Some((length, mirror)) = householder(&packed, column) else { return Ok(None) };
         reflect(&mut packed, &mirror, column + 1);
         reflect(&mut work, &mirror, 0);
         diagonal.push(-length);
@@ -94,12 +101,13 @@ pub fn reflect(matrix: &mut Dense, mirror: &[f64], first: usize) {
     }
 }
 
-fn substitute_back(upper: &Dense, diagonal: &[f64], mut work: Dense) -> Option<Dense> {
+fn substitute_back(upper: &Dense, diagonal: &[f64], mut work: Dense) -> Outcome<Option<Dense>> {
     for (known, &divisor) in diagonal.iter().enumerate().rev() {
+        bounds::poll()?;
         (0..work.columns).for_each(|column| work[(known, column)] /= divisor);
         (0..known).for_each(|row| eliminate(&mut work, row, known, upper[(row, known)]));
     }
-    (!diagonal.contains(&0.0)).then_some(work)
+    Ok((!diagonal.contains(&0.0)).then_some(work))
 }
 
 fn eliminate(work: &mut Dense, row: usize, known: usize, factor: f64) {

@@ -4,8 +4,9 @@
 use super::dense::{Dense, hypotenuse, signed_as, total};
 use super::eigen::Eigen;
 use super::singular::MOST_STEPS;
+use logoc_core::bounds::{poll, until_alarm};
 
-/// The values ascend. `None` if they do not converge.
+/// The values ascend. `None` if they do not converge. The alarm cuts the work short.
 pub fn decompose(matrix: &Dense) -> Option<Eigen> {
     let size = matrix.rows;
     let (mut values, mut beside, mut vectors) = tridiagonal(matrix.clone());
@@ -17,11 +18,12 @@ pub fn decompose(matrix: &Dense) -> Option<Eigen> {
         let mut steps = 0..MOST_STEPS;
         while !negligible(beside[first]) {
             steps.next()?;
+            poll().ok()?;
             shifted += step(&mut values, &mut beside, &mut vectors, first, last);
         }
         values[first] += shifted;
     }
-    for place in 0..size {
+    for place in until_alarm(0..size) {
         let least = (place..size).fold(place, |best, k| if values[k] < values[best] { k } else { best });
         values.swap(place, least);
         vectors.swap_columns(place, least);
@@ -33,7 +35,7 @@ pub fn decompose(matrix: &Dense) -> Option<Eigen> {
 fn tridiagonal(mut work: Dense) -> (Vec<f64>, Vec<f64>, Dense) {
     let size = work.rows;
     let (mut beside, mut mirrors) = (vec![0.0; size], Vec::new());
-    for row in (1..size).rev() {
+    for row in until_alarm((1..size).rev()) {
         let scale = total(work.row(row)[..row].iter().map(|entry| entry.abs()));
         if scale == 0.0 {
             continue;
@@ -55,7 +57,7 @@ fn tridiagonal(mut work: Dense) -> (Vec<f64>, Vec<f64>, Dense) {
         mirrors.push((mirror, norm));
     }
     let mut vectors = Dense::identity(size);
-    for (mirror, norm) in mirrors.iter().rev() {
+    for (mirror, norm) in until_alarm(mirrors.iter().rev()) {
         for column in 0..mirror.len() {
             let along = total(mirror.iter().zip(vectors.column(column)).map(|(one, other)| one * other));
             mirror

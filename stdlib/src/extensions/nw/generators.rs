@@ -29,6 +29,7 @@ impl Builder {
     }
 
     pub fn add_turtle(&mut self, world: &mut World, breed: LiveSet) -> Outcome<Turtle> {
+        world.context.poll()?;
         let turtle = world.create_random_turtle(breed, world.patch_of(Agent::OBSERVER))?;
         self.turtles.push(turtle);
         Ok(turtle)
@@ -160,6 +161,7 @@ fn generate_watts_strogatz(
     }
     world.make_room_for_turtles(count)?;
     for index in 0..count {
+        world.context.poll()?;
         let (color, heading) = ((index % 14 * 10 + 5) as f64, 360.0 * index as f64 / count as f64);
         builder.turtles.push(world.create_turtle(
             builder.turtle_breed,
@@ -168,7 +170,7 @@ fn generate_watts_strogatz(
             heading,
         )?);
     }
-    let pairs = shapes::rewired_ring(count, reach, chance, &mut world.context.generator);
+    let pairs = shapes::rewired_ring(count, reach, chance, &mut world.context.generator)?;
     builder.add_links(world, pairs)?;
     builder.finish(world, caller, block)
 }

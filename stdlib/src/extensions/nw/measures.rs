@@ -18,14 +18,21 @@ pub struct Scores {
     page_rank: Option<Vec<f64>>,
 }
 
+fn once<T>(known: &mut Option<T>, work: impl FnOnce() -> Outcome<T>) -> Outcome<&T> {
+    match known {
+        Some(known) => Ok(known),
+        unknown => Ok(unknown.insert(work()?)),
+    }
+}
+
 /// How many shortest paths between other turtles pass through this turtle or link. Equal paths share their count.
 #[primitive("nw:betweenness-centrality", agents = "-T-L", effects = READS_SPACE | READS_STATE)]
 fn betweenness_centrality(world: &mut World, Caller(agent): Caller<Agent>) -> Outcome<f64> {
-    Network::with(world, |world, network| {
+    Network::with(world, |_, network| {
         let scores = match &mut network.scores.betweenness {
             Some(scores) => scores,
             unknown => {
-                let scores = centrality::betweenness(&network.graph, || world.context.poll())?;
+                let scores = centrality::betweenness(&network.graph)?;
                 let turtles = network.turtles.iter().map(|&turtle| turtle.into()).zip(scores.nodes);
                 unknown.insert(
                     turtles.chain(network.links.iter().map(|&link| link.into()).zip(scores.edges)).collect(),
@@ -69,7 +76,7 @@ fn weighted_closeness_centrality(
 fn eigenvector_centrality(world: &mut World, Caller(turtle): Caller<Turtle>) -> Outcome<f64> {
     Network::with(world, |world, network| {
         let node = network.member(world, turtle)? as usize;
-        Ok(network.scores.eigenvector.get_or_insert_with(|| centrality::eigenvector(&network.graph))[node])
+        Ok(once(&mut network.scores.eigenvector, || centrality::eigenvector(&network.graph))?[node])
     })
 }
 
@@ -78,7 +85,7 @@ fn eigenvector_centrality(world: &mut World, Caller(turtle): Caller<Turtle>) -> 
 fn page_rank(world: &mut World, Caller(turtle): Caller<Turtle>) -> Outcome<f64> {
     Network::with(world, |world, network| {
         let node = network.member(world, turtle)? as usize;
-        Ok(network.scores.page_rank.get_or_insert_with(|| centrality::page_rank(&network.graph))[node])
+        Ok(once(&mut network.scores.page_rank, || centrality::page_rank(&network.graph))?[node])
     })
 }
 
@@ -116,19 +123,19 @@ impl Network {
         self.turtle_sets(&groups)
     }
 
-    fn cliques(&self, world: &World) -> Outcome<Vec<Vec<u32>>> {
+    fn cliques(&self) -> Outcome<Vec<Vec<u32>>> {
         if self.graph.is_directed() {
             refuse!("Current graph must be undirected");
         }
-        components::cliques(&self.graph, || world.context.poll())
+        components::cliques(&self.graph)
     }
 }
 
 /// A list of turtle sets that divides the network into communities of high modularity.
 #[primitive("nw:louvain-communities", effects = READS_SPACE | READS_STATE | DRAWS)]
-fn louvain_communities(world: &mut World) -> List {
+fn louvain_communities(world: &mut World) -> Outcome<List> {
     Network::with(world, |world, network| {
-        network.turtle_sets(&louvain::communities(&network.graph, &mut world.context.generator))
+        Ok(network.turtle_sets(&louvain::communities(&network.graph, &mut world.context.generator)?))
     })
 }
 
@@ -150,7 +157,7 @@ fn bicomponent_clusters(world: &mut World) -> List {
 #[primitive("nw:maximal-cliques", effects = READS_SPACE | READS_STATE | DRAWS)]
 fn maximal_cliques(world: &mut World) -> Outcome<List> {
     Network::with(world, |world, network| {
-        network.cliques(world).map(|cliques| network.shuffled_sets(world, cliques))
+        network.cliques().map(|cliques| network.shuffled_sets(world, cliques))
     })
 }
 
@@ -158,7 +165,7 @@ fn maximal_cliques(world: &mut World) -> Outcome<List> {
 #[primitive("nw:biggest-maximal-cliques", effects = READS_SPACE | READS_STATE | DRAWS)]
 fn biggest_maximal_cliques(world: &mut World) -> Outcome<List> {
     Network::with(world, |world, network| {
-        let mut cliques = network.cliques(world)?;
+        let mut cliques = network.cliques()?;
         let biggest = cliques.iter().map(Vec::len).max();
         cliques.retain(|clique| Some(clique.len()) == biggest);
         Ok(network.shuffled_sets(world, cliques))

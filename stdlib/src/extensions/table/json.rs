@@ -200,6 +200,7 @@ impl<'a> Reader<'a> {
     }
 
     fn value(&mut self, depth: usize) -> Outcome<Value> {
+        logoc_core::bounds::poll()?;
         self.skip_space();
         if depth == limits::NESTING && self.rest.starts_with(['{', '[']) {
             self.path.truncate(1);

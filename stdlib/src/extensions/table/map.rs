@@ -146,6 +146,8 @@ impl Map {
     /// Drops the removed entries, and leaves room for half as many again as there are.
     fn rebuild(&mut self) {
         self.entries.retain(|entry| !entry.key.is_unset());
+        // The old buckets go first, so that a large table never has both.
+        self.buckets = Vec::new();
         self.buckets = vec![VACANT; (self.length * 3).next_power_of_two().max(8)];
         for index in 0..self.entries.len() {
             let bucket = self.bucket(self.entries[index].hash);

@@ -7,7 +7,7 @@ use super::stored::{Identity, Stored};
 use super::{error, limits, object, refuse};
 use logoc_core::heap::Printer;
 use logoc_core::{
-    Agent, Caller, Closure, Failure, List, Object, Outcome, Shared, Types, Value, primitive, routine,
+    Agent, Caller, Closure, Failure, List, Object, Outcome, Shared, Types, Value, bounds, primitive, routine,
 };
 use logoc_world::{AgentSet, Snapshot, World};
 use map::Map;
@@ -62,8 +62,11 @@ impl Table {
         Table::default().numbered(&mut world.context)
     }
 
+    /// The alarm cuts this short.
     fn pairs(&self) -> List {
-        self.map.borrow().iter().map(|(key, value)| vec![key.clone(), value.clone()].into()).collect()
+        bounds::until_alarm(self.map.borrow().iter())
+            .map(|(key, value)| vec![key.clone(), value.clone()].into())
+            .collect()
     }
 
     /// Takes any key, as `table:from-list` does.
@@ -74,7 +77,7 @@ impl Table {
 
     fn add_pairs(&self, world: &World, pairs: &List) -> Outcome {
         pairs.iter().try_for_each(|pair| match pair.as_list().map(List::as_slice) {
-            Some([key, value, ..]) => self.insert(key, value.clone()),
+            Some([key, value, ..]) => world.context.poll().and_then(|()| self.insert(key, value.clone())),
             _ => refuse!("expected a two-element list: {}", world.display(pair)),
         })
     }
@@ -100,7 +103,10 @@ fn table<'a>(world: &World, input: &'a Value) -> Outcome<&'a Shared<Table>> {
 fn all_leaves(key: &Value, depth: usize, passes: fn(&Value) -> bool) -> bool {
     match key.as_list() {
         Some(items) => {
-            depth < limits::NESTING && items.iter().all(|item| all_leaves(item, depth + 1, passes))
+            // A list that was built by doubling has countless leaves.
+            depth < limits::NESTING
+                && bounds::poll().is_ok()
+                && items.iter().all(|item| all_leaves(item, depth + 1, passes))
         }
         None => passes(key),
     }
@@ -218,7 +224,8 @@ fn values(world: &World, input: &Value) -> Outcome<List> {
 /// A table as a list of pairs, each a key and its value.
 #[primitive("table:to-list", effects = READS_STATE)]
 fn to_list(world: &World, input: &Value) -> Outcome<List> {
-    Ok(table(world, input)?.pairs())
+    let pairs = table(world, input)?.pairs();
+    bounds::poll().map(|()| pairs)
 }
 
 /// A new table from a list of pairs, each a key and its value.
@@ -234,6 +241,7 @@ fn from_list(world: &mut World, pairs: &List) -> Outcome<Shared<Table>> {
 fn counts(world: &mut World, items: &List) -> Outcome<Shared<Table>> {
     let table = Table::new(world);
     for item in items.iter() {
+        world.context.poll()?;
         let mut map = table.map.borrow_mut();
         let count = map.place(item, |map| admit(map, item))?;
         *count = (count.as_number().unwrap_or(0.0) + 1.0).into();

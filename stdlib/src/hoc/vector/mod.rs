@@ -10,7 +10,7 @@ use std::cell::RefCell;
 use std::ops::Range;
 
 use logoc_core::objects::{ClassId, Instance, Native};
-use logoc_core::{Context, Exposed, Integer, Outcome, Value, fail, primitive};
+use logoc_core::{Context, Exposed, Integer, Outcome, Value, bounds, fail, primitive};
 
 use super::limits;
 use super::machine::{Arguments, Receiver, Registers, VECTOR, Word, objects};
@@ -92,6 +92,7 @@ fn reserve(elements: &mut Vec<f64>, length: usize) -> Outcome {
     if length > limits::ELEMENTS {
         fail!("this Vector is too long: the limit is {} elements", limits::ELEMENTS);
     }
+    bounds::afford_items::<f64>(length.saturating_sub(elements.capacity()))?;
     if elements.try_reserve(length.saturating_sub(elements.len())).is_err() {
         fail!("there is not enough memory for a Vector of {length} elements");
     }

@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use logoc_core::{Agent, List, Outcome, Value, fail, primitive, routine};
+use logoc_core::{Agent, List, Outcome, Value, bounds, fail, primitive, routine};
 use logoc_world::{AgentSet, Snapshot, World, type_name};
 
 use super::{MAX_N_OF_COUNT, MIN_N_OF_COUNT, how_many, require_members};
@@ -113,10 +113,10 @@ fn sort_on(world: &World, keyed: &List, _set: &AgentSet) -> Outcome<Vec<Value>> 
             "SORT-ON works on numbers, strings, or agents of the same type, but not on {first} and {second}"
         );
     }
-    pairs.sort_by(|[_, first], [_, second]| match first.as_number().zip(second.as_number()) {
+    bounds::sort_by(&mut pairs, |[_, first], [_, second]| match first.as_number().zip(second.as_number()) {
         Some((first, second)) => first.total_cmp(&second),
         None => world.order(first, second).unwrap_or(Ordering::Equal),
-    });
+    })?;
     Ok(pairs.into_iter().map(|[member, _]| member.clone()).collect())
 }
 

@@ -115,7 +115,7 @@ fn save(
         sheet.end_row()?;
         body(&mut sheet)
     });
-    written.map_err(|error| file::cannot("write", path, &error))
+    written.map_err(|error| world.context.overrule(file::cannot("write", path, &error)))
 }
 
 fn settings(sheet: &mut Sheet) -> io::Result<()> {

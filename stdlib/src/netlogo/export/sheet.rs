@@ -44,6 +44,7 @@ impl<'a> Sheet<'a> {
     }
 
     pub fn end_row(&mut self) -> io::Result<()> {
+        self.world.context.poll().map_err(|failure| io::Error::other(message_of(failure)))?;
         self.row.pop();
         self.row.push('\n');
         self.out.write_all(self.row.as_bytes())?;

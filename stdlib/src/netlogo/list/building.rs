@@ -1,6 +1,6 @@
 //! Making lists.
 
-use logoc_core::{Context, Donor, List, Outcome, Types, Value, fail, maths, primitive};
+use logoc_core::{Context, Donor, List, Outcome, Types, Value, bounds, fail, maths, primitive};
 use logoc_world::World;
 
 use super::{Sequence, check_length};
@@ -37,6 +37,7 @@ fn sentence(parts: &[Value]) -> Outcome<List> {
         part.as_list().filter(|list| list.len() > 8 * (total - list.len() + 2)).map(|list| (at, list.clone()))
     };
     let Some((at, mut joined)) = parts.iter().enumerate().find_map(bulk) else {
+        bounds::afford_items::<Value>(total)?;
         let mut joined = Vec::with_capacity(total);
         for part in parts {
             match part.as_list() {
@@ -73,24 +74,30 @@ fn range(world: &World, inputs: &[Value]) -> Outcome<List> {
     // Two units in the last place allow for the rounding of a step such as 0.1.
     let length = maths::ceil(steps - 2.0 * (steps.next_up() - steps)) as usize;
     check_length(length)?;
-    Ok((0..length as i32).map(|index| Value::number(f64::from(index) * step + start)).collect())
+    Ok(bounds::collect((0..length as i32).map(|index| Value::number(f64::from(index) * step + start)))?
+        .into())
 }
 
 /// A list or a string, back to front.
 #[primitive("reverse", inputs = [LIST | STRING], result = LIST | STRING, relation = SameAs(0))]
-fn reverse(sequence: &Value) -> Value {
+fn reverse(sequence: &Value) -> Outcome<Value> {
     match Sequence::of(sequence) {
-        Sequence::List(list) => list.iter().rev().cloned().collect::<List>().into(),
-        Sequence::Text(text) => text.chars().rev().collect::<String>().into(),
+        Sequence::List(list) => bounds::collect(list.iter().rev().cloned()).map(Value::from),
+        Sequence::Text(text) => {
+            bounds::afford(text.len()).map(|()| text.chars().rev().collect::<String>().into())
+        }
     }
 }
 
 /// The items of a list in a random order.
 #[primitive("shuffle", effects = DRAWS)]
-fn shuffle(context: &mut Context, list: &List) -> List {
-    let mut items = list.to_vec();
+fn shuffle(context: &mut Context, list: &List) -> Outcome<List> {
+    let mut items = bounds::collect(list.iter().cloned())?;
     for last in (1..items.len()).rev() {
+        if last % bounds::STRIDE == 0 {
+            context.poll()?;
+        }
         items.swap(last, context.generator.below(last + 1));
     }
-    items.into()
+    Ok(items.into())
 }

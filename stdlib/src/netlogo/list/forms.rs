@@ -1,6 +1,6 @@
 //! The words that run an anonymous procedure over lists. The compiler makes loops of them.
 
-use logoc_core::{Failure, Integer, List, Outcome, Value, fail, form, routine};
+use logoc_core::{Failure, Integer, List, Outcome, Value, bounds, fail, form, routine};
 use logoc_world::World;
 
 form! {
@@ -22,7 +22,8 @@ fn count_of_values(count: f64) -> Outcome<Integer> {
     if count <= -1.0 {
         fail!("N-VALUES cannot take a negative number.");
     }
-    super::check_length(count as usize).map(|()| Integer(count as usize))
+    super::check_length(count as usize)?;
+    bounds::afford_items::<Value>(count as usize).map(|()| Integer(count as usize))
 }
 
 #[routine]

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use logoc_core::{Donor, Failure, List, Outcome, Types, Value, fail, primitive};
+use logoc_core::{Donor, Failure, List, Outcome, Types, Value, bounds, fail, primitive};
 use logoc_world::World;
 
 use super::Sequence;
@@ -133,7 +133,10 @@ fn spliced(
                 None if end == list.len() => list.slice(0..start),
                 Some(new) if end == 0 => list.prepended(new),
                 Some(new) if start == list.len() => list.appended(new),
-                new => [&list[..start], new.as_slice(), &list[end..]].concat().into(),
+                new => {
+                    bounds::afford_items::<Value>(list.len())?;
+                    [&list[..start], new.as_slice(), &list[end..]].concat().into()
+                }
             }
             .into())
         }

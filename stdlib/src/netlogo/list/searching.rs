@@ -1,7 +1,7 @@
 //! Finding and removing items by value.
 
 use indexmap::IndexMap;
-use logoc_core::{List, Outcome, Types, Value, primitive, routine};
+use logoc_core::{List, Outcome, Types, Value, bounds, primitive, routine};
 use logoc_world::{AgentSet, Key, World};
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
@@ -13,15 +13,21 @@ fn text_input<'a>(world: &World, name: &str, value: &'a Value) -> Outcome<&'a st
 }
 
 #[inline]
-fn index_in(world: &World, wanted: &Value, list: &List) -> Option<usize> {
-    match wanted.as_number() {
+fn index_in(world: &World, wanted: &Value, list: &List) -> Outcome<Option<usize>> {
+    Ok(match wanted.as_number() {
         // Every other value has the bits of a NaN, and so equals no number.
         Some(number) => list.iter().position(|item| f64::from_bits(item.bits()) == number),
         None if wanted.as_agent().is_some_and(|agent| world.is_alive(agent)) => {
             list.iter().position(|item| item.bits() == wanted.bits())
         }
-        None => list.iter().position(|item| world.equal(wanted, item)),
-    }
+        None if wanted.as_text().is_some() => list.iter().position(|item| world.equal(wanted, item)),
+        None => {
+            // Each comparison may be a long one.
+            let index =
+                list.iter().position(|item| world.context.poll().is_err() || world.equal(wanted, item));
+            world.context.poll().map(|()| index)?
+        }
+    })
 }
 
 /// For a number or a boolean: the test of whether the value with some bits is not equal to it.
@@ -43,7 +49,7 @@ fn is_member(world: &World, wanted: &Value, collection: &Value) -> Outcome<bool>
         return Ok(world.contains(set, agent));
     }
     Ok(match Sequence::of(collection) {
-        Sequence::List(list) => index_in(world, wanted, list).is_some(),
+        Sequence::List(list) => index_in(world, wanted, list)?.is_some(),
         Sequence::Text(text) => text.contains(text_input(world, "member?", wanted)?),
     })
 }
@@ -53,7 +59,7 @@ fn is_member(world: &World, wanted: &Value, collection: &Value) -> Outcome<bool>
     evaluated_first = [1])]
 fn position(world: &World, wanted: &Value, sequence: &Value) -> Outcome<Value> {
     let index = match Sequence::of(sequence) {
-        Sequence::List(list) => index_in(world, wanted, list),
+        Sequence::List(list) => index_in(world, wanted, list)?,
         Sequence::Text(text) => {
             let start = text.find(text_input(world, "position", wanted)?);
             start.map(|start| if text.is_ascii() { start } else { text[..start].encode_utf16().count() })
@@ -72,9 +78,13 @@ fn position(world: &World, wanted: &Value, sequence: &Value) -> Outcome<Value> {
 )]
 fn remove(world: &World, unwanted: &Value, sequence: &Value) -> Outcome<Value> {
     Ok(match Sequence::of(sequence) {
-        Sequence::List(list) if let Some(differs) = differs_by_bits(unwanted) => list.sifted(differs).into(),
+        Sequence::List(list) if let Some(differs) = differs_by_bits(unwanted) => {
+            bounds::afford_items::<Value>(list.len())?;
+            list.sifted(differs).into()
+        }
         Sequence::List(list) => {
-            let Some(first) = index_in(world, unwanted, list) else { return Ok(sequence.clone()) };
+            let Some(first) = index_in(world, unwanted, list)? else { return Ok(sequence.clone()) };
+            bounds::afford_items::<Value>(list.len())?;
             let mut kept = Vec::with_capacity(list.len() - 1);
             kept.extend_from_slice(&list[..first]);
             kept.extend(list[first + 1..].iter().filter(|item| !world.equal(unwanted, item)).cloned());
@@ -95,19 +105,34 @@ fn length_without(world: &World, unwanted: &Value, sequence: &Value) -> Outcome<
 
 /// A list with only the first copy of each item.
 #[primitive("remove-duplicates", effects = READS_SPACE | READS_STATE)]
-fn remove_duplicates(world: &World, list: &List) -> List {
+fn remove_duplicates(world: &World, list: &List) -> Outcome<List> {
     #[allow(clippy::mutable_key_type, reason = "the world cannot change while it is borrowed")]
     let mut seen = FxHashSet::with_capacity_and_hasher(list.len().min(1024), FxBuildHasher);
-    list.iter().filter(|value| seen.insert(Key { world, value })).cloned().collect()
+    let mut kept = Vec::new();
+    for value in list.iter() {
+        world.context.poll()?;
+        if seen.len() == seen.capacity() {
+            // The next table is filled while this one is still there.
+            bounds::afford_items::<Key>(seen.len() * 5 / 2)?;
+        }
+        if seen.insert(Key { world, value }) {
+            kept.push(value.clone());
+        }
+    }
+    Ok(kept.into())
 }
 
 /// The items that occur most often in a list, in order of first appearance.
 #[primitive("modes", effects = READS_SPACE | READS_STATE)]
-fn modes(world: &World, list: &List) -> List {
+fn modes(world: &World, list: &List) -> Outcome<List> {
     let mut counts = IndexMap::<Key, usize, FxBuildHasher>::default();
     for value in list.iter() {
+        world.context.poll()?;
+        if counts.len() == counts.capacity() {
+            bounds::afford_items::<usize>(counts.len() * 5 / 2)?;
+        }
         *counts.entry(Key { world, value }).or_default() += 1;
     }
     let most = counts.values().max();
-    counts.iter().filter(|&(_, count)| Some(count) == most).map(|(key, _)| key.value.clone()).collect()
+    Ok(counts.iter().filter(|&(_, count)| Some(count) == most).map(|(key, _)| key.value.clone()).collect())
 }

@@ -1,6 +1,6 @@
 //! Summaries of the numbers in a list. Other items are skipped.
 
-use logoc_core::{List, Outcome, Value, fail, primitive};
+use logoc_core::{List, Outcome, Value, bounds, fail, primitive};
 use logoc_world::World;
 
 use crate::netlogo::complaint::finite;
@@ -53,6 +53,7 @@ fn mean(world: &World, list: &List) -> Outcome<f64> {
 /// The middle one of the numbers in a list, or the average of the middle two.
 #[primitive("median", effects = PURE)]
 fn median(world: &World, list: &List) -> Outcome<f64> {
+    bounds::afford_items::<f64>(list.len())?;
     let mut numbers: Vec<f64> = numbers(list).collect();
     let count = numbers.len();
     if count == 0 {

@@ -8,9 +8,9 @@ pub mod view;
 
 use std::path::Path;
 
-use logoc_core::{Failure, Outcome, Value, primitive};
+use logoc_core::{Failure, Outcome, Value, bounds, primitive};
 use logoc_formats::model::PatchVariable;
-use logoc_raster::{Photo, Scene};
+use logoc_raster::{Image, Photo, Scene};
 use logoc_world::{World, color};
 use rustc_hash::FxHashMap;
 
@@ -47,11 +47,17 @@ pub fn save(
     compose: impl FnOnce(&mut World, Medium) -> Outcome<Scene>,
 ) -> Outcome {
     let scale = scale(world);
-    let scene =
+    let mut scene =
         compose(world, if Scene::is_vector_file(path) { Medium::Vectors } else { Medium::Pixels(scale) })?;
     // The file may be standard output.
     world.context.console.flush()?;
-    scene.save(path, scale).map_err(failure)
+    if !Scene::is_vector_file(path) {
+        let (width, height) =
+            Image::checked_size(scene.width * scale, scene.height * scale).map_err(failure)?;
+        bounds::afford_items::<u32>(width as usize * height as usize)?;
+    }
+    scene.is_cancelled = || bounds::poll().is_err();
+    scene.save(path, scale).map_err(|error| world.context.overrule(failure(error)))
 }
 
 /// Saves a picture of the view: SVG if the name ends in .svg, and otherwise PNG.

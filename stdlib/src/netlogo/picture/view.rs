@@ -1,6 +1,6 @@
 //! The view: patches, the drawing, links, turtles and the spotlight, in that order.
 
-use logoc_core::{Agent, Link, LiveSet, Outcome, Turtle, Value};
+use logoc_core::{Agent, Link, LiveSet, Outcome, Turtle, Value, bounds};
 use logoc_formats::model::PatchVariable;
 use logoc_raster::{Color, Image, Sampling, Scene};
 use logoc_world::drawing::{LinkLook, TurtleLook};
@@ -25,6 +25,7 @@ pub fn scene(world: &mut World, medium: Medium) -> Outcome<Scene> {
     }
     links(world, &mut painter);
     turtles(world, &mut painter);
+    bounds::poll()?;
     if let Some((at, size)) = world.perspective().subject().and_then(|agent| halo(world, agent)) {
         painter.spotlight(pair(at), size, matches!(world.perspective(), Perspective::Watch(_)));
     }
@@ -60,7 +61,7 @@ fn patches(world: &World, painter: &mut Painter) -> Outcome {
 /// Breeds are drawn in the order of their declarations, and agents of no breed last; so for turtles.
 fn links(world: &World, painter: &mut Painter) {
     for breed in (0..world.schema().link_breeds.len()).map(LiveSet::link_breed).chain([LiveSet::LINKS]) {
-        for link in world.links_of(breed) {
+        for link in bounds::until_alarm(world.links_of(breed)) {
             let row = world.link(link);
             if row.breed == breed && !row.is_hidden() {
                 let look = link_look(world, link);
@@ -80,7 +81,7 @@ fn links(world: &World, painter: &mut Painter) {
 
 fn turtles(world: &World, painter: &mut Painter) {
     for breed in (0..world.schema().breeds.len()).map(LiveSet::turtle_breed).chain([LiveSet::TURTLES]) {
-        for turtle in world.turtles_of(breed) {
+        for turtle in bounds::until_alarm(world.turtles_of(breed)) {
             let row = world.turtle(turtle);
             if row.breed == breed && !row.is_hidden() {
                 let look = turtle_look(world, turtle);

@@ -19,6 +19,7 @@ fn brood(
     let mut brood = world.draft(Types::TURTLE_SET, count);
     for earlier in 0..count {
         brood.push(make(world, earlier)?.into());
+        world.context.poll()?;
     }
     Ok(world.finish(brood))
 }

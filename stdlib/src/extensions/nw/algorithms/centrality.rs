@@ -2,7 +2,7 @@
 
 use super::heap::Heap;
 use super::{Graph, components};
-use logoc_core::Outcome;
+use logoc_core::{Outcome, bounds};
 
 /// How many times the iterative measures refine their scores.
 const ROUNDS: usize = 100;
@@ -13,8 +13,8 @@ pub struct Betweenness {
     pub edges: Vec<f64>,
 }
 
-/// Brandes's algorithm. `poll` may end it early.
-pub fn betweenness(graph: &Graph, poll: impl Fn() -> Outcome) -> Outcome<Betweenness> {
+/// Brandes's algorithm.
+pub fn betweenness(graph: &Graph) -> Outcome<Betweenness> {
     #[derive(Clone, Copy)]
     struct Visit {
         distance: u32,
@@ -26,7 +26,7 @@ pub fn betweenness(graph: &Graph, poll: impl Fn() -> Outcome) -> Outcome<Between
     let mut scores = Betweenness { nodes: vec![0.0; graph.size()], edges: vec![0.0; graph.edges.len()] };
     let (mut visits, mut order) = (vec![UNSEEN; graph.size()], Vec::new());
     for origin in graph.nodes() {
-        poll()?;
+        bounds::poll()?;
         visits[origin as usize] = Visit { distance: 0, paths: 1.0, dependency: 0.0 };
         order.push(origin);
         let mut next = 0;
@@ -100,11 +100,12 @@ fn inverse_mean(total: f64, count: usize) -> f64 {
 }
 
 /// Power iteration from the in-degrees, scaled so that the best node of each component has 1.
-pub fn eigenvector(graph: &Graph) -> Vec<f64> {
+pub fn eigenvector(graph: &Graph) -> Outcome<Vec<f64>> {
     let mut scores: Vec<f64> = graph.nodes().map(|node| graph.steps(node, true).len() as f64).collect();
     let mut raised = Vec::new();
     for component in components::weak(graph) {
         for _ in 0..ROUNDS {
+            bounds::poll()?;
             raised.clear();
             raised.extend(component.iter().map(|&node| {
                 let incoming = graph.steps(node, true).iter().map(|step| scores[step.node as usize]);
@@ -116,11 +117,11 @@ pub fn eigenvector(graph: &Graph) -> Vec<f64> {
             }
         }
     }
-    scores
+    Ok(scores)
 }
 
 /// PageRank, with every edge taken as undirected.
-pub fn page_rank(graph: &Graph) -> Vec<f64> {
+pub fn page_rank(graph: &Graph) -> Outcome<Vec<f64>> {
     const RESTART: f64 = 0.15;
     /// Only a first round that changes every score by less than this ends the iteration early.
     const SETTLED: f64 = 0.001;
@@ -128,6 +129,7 @@ pub fn page_rank(graph: &Graph) -> Vec<f64> {
     let degrees: Vec<usize> = graph.nodes().map(|node| graph.incident(node).count()).collect();
     let mut scores = vec![prior; graph.size()];
     for round in 0..ROUNDS {
+        bounds::poll()?;
         let with_degrees = || scores.iter().zip(&degrees);
         let shares: Vec<f64> = with_degrees().map(|(score, &degree)| score * (1.0 / degree as f64)).collect();
         let stranded: f64 = with_degrees().filter(|(_, degree)| **degree == 0).map(|(score, _)| score).sum();
@@ -142,7 +144,7 @@ pub fn page_rank(graph: &Graph) -> Vec<f64> {
             break;
         }
     }
-    scores
+    Ok(scores)
 }
 
 /// The share of the possible edges among a node's out-neighbours that exist.

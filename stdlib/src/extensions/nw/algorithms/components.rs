@@ -2,7 +2,7 @@
 
 use super::Graph;
 use crate::extensions::{limits, refuse};
-use logoc_core::Outcome;
+use logoc_core::{Outcome, bounds};
 
 /// The sets that are connected when direction is ignored, by their lowest node.
 pub fn weak(graph: &Graph) -> Vec<Vec<u32>> {
@@ -66,7 +66,7 @@ pub fn biconnected(graph: &Graph) -> Vec<Vec<u32>> {
 }
 
 /// The maximal cliques of an undirected graph in ascending order, by Bron and Kerbosch's search with a pivot.
-pub fn cliques(graph: &Graph, poll: impl Fn() -> Outcome) -> Outcome<Vec<Vec<u32>>> {
+pub fn cliques(graph: &Graph) -> Outcome<Vec<Vec<u32>>> {
     struct Branch {
         clique: Vec<u32>,
         candidates: Vec<u32>,
@@ -88,7 +88,7 @@ pub fn cliques(graph: &Graph, poll: impl Fn() -> Outcome) -> Outcome<Vec<Vec<u32
     let (mut branches, mut cliques): (Vec<Branch>, _) =
         (graph.nodes().map(first_branch).collect(), Vec::new());
     while let Some(Branch { mut clique, mut candidates, mut excluded }) = branches.pop() {
-        poll()?;
+        bounds::poll()?;
         let coverage = |&node: &u32| candidates.iter().filter(|other| joined(node, other)).count();
         let Some(pivot) = candidates.iter().chain(&excluded).copied().max_by_key(coverage) else {
             if cliques.len() == limits::CLIQUES {
@@ -106,6 +106,6 @@ pub fn cliques(graph: &Graph, poll: impl Fn() -> Outcome) -> Outcome<Vec<Vec<u32
             excluded.push(node);
         }
     }
-    cliques.sort_unstable();
+    bounds::sort_unstable(&mut cliques)?;
     Ok(cliques)
 }

@@ -3,7 +3,7 @@
 use super::Graph;
 use crate::extensions::hash_order;
 use crate::extensions::nw::shuffle;
-use logoc_core::Generator;
+use logoc_core::{Generator, Outcome, bounds};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// The weights of the arcs within, into and out of a community. An undirected edge is two arcs.
@@ -39,12 +39,12 @@ pub fn modularity(graph: &Graph, communities: &[FxHashSet<u32>]) -> f64 {
 /// For each node, the other end and the weight of each of its arcs.
 type Arcs = Vec<Vec<(usize, f64)>>;
 
-pub fn communities(graph: &Graph, generator: &mut Generator) -> Vec<Vec<u32>> {
+pub fn communities(graph: &Graph, generator: &mut Generator) -> Outcome<Vec<Vec<u32>>> {
     let arcs_of = |node| graph.outward(node).iter().map(|step| (step.node as usize, 1.0)).collect();
     let mut arcs: Arcs = graph.nodes().map(arcs_of).collect();
     let mut groups: Vec<Vec<u32>> = graph.nodes().map(|node| vec![node]).collect();
     loop {
-        let community = improve(&arcs, generator);
+        let community = improve(&arcs, generator)?;
         let mut names = community.clone();
         names.sort_unstable();
         names.dedup();
@@ -60,7 +60,7 @@ pub fn communities(graph: &Graph, generator: &mut Generator) -> Vec<Vec<u32>> {
             }
         }
         if names.len() == groups.len() {
-            return merged_groups;
+            return Ok(merged_groups);
         }
         groups = merged_groups;
         arcs = merged_arcs.into_iter().map(Vec::from_iter).collect();
@@ -72,7 +72,7 @@ pub fn communities(graph: &Graph, generator: &mut Generator) -> Vec<Vec<u32>> {
 }
 
 /// Moves nodes between communities until no move helps. A community is named for the node that it began with.
-fn improve(outward: &Arcs, generator: &mut Generator) -> Vec<usize> {
+fn improve(outward: &Arcs, generator: &mut Generator) -> Outcome<Vec<usize>> {
     let mut inward: Arcs = vec![Vec::new(); outward.len()];
     let mut alone = vec![Flows::default(); outward.len()];
     for (node, arcs) in outward.iter().enumerate() {
@@ -91,6 +91,7 @@ fn improve(outward: &Arcs, generator: &mut Generator) -> Vec<usize> {
         let mut order: Vec<usize> = (0..outward.len()).collect();
         shuffle(&mut order, generator);
         for node in order {
+            bounds::poll()?;
             let home = community[node];
             let mut options = Vec::new();
             ties.clear();
@@ -119,5 +120,5 @@ fn improve(outward: &Arcs, generator: &mut Generator) -> Vec<usize> {
             }
         }
     }
-    community
+    Ok(community)
 }

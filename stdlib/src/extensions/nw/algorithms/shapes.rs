@@ -1,7 +1,7 @@
 //! The edges of generated networks, from a node to a node, in the order in which they are made.
 
 use crate::extensions::hash_order;
-use logoc_core::{Generator, maths};
+use logoc_core::{Generator, Outcome, bounds, maths};
 use rustc_hash::FxHashSet;
 use std::collections::VecDeque;
 
@@ -96,12 +96,21 @@ fn choose(weights: &[f64], generator: &mut Generator) -> Option<usize> {
 }
 
 /// Watts and Strogatz's ring, each edge of which gets a new target with the given chance.
-pub fn rewired_ring(nodes: usize, reach: usize, chance: f64, generator: &mut Generator) -> Vec<Pair> {
+pub fn rewired_ring(
+    nodes: usize,
+    reach: usize,
+    chance: f64,
+    generator: &mut Generator,
+) -> Outcome<Vec<Pair>> {
+    // The edges are held twice, and a set has room to spare.
+    bounds::afford_items::<Pair>(3 * nodes * reach)?;
     let mut edges: Vec<Pair> =
         (0..nodes).flat_map(|node| (1..=reach).map(move |step| (node, (node + step) % nodes))).collect();
-    let mut present: FxHashSet<Pair> = edges.iter().copied().collect();
+    let mut present: FxHashSet<Pair> = FxHashSet::with_capacity_and_hasher(edges.len(), Default::default());
+    present.extend(bounds::until_alarm(&edges));
     let mut deck: Vec<usize> = (0..nodes).collect();
     for (source, target) in &mut edges {
+        bounds::poll()?;
         if generator.double() < chance {
             present.remove(&(*source, *target));
             let is_free = |&node: &usize| {
@@ -115,5 +124,5 @@ pub fn rewired_ring(nodes: usize, reach: usize, chance: f64, generator: &mut Gen
             present.insert((*source, *target));
         }
     }
-    edges
+    Ok(edges)
 }

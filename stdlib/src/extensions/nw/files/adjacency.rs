@@ -57,6 +57,7 @@ fn save_matrix(world: &mut World, name: &str) -> Outcome {
         matrix::check_size(graph.size(), graph.size())?;
         let mut text = String::new();
         for node in graph.nodes() {
+            world.context.poll()?;
             let mut counts = vec![0; graph.size()];
             graph.outward(node).iter().for_each(|step| counts[step.node as usize] += 1);
             counts.iter().for_each(|count| _ = write!(text, "{count}.00 "));
