@@ -108,8 +108,8 @@ unsafe fn expect_untouched(address: usize, layout: Layout) {
 
 /// Ends the process if any object has a reference that nothing will give up.
 ///
-/// A program can make a cycle, such as a table that holds itself, and that is no fault of the runtime's. Every such
-/// cycle passes through an object that can change, so those are emptied first. Then nothing should be left.
+/// Logo can make a cycle that `cycles` does not know of, such as an array that holds itself. That is no fault of the
+/// runtime's, so the objects that could be in one are emptied first. Then nothing should be left.
 ///
 /// # Safety
 /// Every run must have been dropped, and no value may be used again.
@@ -118,7 +118,9 @@ pub unsafe fn expect_no_leak() {
     let mut changeable = survivors();
     // SAFETY: listed objects are alive. The extra reference keeps each from being dropped a second time.
     unsafe {
-        changeable.retain(|&header| (*header).types == Types::OBJECT);
+        changeable.retain(|&header| {
+            (*header).types == Types::OBJECT && (*heap::body_of(header)).as_container().is_none()
+        });
         changeable.iter().for_each(|&header| (*header).count.update(|count| count + 1));
         changeable.iter().for_each(|&header| heap::body_of(header).drop_in_place());
         changeable.into_iter().filter(|&header| (*header).count.get() == 1).for_each(excuse);

@@ -1,5 +1,6 @@
 //! Compiled code as a value.
 
+use crate::cycles::{Container, Link};
 use crate::{Context, Exposed, Host, Object, Outcome, Shared, Types, Value};
 
 pub type RawEntry = unsafe extern "C" fn(*mut Context, *const Value, *const Value, usize) -> u64;
@@ -61,19 +62,27 @@ pub struct Code {
     pub kind: Types,
     /// What it prints as.
     pub source: Value,
+    /// The greatest height of the lists that it captures, which `Closure::new` works out.
+    pub height: u32,
 }
 
 impl Object for Code {
     fn types(&self) -> Types {
         if self.kind == Types::COMMAND { Types::COMMAND } else { Types::REPORTER }
     }
+
+    fn visit(&self, visit: &mut dyn FnMut(&Value)) {
+        self.captures.iter().for_each(visit);
+    }
 }
 
 impl Closure {
     pub fn new(code: Code) -> Closure {
-        Closure(Shared::new(code))
+        let height = code.captures.iter().map(crate::list::height_of).max().unwrap_or(0);
+        Closure(Shared::new(Code { height, ..code }))
     }
 
+    /// Looks at the alarm first, since a routine may call code that has no loop of its own any number of times.
     #[inline]
     pub fn call(&self, host: &mut impl Host, arguments: &[Value]) -> Outcome<Value> {
         host.context().poll()?;
@@ -90,8 +99,37 @@ impl std::ops::Deref for Closure {
     }
 }
 
-/// A variable that a closure shares with the code that made it. Only generated code looks inside.
-#[repr(transparent)]
-pub struct SharedVariable(pub std::cell::UnsafeCell<Value>);
+/// A variable that a closure shares with the code that made it. Generated code reads and writes the value in place.
+#[repr(C)]
+pub struct SharedVariable {
+    value: std::cell::UnsafeCell<Value>,
+    link: Link,
+}
 
-impl Object for SharedVariable {}
+impl SharedVariable {
+    pub fn new(value: Value) -> SharedVariable {
+        SharedVariable { value: value.into(), link: Link::default() }
+    }
+}
+
+impl Object for SharedVariable {
+    fn visit(&self, visit: &mut dyn FnMut(&Value)) {
+        // SAFETY: no generated code runs during a visit.
+        visit(unsafe { &*self.value.get() });
+    }
+
+    fn as_container(&self) -> Option<&dyn Container> {
+        Some(self)
+    }
+}
+
+impl Container for SharedVariable {
+    fn link(&self) -> &Link {
+        &self.link
+    }
+
+    fn empty(&self) {
+        // SAFETY: nothing borrows the value outside a visit.
+        drop(unsafe { self.value.get().replace(Value::ZERO) });
+    }
+}

@@ -2,6 +2,7 @@
 
 use crate::bounds::Alarm;
 use crate::console::Console;
+use crate::cycles::Ring;
 use crate::late::LateCompiler;
 use crate::{Exposed, Failure, Generator, Outcome, RuntimeError, Status, Value};
 use std::any::{Any, TypeId};
@@ -34,6 +35,8 @@ pub struct Context {
     pub directory: PathBuf,
     pub late: Option<Arc<dyn LateCompiler>>,
     states: Vec<(TypeId, Box<dyn Any>)>,
+    /// The objects that could be part of a cycle.
+    pub containers: Ring,
     /// Last, so that it outlives the values that point into it.
     pinned: HashMap<usize, Arc<dyn Any + Send + Sync>>,
 }
@@ -71,6 +74,7 @@ impl Context {
             directory: PathBuf::new(),
             late: None,
             states: Vec::new(),
+            containers: Ring::default(),
             pinned: HashMap::new(),
         }
     }

@@ -1,5 +1,6 @@
 //! Reference-counted objects. Counts are not atomic: an object belongs to one run, on one thread.
 
+use crate::cycles::Container;
 use crate::value::{Handle, tag};
 use crate::{Types, Value, checking};
 use std::alloc::Layout;
@@ -27,6 +28,14 @@ pub trait Object: Any {
     /// Whether it equals a different object, asking `equal` about the values inside.
     fn equals(&self, _other: &dyn Object, _equal: &dyn Fn(&Value, &Value) -> bool) -> bool {
         false
+    }
+
+    /// Shows `visit` the values that it holds, once for each reference that it owns. See `cycles`.
+    fn visit(&self, _visit: &mut dyn FnMut(&Value)) {}
+
+    /// Itself, if it can come to hold itself.
+    fn as_container(&self) -> Option<&dyn Container> {
+        None
     }
 }
 

@@ -12,6 +12,7 @@ pub mod console;
 pub mod constants;
 pub mod containers;
 pub mod context;
+pub mod cycles;
 pub mod declaration;
 pub mod effects;
 pub mod error;

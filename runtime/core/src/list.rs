@@ -4,7 +4,7 @@
 //! buffer's spare room if no other list has claimed it, which existing windows cannot see; otherwise the items
 //! are copied to a buffer with room. So building and walking lists item by item is linear, shared or not.
 
-use crate::{Donor, Integer, Object, Shared, Types, Value, routine};
+use crate::{Closure, Donor, Integer, Object, Shared, Types, Value, routine};
 use std::cell::Cell;
 use std::mem::ManuallyDrop;
 use std::ops::Range;
@@ -36,8 +36,8 @@ struct Buffer {
     /// The slots in use are `start..end`.
     start: Cell<usize>,
     end: Cell<usize>,
-    /// More than the height of any list among the items. A list of lower height cannot contain this buffer, so
-    /// adding it in place makes no cycle.
+    /// More than the height of any list among the items or their captures. An item of lower height can lead to this
+    /// buffer only through a container, so adding it in place makes no cycle that `cycles` would miss.
     height: Cell<u32>,
     /// If true, no slot in use holds a heap value, so items are copied and dropped as plain bits.
     is_plain: Cell<bool>,
@@ -92,11 +92,25 @@ impl Object for Window {
     fn types(&self) -> Types {
         Types::LIST
     }
+
+    fn visit(&self, visit: &mut dyn FnMut(&Value)) {
+        match &self.storage {
+            Storage::Lent(owner) => visit(owner.as_ref()),
+            Storage::Own(Buffer { base, start, end, .. }) => {
+                // SAFETY: the slots in use are initialised.
+                (start.get()..end.get()).for_each(|slot| visit(unsafe { &*base.add(slot) }))
+            }
+        }
+    }
 }
 
 #[inline(always)]
-fn height_of(value: &Value) -> u32 {
-    value.as_list().map_or(0, List::height)
+pub(crate) fn height_of(value: &Value) -> u32 {
+    match value.header() {
+        None => 0,
+        Some(_) if let Some(list) = value.as_list() => list.height(),
+        Some(_) => value.cast::<Closure>().map_or(0, |closure| closure.height),
+    }
 }
 
 #[derive(Clone, Copy, PartialEq)]

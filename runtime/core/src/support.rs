@@ -69,12 +69,12 @@ fn make_closure(
     // SAFETY: the back end passes the address of a function that has the uniform convention.
     let entry = unsafe { Entry::from_address(std::ptr::with_exposed_provenance(entry.0)) };
     let captures = captures.to_vec().into();
-    Closure::new(Code { entry, captures, inputs: inputs.0, kind: Types(kind.0 as u32), source })
+    Closure::new(Code { entry, captures, inputs: inputs.0, kind: Types(kind.0 as u32), source, height: 0 })
 }
 
 #[routine(effects = WRITES_STATE)]
-fn make_shared_variable(value: Value) -> Shared<SharedVariable> {
-    Shared::new(SharedVariable(value.into()))
+fn make_shared_variable(context: &Context, value: Value) -> Shared<SharedVariable> {
+    context.containers.share(SharedVariable::new(value))
 }
 
 #[routine]

@@ -2,6 +2,7 @@
 
 use super::stored::{Identity, Stored};
 use super::{error, object};
+use logoc_core::cycles::{Container, Link};
 use logoc_core::heap::Printer;
 use logoc_core::{Failure, List, Object, Outcome, Shared, Value, bounds, primitive, routine};
 use logoc_world::World;
@@ -12,6 +13,7 @@ use std::cell::RefCell;
 pub struct Array {
     items: RefCell<Vec<Value>>,
     identity: Identity,
+    link: Link,
 }
 
 impl Object for Array {
@@ -28,6 +30,24 @@ impl Object for Array {
             let (ours, theirs) = (self.items.borrow(), other.items.borrow());
             ours.len() == theirs.len() && ours.iter().zip(theirs.iter()).all(|(one, other)| equal(one, other))
         })
+    }
+
+    fn visit(&self, visit: &mut dyn FnMut(&Value)) {
+        self.items.borrow().iter().for_each(visit);
+    }
+
+    fn as_container(&self) -> Option<&dyn Container> {
+        Some(self)
+    }
+}
+
+impl Container for Array {
+    fn link(&self) -> &Link {
+        &self.link
+    }
+
+    fn empty(&self) {
+        self.items.take();
     }
 }
 

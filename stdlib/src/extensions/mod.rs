@@ -22,11 +22,12 @@ use std::io::{self, Write};
 use crate::file_log::{note_read, note_write};
 use crate::netlogo::exception::Exception;
 
-/// What `clear-all` does to the extensions.
+/// What `clear-all` does to the extensions. It comes last, and frees the cycles that the rest has let go of.
 pub(crate) fn clear(world: &mut World) {
     stored::restart_numbering(&mut world.context);
     containers::replace(&mut world.context, None);
     nw::clear(world);
+    world.context.containers.collect();
 }
 
 #[cold]

@@ -51,7 +51,7 @@ pub trait Stored: Object + Default {
 
     fn numbered(self, context: &mut Context) -> Shared<Self> {
         self.identity().0.set(context.state::<Numbering>().take(Self::EXTENSION));
-        Shared::new(self)
+        context.containers.share(self)
     }
 }
 
@@ -130,14 +130,11 @@ impl Kind {
                 })
             },
             read: |world, number, contents| {
+                let blank = world.context.containers.share(T::default());
+                blank.identity().0.set(number);
                 let numbering = world.context.state::<Numbering>();
                 numbering.reserve(T::EXTENSION, number);
-                let value = numbering.imported.entry((T::EXTENSION, number)).or_insert_with(|| {
-                    let object = T::default();
-                    object.identity().0.set(number);
-                    Shared::new(object).into()
-                });
-                let value = value.clone();
+                let value = numbering.imported.entry((T::EXTENSION, number)).or_insert(blank.into()).clone();
                 value
                     .as_object::<T>()
                     .zip(contents)

@@ -5,6 +5,7 @@ mod map;
 
 use super::stored::{Identity, Stored};
 use super::{error, limits, object, refuse};
+use logoc_core::cycles::{Container, Link};
 use logoc_core::heap::Printer;
 use logoc_core::{
     Agent, Caller, Closure, Failure, List, Object, Outcome, Shared, Types, Value, bounds, primitive, routine,
@@ -18,6 +19,7 @@ use std::cell::RefCell;
 pub struct Table {
     map: RefCell<Map>,
     identity: Identity,
+    link: Link,
 }
 
 impl Object for Table {
@@ -35,6 +37,25 @@ impl Object for Table {
             ours.len() == theirs.len()
                 && ours.iter().all(|(key, value)| theirs.get(key).is_some_and(|other| equal(value, other)))
         })
+    }
+
+    fn visit(&self, visit: &mut dyn FnMut(&Value)) {
+        // `table:from-list` takes any key, even a table.
+        self.map.borrow().iter().flat_map(|(key, value)| [key, value]).for_each(visit);
+    }
+
+    fn as_container(&self) -> Option<&dyn Container> {
+        Some(self)
+    }
+}
+
+impl Container for Table {
+    fn link(&self) -> &Link {
+        &self.link
+    }
+
+    fn empty(&self) {
+        self.map.take();
     }
 }
 
