@@ -1,5 +1,6 @@
 //! The integration tests. They are one binary, because linking each would cost more than running it.
 
+mod bounds;
 mod checking;
 mod command_line;
 mod differential;
