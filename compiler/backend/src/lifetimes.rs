@@ -136,14 +136,14 @@ impl Lifetimes {
 
     fn note_stores(&mut self, instruction: &Instruction, position: usize) {
         let effects = match instruction.operation {
-            Operation::Store(Place::Memory { .. }) => Effects::WRITES_STATE,
-            Operation::Store(place) => return self.stores.entry(place).or_default().push(position),
+            Operation::Store(place @ (Place::Local(_) | Place::Variable(_))) => {
+                return self.stores.entry(place).or_default().push(position);
+            }
             Operation::Forget(local) => {
                 return self.stores.entry(Place::Local(local)).or_default().push(position);
             }
-            Operation::Routine(routine) | Operation::Spread(routine) => routine.effects,
-            _ if instruction.runs_code() => Effects::EVERYTHING,
-            _ => return,
+            operation if operation.runs_code() => Effects::EVERYTHING,
+            operation => operation.unnamed_effects(),
         };
         if effects.meets(RELEASES_VARIABLES) {
             self.variable_stores.push(position);

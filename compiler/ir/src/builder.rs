@@ -55,6 +55,7 @@ impl Builder {
             locals: Vec::new(),
             labels: 0,
             raises: u8::MAX,
+            finite: Finiteness::default(),
         });
         FunctionId::new(self.module.functions.len() - 1)
     }

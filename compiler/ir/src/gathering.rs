@@ -1,6 +1,6 @@
 //! Building a list in place, with no call for each item.
 
-use crate::{Binary, Builder, Content, LocalId, Place, ValueId};
+use crate::{Binary, Builder, Content, LocalId, Operation, Place, ValueId};
 use logoc_core::list::{BLANK_LIST, CUT_FILLED};
 use logoc_core::{Types, layout};
 
@@ -30,6 +30,8 @@ impl Gathering {
 
     pub fn finish(self, builder: &mut Builder) -> ValueId {
         let length = builder.get(self.length);
+        // The items were stored through a raw address, so the list must last until here even if nothing uses it.
+        builder.emit(Operation::Keep, &[self.list]);
         builder.report(&CUT_FILLED, &[self.list, length])
     }
 }

@@ -5,6 +5,7 @@
 //! tests for failure. The back end adds both, so a frontend only says what happens when all goes well.
 
 mod builder;
+mod footprint;
 mod gathering;
 mod module;
 mod operation;
@@ -15,6 +16,7 @@ mod verify;
 mod world;
 
 pub use builder::Builder;
+pub use footprint::{Analysis, Footprint};
 pub use gathering::Gathering;
 pub use module::*;
 pub use operation::*;

@@ -1,6 +1,6 @@
 //! Modules, functions, regions and instructions.
 
-use crate::Operation;
+use crate::{Operation, Place};
 use logoc_core::error::Sites;
 use logoc_core::{Routine, Types};
 use logoc_formats::Literal;
@@ -48,17 +48,13 @@ pub struct Toolkit {
     pub stored: &'static Routine,
     /// From a set to a snapshot of its living members, shuffled.
     pub predraw: &'static Routine,
-    /// The same from a snapshot that one of the `makers`, or a loop, has made for this alone.
+    /// The same from a snapshot that a `fresh` routine, or a loop, has made for this alone.
     pub predraw_in_place: &'static Routine,
-    /// Routines that give a snapshot which nothing else holds.
-    pub makers: &'static [&'static Routine],
     /// From a set, a list with a value for each member in stored order, and whether it is to be summed, to a list that
     /// serves `sum` or the `unordered` routines as the shuffled one would.
     pub shuffle_if_it_matters: &'static Routine,
-    /// Routines that take only a list, and to which the order of numbers makes no difference but between zeros.
-    pub unordered: &'static [&'static Routine],
-    /// Routines that give a number which may not be finite.
-    pub unbounded: &'static [&'static Routine],
+    /// The places that hold the world's size and edges, which are never large.
+    pub dimensions: &'static [Place],
     /// Runs a sweep on all threads, and gives how many patches are done. It takes the sweep's address, a number of
     /// words, those words (each variable that it may have to take back, and its log or 0), and the sweep's inputs.
     pub share_sweep: &'static Routine,
@@ -106,7 +102,7 @@ pub struct Variable {
     pub given: Types,
     /// It is part of where agents are, so `Effects::MOVES` and `CREATES` change it and `WRITES_VARIABLES` does not.
     pub spatial: bool,
-    /// No number in it has a greater magnitude.
+    /// No number in it has a greater magnitude. It is infinite, or `ranges` makes it so, unless all are finite.
     pub bound: f64,
 }
 
@@ -178,6 +174,14 @@ pub struct Function {
     pub labels: u32,
     /// The statuses with which it may return early.
     pub raises: u8,
+    pub finite: Finiteness,
+}
+
+/// Which of the numbers that pass into and out of a function are always finite. By default, none.
+#[derive(Clone, Default, PartialEq)]
+pub struct Finiteness {
+    pub parameters: Vec<bool>,
+    pub result: bool,
 }
 
 impl Function {
@@ -297,6 +301,11 @@ impl Region {
 }
 
 impl Instruction {
+    /// One with no result and no regions.
+    pub fn plain(operation: Operation, inputs: &[ValueId], site: SiteId) -> Instruction {
+        Instruction { result: None, operation, inputs: inputs.into(), regions: Vec::new(), site }
+    }
+
     pub fn calls(&self, routine: &Routine) -> bool {
         self.operation.routine().is_some_and(|called| called.is(routine))
     }

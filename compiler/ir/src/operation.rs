@@ -36,7 +36,7 @@ pub enum Operation {
         complaint: &'static Routine,
         name: ConstantId,
     },
-    /// Takes the result of arithmetic on finite numbers. Unless it is finite, the routine is given it and must fail.
+    /// Takes the result of arithmetic. Unless it is finite, the routine is given it and must fail.
     Finite(&'static Routine),
 
     /// The place's base, if it has one.
@@ -90,7 +90,7 @@ pub enum Operation {
     /// Goes on unwinding with the status that a handler was given.
     Resume,
     Unreachable,
-    /// Fails if the run's alarm has gone off. Every loop that can be long has one.
+    /// Fails if the run's alarm has gone off. A frontend puts one in each loop that might never end.
     Poll,
 
     /// Names the agent to blame for errors in the rest of this region.

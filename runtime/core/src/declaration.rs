@@ -26,6 +26,13 @@ pub struct Routine {
     pub can_fail: bool,
     /// It always fails: it only words an error.
     pub diverges: bool,
+    pub range: Range,
+    /// It gives an agentset that nothing else holds, which a loop may therefore shuffle in place.
+    pub fresh: bool,
+    /// It takes only a list, and the order of the numbers in that makes no difference but between zeros.
+    pub unordered: bool,
+    /// It reads the patches' lists of turtles, unless it gives a set of patches. The world keeps those only on demand.
+    pub finds_turtles: bool,
     /// Of the code for a width, which the processor must have.
     pub address: fn(crate::vector::Width) -> *const u8,
 }
@@ -51,6 +58,16 @@ pub enum Relation {
     MemberOf(usize),
     /// It is a set of agents of that input's kind.
     SetOf(usize),
+}
+
+/// What is known of a number that a routine gives. Arithmetic on a finite number needs fewer checks.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Range {
+    /// It may be infinite, or not a number at all.
+    Any,
+    /// It is finite if the numbers among its inputs are.
+    LikeInputs,
+    Finite,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -106,6 +123,8 @@ pub struct Primitive {
     /// Who runs its block. If absent: the members of its agent input, or the caller if it has none.
     pub block_agents: Option<AgentKinds>,
     pub block: Block,
+    /// If absent, `ends_turn()` takes it from the routine's effects.
+    pub declared_ends_turn: Option<bool>,
     /// The precedence of an infix operator, whose first input stands on its left.
     pub infix: Option<u8>,
     /// The precedence of a prefix word, if it is not the language's usual one.
@@ -134,6 +153,7 @@ impl Primitive {
         declared_agents: None,
         block_agents: None,
         block: Block::Closure,
+        declared_ends_turn: None,
         infix: None,
         precedence: None,
         right_associative: false,
@@ -188,6 +208,13 @@ impl Primitive {
             _ => None,
         };
         self.parameters().filter_map(written).collect()
+    }
+
+    /// Whether an agent's turn under `ask-concurrent` ends after it, as it does after a command that changes agents.
+    pub fn ends_turn(&self) -> bool {
+        let changes_agents = Effects::WRITES.without(Effects::WRITES_STATE);
+        let implied = self.routine.is_some_and(|routine| routine.effects.meets(changes_agents));
+        self.declared_ends_turn.unwrap_or(implied && !self.is_reporter())
     }
 
     pub fn agents(&self) -> AgentKinds {

@@ -17,6 +17,9 @@
 //! | `effects = A \| B` | `Effects` | from the parameters; a command also has `WRITES_STATE` |
 //! | `result = A \| B` | `Types`; `NONE` makes a command of a routine that returns something | from the return type |
 //! | `relation = SameAs(1)` | `Relation` | `Fixed` |
+//! | `range = Finite` | `Range` | `Any` |
+//! | `fresh`, `unordered` or `finds_turtles = true` | see `Routine` | `false` |
+//! | `ends_turn = true` | under `ask-concurrent`, the agent's turn ends after it | a command that changes agents does |
 //! | `inputs = [A \| B, C]` | the written inputs, which the frontend checks before the call | from the parameters |
 //! | `checks_inputs = true` | at run time the routine checks its `&Value` inputs, in its own words | `false` |
 //! | `prechecks = [(1, &CHECK)]` | routines that NetLogo runs before it evaluates an input | none |

@@ -12,7 +12,11 @@ pub struct Options {
     pub effects: Option<TokenStream>,
     pub result: Option<TokenStream>,
     pub relation: Option<Expr>,
+    pub range: Option<Expr>,
     pub wide: bool,
+    pub fresh: bool,
+    pub unordered: bool,
+    pub finds_turtles: bool,
     /// Further fields of the `Primitive`.
     fields: Vec<TokenStream>,
 }
@@ -31,6 +35,13 @@ fn flags(set: &TokenStream, expression: &Expr) -> TokenStream {
     }
 }
 
+fn truth(expression: &Expr) -> Result<bool> {
+    match expression {
+        Expr::Lit(ExprLit { lit: Lit::Bool(truth), .. }) => Ok(truth.value),
+        other => Err(syn::Error::new_spanned(other, "expected `true` or `false`")),
+    }
+}
+
 impl Options {
     fn set(&mut self, key: &Ident, value: Expr) -> Result<()> {
         let types = |expression| flags(&quote!(Types), expression);
@@ -39,7 +50,12 @@ impl Options {
             ("effects", _) => self.effects = Some(flags(&quote!(Effects), &value)),
             ("result", _) => self.result = Some(types(&value)),
             ("relation", _) => self.relation = Some(value),
-            ("wide", Expr::Lit(ExprLit { lit: Lit::Bool(wide), .. })) => self.wide = wide.value,
+            ("range", _) => self.range = Some(value),
+            ("wide", _) => self.wide = truth(&value)?,
+            ("fresh", _) => self.fresh = truth(&value)?,
+            ("unordered", _) => self.unordered = truth(&value)?,
+            ("finds_turtles", _) => self.finds_turtles = truth(&value)?,
+            ("ends_turn", _) => self.fields.push(quote!(declared_ends_turn: Some(#value))),
             ("inputs", Expr::Array(inputs)) => {
                 let inputs = inputs.elems.iter().map(types);
                 self.fields.push(quote!(declared_inputs: Some(&[#(#inputs),*])));

@@ -103,6 +103,8 @@ pub fn routine(function: &ItemFn, options: &Options) -> TokenStream {
         None => result_types(function),
     };
     let relation = options.relation.as_ref().map_or_else(|| quote!(Fixed), |relation| quote!(#relation));
+    let range = options.range.as_ref().map_or_else(|| quote!(Any), |range| quote!(#range));
+    let Options { fresh, unordered, finds_turtles, .. } = options;
     let effects = options.effects.clone().unwrap_or_else(|| {
         quote! {
             (if #output::PASSING.is_none() && !#output::DIVERGES {
@@ -162,6 +164,10 @@ pub fn routine(function: &ItemFn, options: &Options) -> TokenStream {
                 effects: #effects,
                 can_fail: #output::CAN_FAIL #(|| #can_fail)*,
                 diverges: #output::DIVERGES,
+                range: ::logoc_core::declaration::Range::#range,
+                fresh: #fresh,
+                unordered: #unordered,
+                finds_turtles: #finds_turtles,
                 address: #address,
             }
         };

@@ -124,7 +124,7 @@ fn stop_inspecting_dead_agents() {}
 fn beep() {}
 
 /// Does nothing, as there is no view on a screen to update.
-#[primitive("display", effects = PURE)]
+#[primitive("display", effects = PURE, ends_turn = true)]
 fn display() {}
 
 /// Does nothing, as there is no view on a screen to freeze.

@@ -190,37 +190,39 @@ fn count_link_neighbors(world: &World, caller: Caller<Turtle>, breed: Breed) -> 
 }
 
 /// Reports all the links that end at this turtle.
-#[primitive("my-links", "my-<link-breeds>", result = LINK_SET, effects = READS_SPACE)]
+#[primitive("my-links", "my-<link-breeds>", result = LINK_SET, effects = READS_SPACE, fresh = true)]
 fn my_links(world: &World, Caller(turtle): Caller<Turtle>, Breed(breed): Breed) -> Snapshot {
     attached(world, turtle, breed, Way::Either, Types::LINK_SET)
 }
 
 /// Reports this turtle's incoming and undirected links.
-#[primitive("my-in-links", "my-in-<link-breeds>", result = LINK_SET, effects = READS_SPACE)]
+#[primitive("my-in-links", "my-in-<link-breeds>", result = LINK_SET, effects = READS_SPACE, fresh = true)]
 fn my_in_links(world: &World, Caller(turtle): Caller<Turtle>, Breed(breed): Breed) -> Snapshot {
     attached(world, turtle, breed, Way::In, Types::LINK_SET)
 }
 
 /// Reports this turtle's outgoing and undirected links.
-#[primitive("my-out-links", "my-out-<link-breeds>", result = LINK_SET, effects = READS_SPACE)]
+#[primitive("my-out-links", "my-out-<link-breeds>", result = LINK_SET, effects = READS_SPACE, fresh = true)]
 fn my_out_links(world: &World, Caller(turtle): Caller<Turtle>, Breed(breed): Breed) -> Snapshot {
     attached(world, turtle, breed, Way::Out, Types::LINK_SET)
 }
 
 /// Reports the turtles at the other ends of this turtle's links.
-#[primitive("link-neighbors", "<link-breed>-neighbors", result = TURTLE_SET, effects = READS_SPACE)]
+#[primitive("link-neighbors", "<link-breed>-neighbors", result = TURTLE_SET, effects = READS_SPACE, fresh = true)]
 fn link_neighbors(world: &World, Caller(turtle): Caller<Turtle>, Breed(breed): Breed) -> Snapshot {
     attached(world, turtle, breed, Way::Either, Types::TURTLE_SET)
 }
 
 /// Reports the turtles at the other ends of this turtle's incoming and undirected links.
-#[primitive("in-link-neighbors", "in-<link-breed>-neighbors", result = TURTLE_SET, effects = READS_SPACE)]
+#[primitive("in-link-neighbors", "in-<link-breed>-neighbors", result = TURTLE_SET, effects = READS_SPACE,
+    fresh = true)]
 fn in_link_neighbors(world: &World, Caller(turtle): Caller<Turtle>, Breed(breed): Breed) -> Snapshot {
     attached(world, turtle, breed, Way::In, Types::TURTLE_SET)
 }
 
 /// Reports the turtles at the other ends of this turtle's outgoing and undirected links.
-#[primitive("out-link-neighbors", "out-<link-breed>-neighbors", result = TURTLE_SET, effects = READS_SPACE)]
+#[primitive("out-link-neighbors", "out-<link-breed>-neighbors", result = TURTLE_SET, effects = READS_SPACE,
+    fresh = true)]
 fn out_link_neighbors(world: &World, Caller(turtle): Caller<Turtle>, Breed(breed): Breed) -> Snapshot {
     attached(world, turtle, breed, Way::Out, Types::TURTLE_SET)
 }
@@ -341,7 +343,7 @@ fn other_end(world: &World, Caller(agent): Caller<Agent>, Myself(asker): Myself)
 }
 
 /// Reports the distance between the link's ends.
-#[primitive("link-length", effects = READS_SPACE)]
+#[primitive("link-length", effects = READS_SPACE, range = Finite)]
 fn link_length(world: &World, Caller(link): Caller<Link>) -> f64 {
     let row = world.link(link);
     world.grid().distance(world.turtle(row.end1).position(), world.turtle(row.end2).position())
@@ -358,25 +360,25 @@ fn link_heading(world: &World, Caller(link): Caller<Link>) -> Outcome<f64> {
 }
 
 /// Makes the link's end2 move and turn with its end1, and the reverse too if the link is undirected.
-#[primitive("tie", effects = WRITES_VARIABLES)]
+#[primitive("tie", effects = WRITES_AGENT_VARIABLES)]
 fn tie(world: &mut World, Caller(link): Caller<Link>) {
     world.set_tie_mode(link, "fixed");
 }
 
 /// Lets the link's ends move on their own again.
-#[primitive("untie", effects = WRITES_VARIABLES)]
+#[primitive("untie", effects = WRITES_AGENT_VARIABLES)]
 fn untie(world: &mut World, Caller(link): Caller<Link>) {
     world.set_tie_mode(link, "none");
 }
 
 /// Leaves the link out of the view.
-#[primitive("hide-link", effects = WRITES_VARIABLES)]
+#[primitive("hide-link", effects = WRITES_AGENT_VARIABLES)]
 fn hide_link(world: &mut World, Caller(link): Caller<Link>) {
     _ = world.set_link_built_in(link, LinkVariable::Hidden, Value::TRUE);
 }
 
 /// Puts the link back in the view.
-#[primitive("show-link", effects = WRITES_VARIABLES)]
+#[primitive("show-link", effects = WRITES_AGENT_VARIABLES)]
 fn show_link(world: &mut World, Caller(link): Caller<Link>) {
     _ = world.set_link_built_in(link, LinkVariable::Hidden, Value::FALSE);
 }

@@ -11,19 +11,19 @@ pub fn abs(number: f64) -> f64 {
 }
 
 /// The angle, from 0 to 180, that has this cosine.
-#[primitive("acos")]
+#[primitive("acos", range = Finite)]
 pub fn acos(cosine: f64) -> Outcome<f64> {
     finite(maths::to_degrees(maths::acos(cosine)))
 }
 
 /// The angle, from -90 to 90, that has this sine.
-#[primitive("asin")]
+#[primitive("asin", range = Finite)]
 pub fn asin(sine: f64) -> Outcome<f64> {
     finite(maths::to_degrees(maths::asin(sine)))
 }
 
 /// The heading, from 0 up to 360, of an offset x to the east and y to the north.
-#[primitive("atan", wide = true)]
+#[primitive("atan", wide = true, range = LikeInputs)]
 pub fn atan(x: f64, y: f64) -> Outcome<f64> {
     Ok(match (x == 0.0, y == 0.0) {
         (true, true) => fail!("atan is undefined when both inputs are zero."),
@@ -58,7 +58,7 @@ pub fn cos(degrees: f64) -> f64 {
 }
 
 /// The constant e raised to a power.
-#[primitive("exp")]
+#[primitive("exp", range = Finite)]
 pub fn exp(exponent: f64) -> Outcome<f64> {
     finite(maths::exp(exponent))
 }
@@ -76,7 +76,7 @@ pub fn int(number: f64) -> Outcome<f64> {
 }
 
 /// The natural logarithm.
-#[primitive("ln")]
+#[primitive("ln", range = Finite)]
 pub fn ln(number: f64) -> Outcome<f64> {
     if number <= 0.0 {
         fail!("Can't take logarithm of {}.", grouped(number));
@@ -85,7 +85,7 @@ pub fn ln(number: f64) -> Outcome<f64> {
 }
 
 /// The logarithm of the first input, with the second as the base.
-#[primitive("log")]
+#[primitive("log", range = Finite)]
 pub fn log(number: f64, base: f64) -> Outcome<f64> {
     let natural = ln(number)?;
     if base <= 0.0 {
@@ -95,13 +95,13 @@ pub fn log(number: f64, base: f64) -> Outcome<f64> {
 }
 
 /// What is left of the first number after division by the second, with the sign of the second.
-#[primitive("mod", infix = 8)]
+#[primitive("mod", infix = 8, range = Finite)]
 pub fn modulo(dividend: f64, divisor: f64) -> Outcome<f64> {
     finite(maths::modulo(dividend, non_zero(divisor)?))
 }
 
 /// What is left of the first number after division by the second, with the sign of the first.
-#[primitive("remainder")]
+#[primitive("remainder", range = Finite)]
 pub fn remainder(dividend: f64, divisor: f64) -> Outcome<f64> {
     finite(maths::remainder(dividend, non_zero(divisor)?))
 }
@@ -115,19 +115,19 @@ pub fn non_zero(divisor: f64) -> Outcome<f64> {
 }
 
 /// The first number raised to the power of the second.
-#[primitive("^", infix = 9)]
+#[primitive("^", infix = 9, range = Finite)]
 pub fn power(base: f64, exponent: f64) -> Outcome<f64> {
     finite(maths::pow(base, exponent))
 }
 
 /// A number rounded to so many decimal places. Negative places round to tens, hundreds and so on.
-#[primitive("precision", wide = true)]
+#[primitive("precision", wide = true, range = Finite)]
 pub fn precision(number: f64, places: f64) -> Outcome<f64> {
     finite(maths::precision(number, places as i32))
 }
 
 /// The nearest whole number. Halves go up.
-#[primitive("round")]
+#[primitive("round", range = LikeInputs)]
 pub fn round(number: f64) -> f64 {
     maths::round(number)
 }
@@ -148,7 +148,7 @@ pub fn sqrt(number: f64) -> Outcome<f64> {
 }
 
 /// The tangent of an angle in degrees.
-#[primitive("tan")]
+#[primitive("tan", range = LikeInputs)]
 pub fn tan(degrees: f64) -> Outcome<f64> {
     match maths::remainder(degrees, 180.0).abs() {
         0.0 => Ok(0.0),

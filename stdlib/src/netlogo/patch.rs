@@ -26,19 +26,19 @@ fn patch_next_door(world: &World, Caller(patch): Caller<Patch>, dx: f64, dy: f64
 }
 
 /// Reports the up to eight patches around the caller's.
-#[primitive("neighbors", agents = "-TP-", result = PATCH_SET, effects = READS_SPACE, wide = true)]
+#[primitive("neighbors", agents = "-TP-", result = PATCH_SET, effects = READS_SPACE, wide = true, fresh = true)]
 fn neighbors(world: &World, Caller(patch): Caller<Patch>) -> Snapshot {
     world.neighbor_set(patch, true)
 }
 
 /// Reports the up to four patches that share a side with the caller's.
-#[primitive("neighbors4", agents = "-TP-", result = PATCH_SET, effects = READS_SPACE, wide = true)]
+#[primitive("neighbors4", agents = "-TP-", result = PATCH_SET, effects = READS_SPACE, wide = true, fresh = true)]
 fn neighbors4(world: &World, Caller(patch): Caller<Patch>) -> Snapshot {
     world.neighbor_set(patch, false)
 }
 
 /// `sum [variable] of neighbors`, or of `neighbors4` without the corners.
-#[routine(effects = READS_SPACE | READS_VARIABLES)]
+#[routine(effects = READS_SPACE | READS_AGENT_VARIABLES, range = Finite)]
 fn neighbor_sum(
     world: &World,
     Caller(patch): Caller<Patch>,
@@ -73,14 +73,14 @@ fn line(
 }
 
 /// `patches with [pxcor = k]`, from the bottom up.
-#[routine(result = PATCH_SET, effects = READS_SPACE)]
+#[routine(result = PATCH_SET, effects = READS_SPACE, fresh = true)]
 fn patch_column(world: &World, pxcor: f64) -> Snapshot {
     let grid = world.grid();
     line(world, &grid.x, pxcor, &grid.y, |pxcor, pycor| grid.index(pxcor, pycor))
 }
 
 /// `patches with [pycor = k]`.
-#[routine(result = PATCH_SET, effects = READS_SPACE)]
+#[routine(result = PATCH_SET, effects = READS_SPACE, fresh = true)]
 fn patch_row(world: &World, pycor: f64) -> Snapshot {
     let grid = world.grid();
     line(world, &grid.y, pycor, &grid.x, |pycor, pxcor| grid.index(pxcor, pycor))
@@ -95,13 +95,13 @@ fn checked_rate(rate: f64) -> Outcome<f64> {
 
 /// Has every patch share a fraction of a variable equally among its eight neighbours, keeping the shares of
 /// any that it lacks.
-#[primitive("diffuse", agents = "O---", effects = READS_SPACE | READS_VARIABLES | WRITES_VARIABLES)]
+#[primitive("diffuse", agents = "O---", effects = READS_SPACE | READS_AGENT_VARIABLES | WRITES_AGENT_VARIABLES)]
 fn diffuse(world: &mut World, Reference(variable): Reference, rate: f64) -> Outcome {
     world.diffuse(variable, checked_rate(rate)?, true)
 }
 
 /// As `diffuse`, among the four patches that share a side with each.
-#[primitive("diffuse4", agents = "O---", effects = READS_SPACE | READS_VARIABLES | WRITES_VARIABLES)]
+#[primitive("diffuse4", agents = "O---", effects = READS_SPACE | READS_AGENT_VARIABLES | WRITES_AGENT_VARIABLES)]
 fn diffuse4(world: &mut World, Reference(variable): Reference, rate: f64) -> Outcome {
     world.diffuse(variable, checked_rate(rate)?, false)
 }

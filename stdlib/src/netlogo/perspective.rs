@@ -10,43 +10,43 @@ fn attend(world: &mut World, perspective: Perspective) -> Outcome {
 }
 
 /// Keeps the view centred on a turtle.
-#[primitive("follow", agents = "O---", effects = READS_SPACE | WRITES_STATE)]
+#[primitive("follow", agents = "O---", effects = READS_SPACE | WRITES_STATE, ends_turn = true)]
 fn follow(world: &mut World, turtle: Turtle) -> Outcome {
     attend(world, Perspective::Follow(turtle))
 }
 
 /// Keeps the view centred on this turtle.
-#[primitive("follow-me", effects = WRITES_STATE)]
+#[primitive("follow-me", effects = WRITES_STATE, ends_turn = true)]
 fn follow_me(world: &mut World, Caller(turtle): Caller<Turtle>) {
     world.set_perspective(Perspective::Follow(turtle));
 }
 
 /// Has the observer ride a turtle, which in two dimensions looks the same as following it.
-#[primitive("ride", agents = "O---", effects = READS_SPACE | WRITES_STATE)]
+#[primitive("ride", agents = "O---", effects = READS_SPACE | WRITES_STATE, ends_turn = true)]
 fn ride(world: &mut World, turtle: Turtle) -> Outcome {
     attend(world, Perspective::Ride(turtle))
 }
 
 /// Has the observer ride this turtle.
-#[primitive("ride-me", effects = WRITES_STATE)]
+#[primitive("ride-me", effects = WRITES_STATE, ends_turn = true)]
 fn ride_me(world: &mut World, Caller(turtle): Caller<Turtle>) {
     world.set_perspective(Perspective::Ride(turtle));
 }
 
 /// Puts a spotlight on an agent.
-#[primitive("watch", agents = "O---", effects = READS_SPACE | WRITES_STATE)]
+#[primitive("watch", agents = "O---", effects = READS_SPACE | WRITES_STATE, ends_turn = true)]
 fn watch(world: &mut World, agent: Agent) -> Outcome {
     attend(world, Perspective::Watch(agent))
 }
 
 /// Puts a spotlight on this agent.
-#[primitive("watch-me", agents = "-TPL", effects = WRITES_STATE)]
+#[primitive("watch-me", agents = "-TPL", effects = WRITES_STATE, ends_turn = true)]
 fn watch_me(world: &mut World, Caller(agent): Caller<Agent>) {
     world.set_perspective(Perspective::Watch(agent));
 }
 
 /// Stops watching, following or riding.
-#[primitive("reset-perspective", "rp", effects = WRITES_STATE)]
+#[primitive("reset-perspective", "rp", effects = WRITES_STATE, ends_turn = true)]
 fn reset_perspective(world: &mut World) {
     world.set_perspective(Perspective::Observe);
 }

@@ -33,13 +33,13 @@ pub fn find_plot(world: &World, name: &str) -> Outcome<usize> {
 }
 
 /// Runs the setup code of every plot and pen.
-#[primitive("setup-plots")]
+#[primitive("setup-plots", ends_turn = false)]
 fn setup_plots(world: &mut World) -> Outcome {
     world.setup_plots()
 }
 
 /// Runs the update code of every plot and pen.
-#[primitive("update-plots")]
+#[primitive("update-plots", ends_turn = false)]
 fn update_plots(world: &mut World) -> Outcome {
     world.update_plots()
 }
@@ -93,7 +93,7 @@ fn plotxy(world: &mut World, x: f64, y: f64) -> Outcome {
 }
 
 /// Replaces the current pen's points with the counts of a list's numbers in each interval of the x range.
-#[primitive("histogram", effects = WRITES_STATE)]
+#[primitive("histogram", effects = WRITES_STATE, unordered = true)]
 fn histogram(world: &mut World, values: &List) -> Outcome {
     let interval = current_pen(world)?.interval;
     if interval <= 0.0 {

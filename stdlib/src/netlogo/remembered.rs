@@ -5,12 +5,12 @@ use logoc_world::World;
 
 use super::math;
 
-#[routine(effects = PURE, wide = true)]
+#[routine(effects = PURE, wide = true, range = LikeInputs)]
 fn sine(world: &World, degrees: f64) -> f64 {
     world.direction(degrees).0
 }
 
-#[routine(effects = PURE, wide = true)]
+#[routine(effects = PURE, wide = true, range = LikeInputs)]
 fn cosine(world: &World, degrees: f64) -> f64 {
     world.direction(degrees).1
 }

@@ -73,7 +73,7 @@ fn nano_time(world: &World) -> f64 {
 }
 
 /// Pauses for so many seconds.
-#[primitive("wait", effects = WRITES_STATE)]
+#[primitive("wait", effects = WRITES_STATE, ends_turn = true)]
 fn wait(context: &mut Context, seconds: f64) -> Outcome {
     /// How long an interruption may go unnoticed.
     const NAP: f64 = 0.02;

@@ -8,7 +8,7 @@ use logoc_world::World;
 
 /// Any variable, where even `breed` and `xcor` may be meant.
 const SETTING: Effects =
-    super::turtle::MOTION.or(Effects::WRITES_VARIABLES).or(Effects::CREATES).or(Effects::READS_STATE);
+    super::turtle::MOTION.or(Effects::WRITES_AGENT_VARIABLES).or(Effects::CREATES).or(Effects::READS_STATE);
 
 #[routine(effects = self::SETTING)]
 fn set_turtle_variable(world: &mut World, turtle: Turtle, Integer(index): Integer, value: Value) -> Outcome {
@@ -16,7 +16,7 @@ fn set_turtle_variable(world: &mut World, turtle: Turtle, Integer(index): Intege
 }
 
 /// A variable other than `heading`, `xcor`, `ycor` and `breed`.
-#[routine(effects = READS_SPACE | WRITES_VARIABLES)]
+#[routine(effects = READS_SPACE | WRITES_AGENT_VARIABLES)]
 fn set_turtle_look(world: &mut World, turtle: Turtle, Integer(index): Integer, value: Value) -> Outcome {
     world.set_turtle_variable(turtle, index, value)
 }
@@ -42,23 +42,23 @@ fn set_ycor(world: &mut World, turtle: Turtle, value: &Value) -> Outcome {
     world.set_turtle_built_in(turtle, TurtleVariable::Ycor, value.clone())
 }
 
-#[routine(effects = READS_SPACE | WRITES_VARIABLES)]
+#[routine(effects = READS_SPACE | WRITES_AGENT_VARIABLES)]
 fn set_patch_variable(world: &mut World, patch: Patch, Integer(index): Integer, value: Value) -> Outcome {
     world.set_patch_variable(patch, index, value)
 }
 
-#[routine(effects = READS_SPACE | READS_STATE | WRITES_VARIABLES | CREATES)]
+#[routine(effects = READS_SPACE | READS_STATE | WRITES_AGENT_VARIABLES | CREATES)]
 fn set_link_variable(world: &mut World, link: Link, Integer(index): Integer, value: Value) -> Outcome {
     world.set_link_variable(link, index, value)
 }
 
 /// A variable other than `breed`.
-#[routine(effects = READS_SPACE | WRITES_VARIABLES)]
+#[routine(effects = READS_SPACE | WRITES_AGENT_VARIABLES)]
 fn set_link_look(world: &mut World, link: Link, Integer(index): Integer, value: Value) -> Outcome {
     world.set_link_variable(link, index, value)
 }
 
-#[routine]
+#[routine(range = LikeInputs)]
 fn wrapped_color(color: f64) -> f64 {
     logoc_world::color::wrap(color)
 }

@@ -23,13 +23,13 @@ fn clear_all_and_reset_ticks(world: &mut World) -> Outcome {
 }
 
 /// Sets every global that no widget holds to 0.
-#[primitive("clear-globals", agents = "O---", effects = WRITES_VARIABLES)]
+#[primitive("clear-globals", agents = "O---", effects = WRITES_GLOBALS)]
 fn clear_globals(world: &mut World) {
     world.clear_globals();
 }
 
 /// Gives every patch its first colour, label and variables again.
-#[primitive("clear-patches", "cp", agents = "O---", effects = WRITES_VARIABLES)]
+#[primitive("clear-patches", "cp", agents = "O---", effects = WRITES_AGENT_VARIABLES)]
 fn clear_patches(world: &mut World) {
     world.clear_patches();
 }
@@ -47,7 +47,7 @@ fn clear_links(world: &mut World) {
 }
 
 /// Stops the tick counter until the next `reset-ticks`.
-#[primitive("clear-ticks", agents = "O---", effects = WRITES_STATE)]
+#[primitive("clear-ticks", agents = "O---", effects = WRITES_STATE, ends_turn = true)]
 fn clear_ticks(world: &mut World) {
     world.ticks = TICKS_UNSET;
 }
@@ -112,7 +112,7 @@ fn resize_world(world: &mut World, left: f64, right: f64, bottom: f64, top: f64)
 }
 
 /// Sets whether the world wraps from side to side, and from top to bottom.
-#[primitive("__change-topology", effects = MOVES | READS_SPACE | WRITES_STATE)]
+#[primitive("__change-topology", effects = MOVES | READS_SPACE | WRITES_STATE, ends_turn = false)]
 fn change_topology(world: &mut World, wraps_x: bool, wraps_y: bool) {
     world.set_topology(wraps_x, wraps_y);
 }
@@ -170,26 +170,26 @@ fn world_height(world: &World) -> f64 {
 }
 
 /// Reports a random xcor that a turtle can have.
-#[primitive("random-xcor", effects = READS_SPACE | DRAWS)]
+#[primitive("random-xcor", effects = READS_SPACE | DRAWS, range = Finite)]
 fn random_xcor(world: &mut World) -> f64 {
     world.grid().x.low + world.context.generator.double() * world.grid().x.size
 }
 
 /// Reports a random ycor that a turtle can have.
-#[primitive("random-ycor", effects = READS_SPACE | DRAWS)]
+#[primitive("random-ycor", effects = READS_SPACE | DRAWS, range = Finite)]
 fn random_ycor(world: &mut World) -> f64 {
     world.grid().y.low + world.context.generator.double() * world.grid().y.size
 }
 
 /// Reports the pxcor of a random column of patches.
-#[primitive("random-pxcor", effects = READS_SPACE | DRAWS)]
+#[primitive("random-pxcor", effects = READS_SPACE | DRAWS, range = Finite)]
 fn random_pxcor(world: &mut World) -> f64 {
     let axis = world.grid().x;
     f64::from(axis.first + world.context.generator.below(axis.count as usize) as i32)
 }
 
 /// Reports the pycor of a random row of patches.
-#[primitive("random-pycor", effects = READS_SPACE | DRAWS)]
+#[primitive("random-pycor", effects = READS_SPACE | DRAWS, range = Finite)]
 fn random_pycor(world: &mut World) -> f64 {
     let axis = world.grid().y;
     f64::from(axis.first + world.context.generator.below(axis.count as usize) as i32)

@@ -112,9 +112,9 @@ impl Lowering<'_> {
         }
         let result = self.call_routine(routine, &arguments);
         if routine.diverges {
-            return self.fail(instruction.operation.routine_raises());
+            return self.fail(instruction.operation.own_raises());
         }
-        self.check_status(instruction.operation.routine_raises());
+        self.check_status(instruction.operation.own_raises());
         self.receive(instruction, result);
     }
 

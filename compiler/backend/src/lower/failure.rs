@@ -203,7 +203,7 @@ impl Lowering<'_> {
             self.builder.ins().atomic_load(types::I8, cranelift_codegen::ir::MemFlagsData::trusted(), flag);
         self.guard(is_set, false, |this| {
             this.call_routine(&support::ANSWER_ALARM, &[]);
-            this.fail(Operation::POLL_RAISES);
+            this.fail(Operation::ALARM_RAISES);
         });
     }
 }

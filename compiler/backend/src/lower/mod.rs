@@ -135,7 +135,7 @@ impl Lowering<'_> {
                 self.own(parameter);
             }
         }
-        if function.body.any(&mut |instruction| instruction.runs_code()) {
+        if function.body.any(&mut |instruction| instruction.operation.runs_code()) {
             self.check_stack();
             self.poll();
         }

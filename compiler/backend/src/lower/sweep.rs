@@ -268,8 +268,10 @@ impl<'s, 'a> Sweep<'s, 'a> {
     fn is(&mut self, id: ValueId, wanted: Types) -> Value {
         let (wanted, mut lanes) = (wanted & self.outer.types(id), self.outer.lanes_of(0));
         if wanted.meets(Types::NUMBER) {
-            let numbers = self.numbers(id);
-            lanes = self.outer.builder.ins().fcmp(FloatCC::Ordered, numbers, numbers);
+            // Vectors compare only signed, so the tags are moved clear of the sign. NaN is a number too.
+            let (bits, special) = (self.get(id, Types::VALUE), self.outer.lanes_of(tag::SPECIAL >> 1));
+            let halved = self.outer.builder.ins().ushr_imm_u(bits, 1);
+            lanes = self.outer.builder.ins().icmp(IntCC::SignedLessThan, halved, special);
         }
         if wanted.meets(Types::BOOLEAN) {
             let (bits, one) = (self.get(id, Types::VALUE), self.outer.lanes_of(1));

@@ -1,5 +1,9 @@
 //! Works out both sides of a short `and`, `or` or choice, so that agents taken in random order cost no mispredicted
 //! branch for each.
+//!
+//! ```text
+//! v1 = if v0 { v2 = less age 5.0 } { false }      becomes      v2 = less age 5.0; v1 = and v0 v2
+//! ```
 
 use crate::*;
 use logoc_core::Types;
@@ -24,7 +28,7 @@ pub fn run(module: &mut Module) {
                     && instruction
                         .regions
                         .iter()
-                        .map(cost)
+                        .map(|arm| cost(arm, values))
                         .sum::<Option<usize>>()
                         .is_some_and(|cost| cost <= LONGEST)
                 {
@@ -57,19 +61,17 @@ fn constant(arm: &Region) -> Option<u64> {
     }
 }
 
-/// `None` unless it is safe to run whatever the condition.
-fn cost(arm: &Region) -> Option<usize> {
-    let of_one = |instruction: &Instruction| match instruction.operation {
+/// `None` unless it is safe to run whatever the condition, and has nothing slow.
+fn cost(arm: &Region, values: &[Types]) -> Option<usize> {
+    let of_one = |&Instruction { operation, result, .. }: &Instruction| match operation {
+        _ if !operation.is_speculable(values[result?.index()]) => None,
         Operation::Number(_) | Operation::Immediate(_) => Some(0),
-        Operation::Binary(Binary::Divide | Binary::Remainder)
-        | Operation::Unary(Unary::SquareRoot | Unary::FromBits(_)) => None,
-        Operation::Load(Place::Variable(_))
-        | Operation::Unary(_)
-        | Operation::Binary(_)
-        | Operation::Compare(_)
-        | Operation::Same
-        | Operation::Select => Some(1),
-        _ => None,
+        Operation::Binary(Binary::Divide)
+        | Operation::Unary(Unary::SquareRoot)
+        | Operation::Routine(_)
+        | Operation::Constant(_)
+        | Operation::Is(_) => None,
+        _ => Some(1),
     };
     arm.instructions.iter().map(of_one).sum()
 }

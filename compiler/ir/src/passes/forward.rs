@@ -1,8 +1,11 @@
 //! Gives a load the value that was last loaded from, or stored to, the same place, so that it is not checked again.
 //!
+//! ```text
+//! store energy v0 v1; v2 = load energy v0; print v2      becomes      store energy v0 v1; print v1
+//! ```
+//!
 //! Counted values are left alone: holding one for longer would keep it from being updated in place.
 
-use super::effects::Summaries;
 use crate::*;
 use logoc_core::{Effects, Types};
 
@@ -17,16 +20,16 @@ struct Fact {
 }
 
 pub fn run(module: &mut Module) {
-    let summaries = Summaries::of(module);
+    let analysis = Analysis::of(module);
     for function in &mut module.functions {
         let replacements = (0..function.values.len()).map(ValueId::new).collect();
-        Forwarder { summaries: &summaries, values: &function.values, replacements }
+        Forwarder { analysis: &analysis, values: &function.values, replacements }
             .region(&mut function.body, Vec::new());
     }
 }
 
 struct Forwarder<'a> {
-    summaries: &'a Summaries,
+    analysis: &'a Analysis,
     values: &'a [Types],
     replacements: Vec<ValueId>,
 }
@@ -38,26 +41,16 @@ impl Forwarder<'_> {
 
     /// Drops the facts that an instruction, or anything within it, may make untrue.
     fn forget(&self, instruction: &Instruction, facts: &mut Vec<Fact>) {
-        match instruction.operation {
-            // A raw address may be that of a global.
-            Operation::Store(Place::Memory { .. }) => {
-                facts.retain(|fact| matches!(fact.place, Place::Local(_)))
-            }
-            Operation::Store(place) => facts.retain(|fact| fact.place != place),
-            Operation::Forget(local) => facts.retain(|fact| fact.place != Place::Local(local)),
-            Operation::Routine(routine) if routine.diverges => {}
-            operation
-                if self.summaries.operation(operation).effects.meets(Effects::WRITES | Effects::CALLS) =>
-            {
-                facts.clear()
-            }
-            _ => {}
+        if facts.is_empty() {
+            return;
         }
-        for inner in instruction.regions.iter().flat_map(|region| &region.instructions) {
-            if !facts.is_empty() {
-                self.forget(inner, facts);
-            }
-        }
+        let footprint = self.analysis.instruction(instruction);
+        // To keep a variable's value across a routine costs as much as to load it again.
+        let keeps_variables = !footprint.unnamed.meets(Effects::WRITES);
+        facts.retain(|fact| {
+            (keeps_variables || matches!(fact.place, Place::Local(_)))
+                && !self.analysis.changes(&footprint, fact.place)
+        });
     }
 
     fn region(&mut self, region: &mut Region, mut facts: Vec<Fact>) {

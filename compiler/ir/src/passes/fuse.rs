@@ -1,15 +1,22 @@
 //! Joins loops over agents with what makes their sets and what consumes their results, so that neither is built.
+//!
+//! ```text
+//! v1 = routine neighbors v0
+//! v2 = each set stored keep v1 { .. }      becomes      v3 = each neighbors(8) stored count v0 { .. }
+//! v3 = routine count v2
+//! ```
+//!
+//! The joined loop stands where the consumer stood, so the producer must commute with all that lies between them.
 
-use super::effects::Summaries;
 use crate::*;
 use logoc_core::{Effects, LiveSet, Status, Types};
 
 pub fn run(module: &mut Module) {
     let Some(toolkit) = module.toolkit else { return };
-    let summaries = Summaries::of(module);
+    let analysis = Analysis::of(module);
     Builder::rewrite_bodies(module, |builder, body| {
         let uses = body.count_uses(builder.function().values.len());
-        let mut fuser = Fuser { builder, toolkit, summaries: &summaries, uses };
+        let mut fuser = Fuser { builder, toolkit, analysis: &analysis, uses };
         body.visit_regions(&mut |region| fuser.region(region));
     });
 }
@@ -17,7 +24,7 @@ pub fn run(module: &mut Module) {
 struct Fuser<'a> {
     builder: &'a mut Builder,
     toolkit: &'static Toolkit,
-    summaries: &'a Summaries,
+    analysis: &'a Analysis,
     uses: Vec<u32>,
 }
 
@@ -53,7 +60,7 @@ impl Fuser<'_> {
                     false => self.add_sum(done, instruction),
                 }
             }
-            _ if instruction.calls_any(toolkit.unordered) => {
+            Operation::Routine(routine) if routine.unordered => {
                 self.in_stored_order(done, instruction.inputs[0], false);
                 done.push(instruction);
             }
@@ -61,14 +68,18 @@ impl Fuser<'_> {
         }
     }
 
-    /// Where the value is made, if nothing else uses it and nothing since then has done anything.
-    fn producer(&self, done: &[Instruction], value: ValueId) -> Option<usize> {
+    /// Where the value is made, if nothing else uses it.
+    fn definition(&self, done: &[Instruction], value: ValueId) -> Option<usize> {
         let index = (0..done.len()).rev().take(REACH).find(|&index| done[index].result == Some(value))?;
-        let is_quiet = |later: &Instruction| {
-            later.regions.is_empty() && self.summaries.operation(later.operation).is_removable()
-        };
-        (self.uses.get(value.index()).is_none_or(|&uses| uses == 1) && done[index + 1..].iter().all(is_quiet))
-            .then_some(index)
+        self.uses.get(value.index()).is_none_or(|&uses| uses == 1).then_some(index)
+    }
+
+    /// The same, if making it can be put off until now.
+    fn producer(&self, done: &[Instruction], value: ValueId) -> Option<usize> {
+        let index = self.definition(done, value)?;
+        let footprint = self.analysis.instruction(&done[index]);
+        let lets_it_pass = |later| footprint.commutes_with(&self.analysis.instruction(later));
+        done[index + 1..].iter().all(lets_it_pass).then_some(index)
     }
 
     /// Where the instruction's set is made, and the routine that does the work of both.
@@ -93,14 +104,13 @@ impl Fuser<'_> {
 
     fn add_loop(&mut self, done: &mut Vec<Instruction>, mut instruction: Instruction, mut each: Each) {
         let Some(index) = self.producer(done, instruction.inputs[0]) else { return done.push(instruction) };
-        let stands_still = !self
-            .summaries
-            .region(&instruction.regions[0])
-            .effects
-            .meets(Effects::MOVES | Effects::CREATES | Effects::KILLS);
-        let is_walk = each.order == Order::Stored && stands_still;
+        let footprint = self.analysis.region(&instruction.regions[0]);
+        let is_walk = each.order == Order::Stored && footprint.stands_still();
         if matches!(done[index].operation, Operation::Immediate(bits) if bits == LiveSet::PATCHES.bits()) {
-            each.source = Source::Patches;
+            // Code that the body runs for the observer, such as a plot's, may resize the world.
+            if !footprint.effects.meets(Effects::CALLS) {
+                each.source = Source::Patches;
+            }
         } else if done[index].calls(self.toolkit.singleton) && each.sink == Sink::Discard {
             let (agent, mut body) = (done.remove(index).inputs[0], instruction.regions.remove(0));
             body.parameter.take().into_iter().for_each(|member| body.substitute(member, agent));
@@ -141,7 +151,7 @@ impl Fuser<'_> {
         let Some(index) = self.producer(done, instruction.inputs[0]) else { return done.push(instruction) };
         let made = &done[index];
         if let Operation::Each(each @ Each { sink: Sink::Keep, .. }) = made.operation {
-            let body = self.summaries.region(&made.regions[0]);
+            let body = self.analysis.region(&made.regions[0]);
             // Stopping at the first match would pass over what the other members' tests do.
             if !body.effects.meets(Effects::KILLS) && (sink == Sink::Count || body.is_removable()) {
                 let operation = Operation::Each(Each { sink, ..each });
@@ -175,23 +185,24 @@ impl Fuser<'_> {
 
     /// If `of` makes this list and only reads, has it go in stored order and shuffle afterwards if that matters.
     fn in_stored_order(&mut self, done: &mut [Instruction], list: ValueId, is_summed: bool) -> bool {
-        let Some(index) = self.producer(done, list) else { return false };
+        let Some(index) = self.definition(done, list) else { return false };
         let made = &done[index];
         let Operation::Each(each @ Each { order: Order::Shuffled, sink: Sink::Collect, .. }) = made.operation
         else {
             return false;
         };
         let (set, body) = (made.inputs[0], &made.regions[0]);
-        let summary = self.summaries.region(body);
+        let footprint = self.analysis.region(body);
         // For a few members, a list costs more than summing them as they come.
         let is_live = |maker: &Instruction| {
             maker.result == Some(set) && matches!(maker.operation, Operation::Immediate(_))
         };
         if is_summed && !done[..index].iter().rev().take(REACH).any(is_live)
-            || !summary.effects.within(Effects::READS)
-            || summary.raises & !ERRORS != 0
-            || summary.raises != 0 && body.size() > TWICE
-            || body.any(&mut |inner| inner.runs_code())
+            || !footprint.effects.within(Effects::READS)
+            || footprint.raises & !ERRORS != 0
+            || footprint.raises != 0 && body.size() > TWICE
+            || footprint.calls
+            || footprint.jumps_out()
         {
             return false;
         }
@@ -203,7 +214,7 @@ impl Fuser<'_> {
             let is_summed = builder.immediate(is_summed);
             builder.routine(toolkit.shuffle_if_it_matters, &[set, values, is_summed])
         });
-        let (operation, regions) = if summary.raises == 0 {
+        let (operation, regions) = if footprint.raises == 0 {
             (Operation::Block(builder.label()), vec![attempt])
         } else {
             // Only the shuffled loop meets the error that NetLogo would.
@@ -236,7 +247,7 @@ impl Fuser<'_> {
             ) && made.regions[0].result.is_some_and(|term| self.builder.types(term) == Types::NUMBER)
                 && (is_sum
                     || !self
-                        .summaries
+                        .analysis
                         .region(&made.regions[0])
                         .effects
                         .meets(Effects::KILLS | Effects::CREATES))

@@ -1,22 +1,18 @@
 //! Moves work that is the same for every agent, such as testing a chooser, out of the loop over them.
 //!
+//! ```text
+//! each turtles { v0 = load rate; v1 = divide v0 2.0; .. }      becomes      v0 = ..; v1 = ..; each turtles { .. }
+//! ```
+//!
 //! Only what can neither fail nor be seen is moved, since it may now run when it would not have. Plain loads and
 //! constants move only with what needs them: by themselves they cost no more inside the loop than a spilled register.
 
-use super::effects::Summaries;
 use crate::*;
-use logoc_core::{Effects, Types};
+use logoc_core::Types;
 use rustc_hash::FxHashSet;
 
 pub fn run(module: &mut Module) {
-    let summaries = Summaries::of(module);
-    let mut assigned = FxHashSet::default();
-    module
-        .functions
-        .iter()
-        .for_each(|function| assigned.extend(super::schedule::written_variables(&function.body)));
-    let is_closed =
-        !module.open && module.functions.iter().all(|function| function.linkage != Linkage::Imported);
+    let analysis = Analysis::of(module);
     let globals: Vec<_> =
         module.variables.iter().map(|variable| matches!(variable.storage, Storage::Global(_))).collect();
     for function in &mut module.functions {
@@ -27,19 +23,12 @@ pub fn run(module: &mut Module) {
                     instruction.operation
                 {
                     let body = &mut instruction.regions[0];
-                    let (written, runs_code) =
-                        (super::schedule::written_variables(body), body.any(&mut |inner| inner.runs_code()));
-                    // No routine that an agent may run changes a global.
+                    let footprint = analysis.region(body);
+                    // An agent whose variable the body reads might be dead before the loop.
                     let is_steady = |variable: VariableId| {
-                        globals[variable.index()]
-                            && if runs_code {
-                                is_closed && !assigned.contains(&variable)
-                            } else {
-                                !written.contains(&variable)
-                            }
+                        globals[variable.index()] && !analysis.changes(&footprint, Place::Variable(variable))
                     };
                     let mut search = Search {
-                        summaries: &summaries,
                         values,
                         is_steady: &is_steady,
                         varying: body.definitions(),
@@ -55,7 +44,6 @@ pub fn run(module: &mut Module) {
 }
 
 struct Search<'a> {
-    summaries: &'a Summaries,
     values: &'a [Types],
     is_steady: &'a dyn Fn(VariableId) -> bool,
     /// The values that may differ from agent to agent.
@@ -104,22 +92,10 @@ impl Search<'_> {
         let types = instruction.result.map_or(Types::NONE, |result| self.values[result.index()]);
         let is_total = match instruction.operation {
             Operation::Load(Place::Variable(variable)) => (self.is_steady)(variable),
-            Operation::Routine(_) => {
-                let summary = self.summaries.operation(instruction.operation);
-                summary.raises == 0 && summary.effects == Effects::PURE && !types.meets(Types::COUNTED)
-            }
-            Operation::Binary(_) => types != Types::INTEGER,
-            Operation::Number(_)
-            | Operation::Immediate(_)
-            | Operation::Constant(_)
-            | Operation::Unary(_)
-            | Operation::Compare(_)
-            | Operation::Same
-            | Operation::Select
-            | Operation::Is(_)
-            | Operation::Narrow(_)
-            | Operation::If { .. } => true,
-            _ => false,
+            Operation::If { .. } => true,
+            // The test that it rests on may stay behind, and then only plain bits are safe to misread.
+            Operation::Narrow(_) => !types.meets(Types::COUNTED),
+            operation => operation.is_speculable(types),
         };
         needs.extend(
             instruction

@@ -2,6 +2,12 @@
 //!
 //! Everything starts with no type at all and gains those that can flow into it, until nothing changes. Code counts
 //! only once control can reach it, so a branch for a type that never arrives adds nothing, and is cut off at the end.
+//!
+//! ```text
+//! store energy 5.0                     energy: number, if this is its only store
+//! v0 = load energy                     v0: number
+//! if (is number v0) { .. } { .. }      the second region becomes unreachable
+//! ```
 
 use super::prune;
 use crate::*;
@@ -230,7 +236,9 @@ impl Inference<'_> {
     fn visit_plain(&mut self, instruction: &Instruction) {
         match instruction.operation {
             Operation::MakeClosure { function, .. } => self.reach(function),
-            Operation::Routine(routine) if routine.effects.meets(Effects::OPENS_PROGRAM) => {
+            Operation::Routine(routine) | Operation::Spread(routine)
+                if routine.effects.meets(Effects::OPENS_PROGRAM) =>
+            {
                 self.changed |= !std::mem::replace(&mut self.open, true);
             }
             Operation::Each(each) => {
@@ -266,13 +274,7 @@ impl Inference<'_> {
 }
 
 fn unreachable(site: SiteId) -> Instruction {
-    Instruction {
-        result: None,
-        operation: Operation::Unreachable,
-        inputs: Default::default(),
-        regions: Vec::new(),
-        site,
-    }
+    Instruction::plain(Operation::Unreachable, &[], site)
 }
 
 /// Ends each region where inference stopped following it. Gives whether control reaches the region's end.

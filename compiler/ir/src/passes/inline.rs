@@ -1,4 +1,8 @@
 //! Puts the bodies of small functions, and of those that agents run in loops, in place of their calls.
+//!
+//! ```text
+//! v1 = call twice v0      becomes      v1 = block @0 { v2 = multiply v0 2.0; break @0 v2 }
+//! ```
 
 use super::prune::{self, mentioned_function};
 use crate::*;

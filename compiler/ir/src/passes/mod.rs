@@ -1,6 +1,5 @@
 //! The passes, and the order in which they run. None changes what a program prints or leaves in its world.
 
-mod effects;
 mod expand;
 mod flatten;
 mod forward;
@@ -9,12 +8,14 @@ mod hoist;
 mod infer;
 mod inline;
 mod prune;
+mod ranges;
 mod schedule;
 mod simplify;
 mod stencil;
 mod tallies;
 
-use crate::Module;
+use crate::{Analysis, Module};
+pub(crate) use prune::callees_first;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Level {
@@ -29,10 +30,12 @@ type Pass = (&'static str, fn(&mut Module));
 const OPTIMISATIONS: &[Pass] = &[
     ("infer", infer::run),
     ("simplify", simplify::run),
+    ("ranges", ranges::run),
     ("inline", inline::run),
     ("infer", infer::run),
     ("simplify", simplify::run),
     ("forward", forward::run),
+    ("ranges", ranges::run_within_functions),
     ("simplify", simplify::run),
     ("flatten", flatten::run),
     ("fuse", fuse::run),
@@ -71,6 +74,6 @@ pub fn finish(module: &mut Module, level: Level) {
     expand::run(module, level);
     check(module, "expand");
     if level == Level::Full {
-        effects::Summaries::of(module).record(module);
+        Analysis::of(module).record(module);
     }
 }

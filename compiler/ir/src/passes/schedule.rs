@@ -1,6 +1,11 @@
 //! Chooses the cheapest order that each shuffled loop can run in without anyone being able to tell.
+//!
+//! ```text
+//! ask turtles [ set age age + 1 ]     commuting: in stored order, and the generator skips the shuffle's draws
+//! ask turtles [ print who ]           predrawn: shuffled all at once
+//! ask turtles [ rt random 10 ]        shuffled, a member at a time
+//! ```
 
-use super::effects::Summaries;
 use super::tallies;
 use crate::*;
 use logoc_core::{Effects, Status};
@@ -10,12 +15,12 @@ const DISTURBS_SHUFFLE: Effects = Effects::DRAWS.or(Effects::KILLS).or(Effects::
 
 pub fn run(module: &mut Module) {
     let Some(toolkit) = module.toolkit else { return };
-    let summaries = Summaries::of(module);
+    let analysis = Analysis::of(module);
     let storage: Vec<_> = module.variables.iter().map(|variable| variable.storage).collect();
     for function in &mut module.functions {
         let mut mentions = vec![0; function.locals.len()];
         count_locals(&function.body, &mut mentions);
-        let judge = Judge { summaries: &summaries, toolkit, storage: &storage, mentions };
+        let judge = Judge { analysis: &analysis, toolkit, storage: &storage, mentions };
         function.body.visit_regions(&mut |region| {
             for instruction in &mut region.instructions {
                 if let Operation::Each(each @ Each { order: Order::Shuffled, .. }) =
@@ -29,7 +34,7 @@ pub fn run(module: &mut Module) {
 }
 
 struct Judge<'a> {
-    summaries: &'a Summaries,
+    analysis: &'a Analysis,
     toolkit: &'static Toolkit,
     /// Of each variable.
     storage: &'a [Storage],
@@ -38,41 +43,28 @@ struct Judge<'a> {
 }
 
 fn order(each: Each, body: &Region, judge: &Judge) -> Order {
-    let summary = judge.summaries.region(body);
+    let footprint = judge.analysis.region(body);
     let leaves_early = Status::Died as u8 | Status::Stop as u8 | Status::Report as u8;
-    if summary.effects.meets(DISTURBS_SHUFFLE)
-        || summary.raises & leaves_early != 0
+    if footprint.effects.meets(DISTURBS_SHUFFLE)
+        || footprint.raises & leaves_early != 0
+        || footprint.jumps_out()
         || matches!(each.sink, Sink::Any | Sink::First)
     {
         return Order::Shuffled;
     }
-    let only_variables = summary.effects.within(Effects::READS | Effects::WRITES_VARIABLES);
+    let only_variables = footprint.effects.within(Effects::READS | Effects::WRITES_VARIABLES);
     // A body that may never end must meet the others' errors in the right order.
-    let loops = || body.any(&mut |inner| matches!(inner.operation, Operation::Poll));
-    let commutes = each.sink == Sink::Discard && only_variables && !loops() && {
+    let commutes = each.sink == Sink::Discard && only_variables && !footprint.may_not_end && {
         let tallies: Vec<_> = tallies::of(body).into_iter().map(|(place, _)| place).collect();
-        judge.keeps_to_itself(body, &tallies) && judge.owns_its_locals(body, &tallies)
+        judge.keeps_to_itself(body, &footprint, &tallies) && judge.owns_its_locals(body, &tallies)
     };
     if commutes { Order::Commuting } else { Order::Predrawn }
 }
 
-/// The variables that a loop's body stores to, each once.
-pub fn written_variables(body: &Region) -> Vec<VariableId> {
-    let mut written = Vec::new();
-    body.visit(&mut |instruction| {
-        if let Operation::Store(Place::Variable(variable)) = instruction.operation {
-            written.push(variable);
-        }
-    });
-    written.sort_unstable();
-    written.dedup();
-    written
-}
-
 impl Judge<'_> {
     /// Whether each member writes only its own variables, and reads those of no other member.
-    fn keeps_to_itself(&self, body: &Region, tallies: &[Place]) -> bool {
-        let written = written_variables(body);
+    fn keeps_to_itself(&self, body: &Region, footprint: &Footprint, tallies: &[Place]) -> bool {
+        let written: Vec<_> = footprint.written_variables().collect();
         !body.any(&mut |instruction| match instruction.operation {
             Operation::Load(place) | Operation::Store(place) if tallies.contains(&place) => false,
             Operation::Store(Place::Variable(_)) => {
@@ -94,7 +86,7 @@ impl Judge<'_> {
                 !written.iter().all(is_elsewhere)
             }
             operation => {
-                let effects = self.summaries.operation(operation).effects;
+                let effects = self.analysis.operation(operation).effects;
                 effects.meets(Effects::READS_VARIABLES | Effects::WRITES_VARIABLES)
             }
         })

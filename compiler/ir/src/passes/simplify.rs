@@ -1,33 +1,32 @@
 //! Folds constants, removes checks and branches that types have settled, and deletes what is not used.
+//!
+//! ```text
+//! v1 = check number v0                 with v0: number, becomes
+//! v2 = if true { add v1 v1 } { .. }    v2 = add v0 v0
+//! ```
 
-use super::effects::Summaries;
 use crate::*;
 use logoc_core::Value;
 use logoc_core::value::tag;
 use rustc_hash::FxHashMap;
 
 pub fn run(module: &mut Module) {
-    let summaries = Summaries::of(module);
-    let bounds: Vec<_> = module.variables.iter().map(|variable| variable.bound).collect();
-    let unbounded = module.toolkit.map_or(&[][..], |toolkit| toolkit.unbounded);
+    let analysis = Analysis::of(module);
     for function in module.functions.iter_mut().filter(|function| function.has_body()) {
         let mut body = std::mem::take(&mut function.body);
         let count = function.values.len();
         let mut folder = Folder {
             function,
-            summaries: &summaries,
-            variable_bounds: &bounds,
-            unbounded,
+            analysis: &analysis,
             replacements: (0..count).map(ValueId::new).collect(),
             refined: Vec::new(),
             running: None,
             negated: FxHashMap::default(),
             constants: vec![None; count],
-            bounds: vec![f64::MAX; count],
         };
         folder.region(&mut body);
         let mut uses = body.count_uses(count);
-        sweep(&mut body, &mut uses, &summaries);
+        sweep(&mut body, &mut uses, &analysis);
         function.body = body;
     }
     super::prune::run(module);
@@ -35,9 +34,7 @@ pub fn run(module: &mut Module) {
 
 struct Folder<'a> {
     function: &'a Function,
-    summaries: &'a Summaries,
-    variable_bounds: &'a [f64],
-    unbounded: &'a [&'a logoc_core::Routine],
+    analysis: &'a Analysis,
     replacements: Vec<ValueId>,
     /// Values that a check has replaced until the end of its region.
     refined: Vec<ValueId>,
@@ -46,8 +43,6 @@ struct Folder<'a> {
     /// The agent that errors are blamed on here.
     running: Option<ValueId>,
     constants: Vec<Option<Operation>>,
-    /// No number that a value can be has a greater magnitude.
-    bounds: Vec<f64>,
 }
 
 fn boolean(truth: bool) -> Operation {
@@ -124,13 +119,7 @@ impl Folder<'_> {
             self.running.replace(agent).is_some_and(|before| self.resolve(before) == self.resolve(agent));
         if !is_same && !kept.last().is_some_and(Instruction::diverges) {
             kept.pop_if(|last| matches!(last.operation, Operation::Running));
-            kept.push(Instruction {
-                result: None,
-                operation: Operation::Running,
-                inputs: [agent][..].into(),
-                regions: Vec::new(),
-                site,
-            });
+            kept.push(Instruction::plain(Operation::Running, &[agent], site));
         }
     }
 
@@ -147,7 +136,7 @@ impl Folder<'_> {
                 (!regions[0].any(&mut breaks_to(label))).then_some(0)?
             }
             Operation::Try(caught) => {
-                (self.summaries.region(&regions[0]).raises & caught == 0).then_some(0)?
+                (self.analysis.region(&regions[0]).raises_with_polls() & caught == 0).then_some(0)?
             }
             _ => return None,
         };
@@ -168,7 +157,6 @@ impl Folder<'_> {
             Operation::Narrow(types) | Operation::Check { types, .. } => {
                 self.function.types(inputs[0]).within(types).then_some(inputs[0])
             }
-            Operation::Finite(_) => self.bounds[inputs[0].index()].is_finite().then_some(inputs[0]),
             Operation::Unary(Unary::Not) => self.negated.get(&inputs[0]).copied(),
             Operation::Select => Some(inputs[if self.truth(inputs[0])? { 1 } else { 2 }]),
             Operation::Binary(binary @ (Binary::And | Binary::Or)) => {
@@ -225,9 +213,6 @@ impl Folder<'_> {
     }
 
     fn learn(&mut self, instruction: &Instruction) {
-        if let Operation::Finite(_) = instruction.operation {
-            self.bounds[instruction.inputs[0].index()] = f64::MAX;
-        }
         let Some(result) = instruction.result else { return };
         match instruction.operation {
             Operation::Number(_) | Operation::Integer(_) | Operation::Immediate(_) => {
@@ -239,37 +224,6 @@ impl Folder<'_> {
                 self.refined.push(instruction.inputs[0]);
             }
             _ => {}
-        }
-        self.bounds[result.index()] = self.bound(instruction);
-    }
-
-    /// Rounding never reverses an order, so bounds can be worked out in the same arithmetic as the values.
-    fn bound(&self, instruction: &Instruction) -> f64 {
-        let input = |index: usize| self.bounds[instruction.inputs[index].index()];
-        match instruction.operation {
-            Operation::Number(number) => number.abs(),
-            Operation::DrawFraction => 1.0,
-            Operation::Unary(Unary::ToNumber) | Operation::Each(Each { sink: Sink::Count, .. }) => {
-                i64::MAX as f64
-            }
-            Operation::Unary(Unary::Negate | Unary::Absolute | Unary::Truncate)
-            | Operation::Narrow(_)
-            | Operation::Check { .. } => input(0),
-            Operation::Unary(Unary::Floor | Unary::Ceiling) => input(0) + 1.0,
-            Operation::Unary(Unary::SquareRoot) => input(0).sqrt(),
-            Operation::Binary(Binary::Add | Binary::Subtract) => input(0) + input(1),
-            Operation::Binary(Binary::Multiply) => input(0) * input(1),
-            Operation::Binary(Binary::Divide) => match self.constants[instruction.inputs[1].index()] {
-                Some(Operation::Number(divisor)) => input(0) / divisor.abs(),
-                _ => f64::INFINITY,
-            },
-            Operation::Each(Each { sink: Sink::Sum, .. }) => {
-                instruction.regions[0].result.map_or(0.0, |term| self.bounds[term.index()] * i64::MAX as f64)
-            }
-            Operation::Load(Place::Variable(variable)) => self.variable_bounds[variable.index()],
-            Operation::Unary(Unary::FromBits(_)) => f64::INFINITY,
-            Operation::Routine(_) if instruction.calls_any(self.unbounded) => f64::INFINITY,
-            _ => f64::MAX,
         }
     }
 }
@@ -286,19 +240,17 @@ fn compare<T: PartialOrd>(comparison: Comparison, left: T, right: T) -> bool {
 }
 
 /// Deletes instructions that do nothing and whose results are not used, from the last to the first.
-fn sweep(region: &mut Region, uses: &mut [u32], summaries: &Summaries) {
+fn sweep(region: &mut Region, uses: &mut [u32], analysis: &Analysis) {
     let mut kept = Vec::with_capacity(region.instructions.len());
     while let Some(mut instruction) = region.instructions.pop() {
-        instruction.regions.iter_mut().for_each(|inner| sweep(inner, uses, summaries));
+        instruction.regions.iter_mut().for_each(|inner| sweep(inner, uses, analysis));
         let is_idle = match instruction.operation {
             Operation::If { .. } => instruction.regions.iter().all(|inner| inner.instructions.is_empty()),
             Operation::Call(_) => false,
-            // It keeps the list alive while a loop fills it through the address of its items.
-            Operation::Routine(routine) if routine.is(&logoc_core::list::CUT_FILLED) => false,
             operation => {
                 instruction.result.is_some()
                     && instruction.regions.is_empty()
-                    && summaries.operation(operation).is_removable()
+                    && analysis.operation(operation).is_removable()
             }
         };
         if is_idle && instruction.result.is_none_or(|result| uses[result.index()] == 0) {

@@ -1,17 +1,20 @@
 //! In a loop over all patches, works out every patch's sum or count over its neighbours beforehand.
 //!
+//! ```text
+//! each patches { v1 = neighbor_sum v0 .. }      becomes      each patches { setcell terms v0 .. }; sum_around
+//!                                                            each patches { v1 = cell sums v0 }
+//! ```
+//!
 //! Each patch's term is computed once rather than by each of its neighbours, and a vector kernel adds them up. If any
 //! term fails or is no number, the loop keeps to its own way of summing, and so fails where it should.
 
-use super::effects::Summaries;
-use super::schedule::written_variables;
 use crate::*;
 use logoc_core::{Effects, Status, Types};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub fn run(module: &mut Module) {
     let Some(toolkit) = module.toolkit else { return };
-    let summaries = Summaries::of(module);
+    let analysis = Analysis::of(module);
     Builder::rewrite_bodies(module, |builder, body| {
         let mut integers = FxHashMap::default();
         body.visit(&mut |instruction| match (instruction.operation, instruction.result) {
@@ -23,26 +26,21 @@ pub fn run(module: &mut Module) {
             for mut instruction in std::mem::take(&mut region.instructions) {
                 if let Operation::Each(Each { source: Source::Patches, sink, .. }) = instruction.operation
                     && !matches!(sink, Sink::Any | Sink::First)
-                    && let Some(patch) = instruction.regions[0]
-                        .parameter
-                        .filter(|_| is_plain(&instruction.regions[0], &summaries))
+                    && let Some(patch) = instruction.regions[0].parameter
+                    && let footprint = analysis.region(&instruction.regions[0])
+                    && has_columns_to_itself(&instruction.regions[0], &footprint)
                 {
                     let body = &mut instruction.regions[0];
-                    let (patches, written, varying) =
-                        (instruction.inputs[0], written_variables(body), body.definitions());
-                    let stands_still = !summaries
-                        .region(body)
-                        .effects
-                        .meets(Effects::MOVES | Effects::CREATES | Effects::KILLS);
+                    let (patches, varying) = (instruction.inputs[0], body.definitions());
                     let mut stencils = Stencils {
                         builder,
                         toolkit,
                         constants: &integers,
                         patches,
                         patch,
-                        written,
+                        analysis: &analysis,
+                        footprint,
                         varying,
-                        stands_still,
                         columns: 0,
                     };
                     stencils.builder.begin();
@@ -55,15 +53,12 @@ pub fn run(module: &mut Module) {
     });
 }
 
-/// Whether every variable that the body changes can be seen, and no other loop within it needs the spare columns.
-fn is_plain(body: &Region, summaries: &Summaries) -> bool {
-    !body.any(&mut |inner| match inner.operation {
-        Operation::Each(each) => each.source == Source::Patches,
-        Operation::Store(_) => false,
-        operation => {
-            inner.runs_code() || summaries.operation(operation).effects.meets(Effects::WRITES_VARIABLES)
-        }
-    })
+/// Whether no other loop within the body can need the spare columns.
+fn has_columns_to_itself(body: &Region, footprint: &Footprint) -> bool {
+    !footprint.calls
+        && !body.any(&mut |inner| {
+            matches!(inner.operation, Operation::Each(Each { source: Source::Patches, .. }))
+        })
 }
 
 struct Stencils<'a> {
@@ -72,10 +67,10 @@ struct Stencils<'a> {
     constants: &'a FxHashMap<ValueId, u64>,
     patches: ValueId,
     patch: ValueId,
-    written: Vec<VariableId>,
+    analysis: &'a Analysis,
+    /// Of the loop's body.
+    footprint: Footprint,
     varying: FxHashSet<ValueId>,
-    /// Whether the loop leaves every agent where it is.
-    stands_still: bool,
     columns: i64,
 }
 
@@ -106,8 +101,7 @@ impl Stencils<'_> {
                 let variable = VariableId::new(
                     self.builder.module.variables.iter().position(|variable| variable.storage == storage)?,
                 );
-                let corners =
-                    corners.filter(|_| !self.written.contains(&variable))? == logoc_core::value::tag::TRUE;
+                let corners = corners.filter(|_| self.is_steady(variable))? == logoc_core::value::tag::TRUE;
                 let neighbor = self.builder.begin_with(Types::PATCH);
                 let value = self.builder.load(Place::Variable(variable), Some(neighbor));
                 Some((self.builder.end(Some(value)), corners))
@@ -116,33 +110,32 @@ impl Stencils<'_> {
         }
     }
 
+    fn is_steady(&self, variable: VariableId) -> bool {
+        !self.analysis.changes(&self.footprint, Place::Variable(variable))
+    }
+
     /// Whether a test depends only on its own patch, and on what the loop leaves alone.
     fn is_local(&self, test: &Region) -> bool {
         let own = test.definitions();
         let is_foreign = |value: &ValueId| self.varying.contains(value) && !own.contains(value);
+        let steady_reads = if self.footprint.stands_still() { Effects::READS_SPACE } else { Effects::PURE };
         !test.result.iter().any(is_foreign)
+            && !self.analysis.region(test).uses_locals()
             && !test.any(&mut |inner| {
                 let is_allowed = match inner.operation {
                     Operation::Load(Place::Variable(variable)) => {
-                        !self.written.contains(&variable)
+                        self.is_steady(variable)
                             && matches!(
                                 self.builder.module[variable].storage,
                                 Storage::Global(_) | Storage::Patch(_)
                             )
                     }
-                    Operation::Routine(routine) => {
-                        routine.effects == Effects::PURE
-                            || routine.diverges
-                            || self.stands_still && routine.effects == Effects::READS_SPACE
+                    // The loop's own way meets the error again.
+                    Operation::Routine(routine) if routine.diverges => true,
+                    operation => {
+                        let Footprint { effects, loops, .. } = self.analysis.operation(operation);
+                        !loops && effects.within(steady_reads)
                     }
-                    Operation::Load(_)
-                    | Operation::Store(_)
-                    | Operation::Each(_)
-                    | Operation::Loop(_)
-                    | Operation::Exists
-                    | Operation::DrawBelow
-                    | Operation::DrawFraction => false,
-                    _ => true,
                 };
                 !is_allowed
                     || inner

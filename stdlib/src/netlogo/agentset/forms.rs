@@ -5,7 +5,7 @@ use logoc_world::World;
 
 form! {
     /// Has an agent, or each member of a set in random order, run the commands.
-    "ask", inputs = [AGENTSET | AGENT, COMMAND_BLOCK];
+    "ask", inputs = [AGENTSET | AGENT, COMMAND_BLOCK], ends_turn = true;
     /// A reporter's value for an agent, or the list of its values for the members of a set in random order.
     "of", infix = 11, right_associative = true, inputs = [REPORTER_BLOCK, AGENT | AGENTSET], result = ANY;
     /// The members of a set for which a reporter is true.

@@ -122,7 +122,7 @@ fn sum_around(world: &mut World, Integer(target): Integer, corners: bool) -> boo
 
 /// Runs a compiled sweep over the patches, and gives how many it has done; see `World::sweep`. The inputs are
 /// `words` of `variables`, and then the sweep's own.
-#[routine(effects = READS_SPACE | READS_VARIABLES | WRITES_VARIABLES)]
+#[routine(effects = READS_SPACE | READS_VARIABLES | WRITES_AGENT_VARIABLES)]
 fn share_sweep(world: &mut World, code: Integer, Integer(words): Integer, inputs: &[Value]) -> Integer {
     let (variables, inputs) = inputs.split_at(words);
     // SAFETY: the compiler passes a sweep that it has made for this, with that sweep's variables and inputs.

@@ -13,7 +13,7 @@ use logoc_world::{AgentSet, Snapshot, World, sample};
 use super::complaint::{grouped, wrong_type};
 
 /// Reports how many agents are in a set.
-#[primitive("count", effects = READS_SPACE)]
+#[primitive("count", effects = READS_SPACE, range = Finite)]
 fn count(world: &World, set: &AgentSet) -> f64 {
     world.count(set) as i64 as f64
 }
@@ -36,7 +36,7 @@ fn filtered(world: &World, set: &AgentSet, test: impl Fn(Agent) -> bool) -> Snap
 }
 
 /// Reports a set without the caller.
-#[primitive("other", relation = SameAs(0), effects = READS_SPACE)]
+#[primitive("other", relation = SameAs(0), effects = READS_SPACE, fresh = true)]
 fn other(world: &World, Caller(caller): Caller<Agent>, set: &AgentSet) -> Snapshot {
     filtered(world, set, |agent| agent != caller)
 }

@@ -24,12 +24,13 @@ fn standing_on(world: &World, patch: Option<Patch>, breed: LiveSet) -> Snapshot 
 }
 
 /// Reports the turtles on the caller's patch, the caller included.
-#[primitive("turtles-here", "<breeds>-here", agents = "-TP-", result = TURTLE_SET, effects = READS_SPACE)]
+#[primitive("turtles-here", "<breeds>-here", agents = "-TP-", result = TURTLE_SET, effects = READS_SPACE,
+    fresh = true, finds_turtles = true)]
 fn turtles_here(world: &World, Caller(patch): Caller<Patch>, Breed(breed): Breed) -> Snapshot {
     standing_on(world, Some(patch), breed)
 }
 
-#[routine(effects = READS_SPACE | DRAWS)]
+#[routine(effects = READS_SPACE | DRAWS, finds_turtles = true)]
 fn one_of_here(world: &mut World, Caller(patch): Caller<Patch>, Breed(breed): Breed) -> Option<Turtle> {
     let count = world.turtles_here(patch, breed).count();
     let rank = (count > 0).then(|| world.context.generator.below(count))?;
@@ -37,14 +38,15 @@ fn one_of_here(world: &mut World, Caller(patch): Caller<Patch>, Breed(breed): Br
 }
 
 /// Reports the turtles on the patch that is some way east and north of the caller.
-#[primitive("turtles-at", "<breeds>-at", agents = "-TP-", result = TURTLE_SET, effects = READS_SPACE, wide = true)]
+#[primitive("turtles-at", "<breeds>-at", agents = "-TP-", result = TURTLE_SET, effects = READS_SPACE, wide = true,
+    fresh = true, finds_turtles = true)]
 fn turtles_at(world: &World, caller: Caller<Agent>, Breed(breed): Breed, dx: f64, dy: f64) -> Snapshot {
     standing_on(world, patch_at(world, caller, dx, dy), breed)
 }
 
 /// Reports the turtles on a patch or a set of patches, or on the patches of a turtle or a set of turtles.
 #[primitive("turtles-on", "<breeds>-on", inputs = [AGENT | AGENTSET], checks_inputs = true,
-    result = TURTLE_SET, effects = READS_SPACE)]
+    result = TURTLE_SET, effects = READS_SPACE, fresh = true, finds_turtles = true)]
 fn turtles_on(world: &World, Breed(breed): Breed, places: &Value) -> Outcome<Snapshot> {
     if let Some(agent) = places.as_agent().filter(|agent| agent.link().is_none()) {
         world.require_alive(agent)?;
@@ -66,7 +68,8 @@ fn turtles_on(world: &World, Breed(breed): Breed, places: &Value) -> Outcome<Sna
 
 /// Reports the members of a set that are on the patches at the listed `[dx dy]` offsets from the caller. The
 /// observer counts from the origin.
-#[primitive("at-points", infix = 13, inputs = [TURTLE_SET | PATCH_SET, LIST], relation = SameAs(0), effects = READS_SPACE, wide = true)]
+#[primitive("at-points", infix = 13, inputs = [TURTLE_SET | PATCH_SET, LIST], relation = SameAs(0), effects = READS_SPACE, wide = true,
+    fresh = true, finds_turtles = true)]
 fn at_points(world: &World, caller: Caller<Agent>, set: &AgentSet, points: &List) -> Outcome<Snapshot> {
     let mut patches = world.draft(Types::PATCH_SET, points.len());
     for point in points.iter() {
@@ -111,14 +114,16 @@ fn check_search(name: &str, set: &AgentSet, radius: f64, angle: f64) -> Outcome 
 
 /// Reports the members of a set that are no further from the caller than a distance.
 #[primitive("in-radius", infix = 13, agents = "-TP-", inputs = [TURTLE_SET | PATCH_SET, NUMBER],
-    result = TURTLE_SET | PATCH_SET, relation = SameAs(0), effects = READS_SPACE, wide = true)]
+    result = TURTLE_SET | PATCH_SET, relation = SameAs(0), effects = READS_SPACE, wide = true, fresh = true,
+    finds_turtles = true)]
 fn in_radius(world: &World, Caller(agent): Caller<Agent>, set: &AgentSet, radius: f64) -> Outcome<Snapshot> {
     check_search("IN-RADIUS", set, radius, 0.0)?;
     Ok(world.in_radius(agent, set, radius))
 }
 
 /// As `in-radius`, measuring as if the world did not wrap.
-#[primitive("in-radius-nowrap", infix = 12, agents = "-TP-", relation = SameAs(0), effects = READS_SPACE)]
+#[primitive("in-radius-nowrap", infix = 12, agents = "-TP-", relation = SameAs(0), effects = READS_SPACE,
+    finds_turtles = true)]
 fn in_radius_nowrap(
     world: &World,
     Caller(agent): Caller<Agent>,
@@ -131,7 +136,8 @@ fn in_radius_nowrap(
 
 /// Reports the members of a set within a distance of the turtle and within an angle centred on its heading.
 #[primitive("in-cone", infix = 13, inputs = [TURTLE_SET | PATCH_SET, NUMBER, NUMBER],
-    result = TURTLE_SET | PATCH_SET, relation = SameAs(0), effects = READS_SPACE, wide = true)]
+    result = TURTLE_SET | PATCH_SET, relation = SameAs(0), effects = READS_SPACE, wide = true, fresh = true,
+    finds_turtles = true)]
 fn in_cone(
     world: &World,
     caller: Caller<Turtle>,
@@ -144,7 +150,7 @@ fn in_cone(
 }
 
 /// As `in-cone`, measuring as if the world did not wrap.
-#[primitive("in-cone-nowrap", infix = 12, relation = SameAs(0), effects = READS_SPACE)]
+#[primitive("in-cone-nowrap", infix = 12, relation = SameAs(0), effects = READS_SPACE, finds_turtles = true)]
 fn in_cone_nowrap(
     world: &World,
     caller: Caller<Turtle>,

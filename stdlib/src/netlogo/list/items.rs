@@ -10,7 +10,7 @@ use crate::netlogo::complaint::{grouped, wrong_type};
 use crate::netlogo::string;
 
 /// How many items a list has, or how many characters a string has.
-#[primitive("length", inputs = [LIST | STRING])]
+#[primitive("length", inputs = [LIST | STRING], range = Finite)]
 pub(super) fn length(sequence: &Value) -> f64 {
     Sequence::of(sequence).len() as i64 as f64
 }

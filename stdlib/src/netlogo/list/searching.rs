@@ -95,7 +95,7 @@ fn remove(world: &World, unwanted: &Value, sequence: &Value) -> Outcome<Value> {
 }
 
 /// `length remove`, which is how models count items.
-#[routine(effects = READS_SPACE | READS_STATE, wide = true)]
+#[routine(effects = READS_SPACE | READS_STATE, wide = true, range = Finite)]
 fn length_without(world: &World, unwanted: &Value, sequence: &Value) -> Outcome<f64> {
     if let (Some(list), Some(differs)) = (sequence.as_list(), differs_by_bits(unwanted)) {
         return Ok(list.iter().filter(|item| differs(item.bits())).count() as f64);

@@ -12,7 +12,7 @@ use crate::netlogo::complaint::{check_input_count, wrong_type};
 
 /// The agents of a set in their natural order; or, in rising order, the numbers of a list, failing those its
 /// strings, and failing those its agents.
-#[primitive("sort", inputs = [LIST | AGENTSET], effects = READS_SPACE)]
+#[primitive("sort", inputs = [LIST | AGENTSET], effects = READS_SPACE, unordered = true)]
 fn sort(world: &World, collection: &Value) -> Outcome<List> {
     if let Some(set) = collection.cast::<AgentSet>() {
         return Ok(world.sorted(set).into_iter().map(Value::from).collect());

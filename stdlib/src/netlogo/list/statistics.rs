@@ -18,13 +18,13 @@ fn total_and_count(list: &List) -> (f64, f64) {
 }
 
 /// The total of the numbers in a list.
-#[primitive("sum")]
+#[primitive("sum", range = Finite)]
 fn sum(list: &List) -> Outcome<f64> {
     finite(total_and_count(list).0)
 }
 
 /// The greatest number in a list.
-#[primitive("max", effects = PURE)]
+#[primitive("max", effects = PURE, unordered = true)]
 fn max(world: &World, list: &List) -> Outcome<f64> {
     match numbers(list).reduce(|best, number| if number > best { number } else { best }) {
         Some(best) => Ok(best),
@@ -33,7 +33,7 @@ fn max(world: &World, list: &List) -> Outcome<f64> {
 }
 
 /// The least number in a list.
-#[primitive("min", effects = PURE)]
+#[primitive("min", effects = PURE, unordered = true)]
 fn min(world: &World, list: &List) -> Outcome<f64> {
     match numbers(list).reduce(|best, number| if number < best { number } else { best }) {
         Some(best) => Ok(best),
@@ -42,7 +42,7 @@ fn min(world: &World, list: &List) -> Outcome<f64> {
 }
 
 /// The average of the numbers in a list.
-#[primitive("mean", effects = PURE)]
+#[primitive("mean", effects = PURE, range = Finite)]
 fn mean(world: &World, list: &List) -> Outcome<f64> {
     match total_and_count(list) {
         (_, 0.0) => fail!("Can't find the mean of a list with no numbers: {}.", shown(world, list)),
@@ -51,7 +51,7 @@ fn mean(world: &World, list: &List) -> Outcome<f64> {
 }
 
 /// The middle one of the numbers in a list, or the average of the middle two.
-#[primitive("median", effects = PURE)]
+#[primitive("median", effects = PURE, unordered = true)]
 fn median(world: &World, list: &List) -> Outcome<f64> {
     bounds::afford_items::<f64>(list.len())?;
     let mut numbers: Vec<f64> = numbers(list).collect();
@@ -72,7 +72,7 @@ fn sample_variance(list: &List) -> Option<f64> {
 }
 
 /// The sample variance of the numbers in a list.
-#[primitive("variance", effects = PURE)]
+#[primitive("variance", effects = PURE, range = Finite)]
 fn variance(world: &World, list: &List) -> Outcome<f64> {
     match sample_variance(list) {
         Some(variance) => finite(variance),
@@ -83,7 +83,7 @@ fn variance(world: &World, list: &List) -> Outcome<f64> {
 }
 
 /// The sample standard deviation of the numbers in a list.
-#[primitive("standard-deviation", effects = PURE)]
+#[primitive("standard-deviation", effects = PURE, range = Finite)]
 fn standard_deviation(world: &World, list: &List) -> Outcome<f64> {
     match sample_variance(list) {
         Some(variance) => finite(variance.sqrt()),

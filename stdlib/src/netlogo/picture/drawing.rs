@@ -117,7 +117,7 @@ pub(super) fn paint(world: &mut World, view: &mut Painter, medium: Medium) -> Ou
 }
 
 /// Erases everything that pens and stamps have drawn.
-#[primitive("clear-drawing", "cd", agents = "O---", effects = WRITES_STATE)]
+#[primitive("clear-drawing", "cd", agents = "O---", effects = WRITES_STATE, ends_turn = true)]
 fn clear_drawing(world: &mut World) {
     world.drawing.clear();
 }
@@ -138,19 +138,19 @@ fn leave_stamp(world: &mut World, agent: Agent, erases: bool) {
 }
 
 /// Leaves an image of this turtle or link in the drawing.
-#[primitive("stamp", agents = "-T-L", effects = READS | WRITES_STATE)]
+#[primitive("stamp", agents = "-T-L", effects = READS | WRITES_STATE, ends_turn = true)]
 fn stamp(world: &mut World, Caller(agent): Caller<Agent>) {
     leave_stamp(world, agent, false);
 }
 
 /// Erases the part of the drawing that this turtle or link covers.
-#[primitive("stamp-erase", agents = "-T-L", effects = READS | WRITES_STATE)]
+#[primitive("stamp-erase", agents = "-T-L", effects = READS | WRITES_STATE, ends_turn = true)]
 fn stamp_erase(world: &mut World, Caller(agent): Caller<Agent>) {
     leave_stamp(world, agent, true);
 }
 
 /// Adds a picture to the drawing, as large as fits in its own proportions.
-#[primitive("import-drawing", agents = "O---", effects = READS | WRITES_STATE)]
+#[primitive("import-drawing", agents = "O---", effects = READS | WRITES_STATE, ends_turn = true)]
 fn import_drawing(world: &mut World, name: &str) -> Outcome {
     let photo = super::read(world, "import-drawing", name, Photo::decode)?;
     add_fitted(world, photo)

@@ -83,14 +83,14 @@ fn read(
 }
 
 /// Fits a picture to the world, and gives each patch the colour number nearest to its pixel.
-#[primitive("import-pcolors", agents = "O---", effects = READS | WRITES_VARIABLES)]
+#[primitive("import-pcolors", agents = "O---", effects = READS | WRITES_AGENT_VARIABLES)]
 fn import_pcolors(world: &mut World, name: &str) -> Outcome {
     let photo = sample(world, "import-pcolors", name)?;
     color_patches(world, &photo, false)
 }
 
 /// Fits a picture to the world, and gives each patch its pixel's colour as an RGB list.
-#[primitive("import-pcolors-rgb", agents = "O---", effects = READS | WRITES_VARIABLES | OPENS_PROGRAM)]
+#[primitive("import-pcolors-rgb", agents = "O---", effects = READS | WRITES_AGENT_VARIABLES | OPENS_PROGRAM)]
 fn import_pcolors_rgb(world: &mut World, name: &str) -> Outcome {
     let photo = sample(world, "import-pcolors-rgb", name)?;
     color_patches(world, &photo, true)

@@ -10,7 +10,7 @@ use logoc_world::World;
 use super::complaint::{finite, whole};
 
 /// A whole number from 0 towards the input, which is itself never reported.
-#[primitive("random", effects = DRAWS)]
+#[primitive("random", effects = DRAWS, range = Finite)]
 fn random(context: &mut Context, limit: f64) -> Outcome<f64> {
     let truncated = whole(limit)?;
     let bound = truncated.unsigned_abs() + u64::from(truncated as f64 != limit);
@@ -25,13 +25,13 @@ fn random_float(context: &mut Context, limit: f64) -> f64 {
 }
 
 /// A draw from the exponential distribution with this mean.
-#[primitive("random-exponential", effects = DRAWS)]
+#[primitive("random-exponential", effects = DRAWS, range = Finite)]
 fn random_exponential(context: &mut Context, mean: f64) -> Outcome<f64> {
     finite(-mean * maths::log(context.generator.double()))
 }
 
 /// A draw from the gamma distribution with this shape and rate.
-#[primitive("random-gamma", effects = DRAWS)]
+#[primitive("random-gamma", effects = DRAWS, range = Finite)]
 fn random_gamma(context: &mut Context, shape: f64, rate: f64) -> Outcome<f64> {
     if shape <= 0.0 || rate <= 0.0 {
         fail!("Both inputs to RANDOM-GAMMA must be positive.");
@@ -40,7 +40,7 @@ fn random_gamma(context: &mut Context, shape: f64, rate: f64) -> Outcome<f64> {
 }
 
 /// A draw from the normal distribution with this mean and standard deviation.
-#[primitive("random-normal", effects = DRAWS)]
+#[primitive("random-normal", effects = DRAWS, range = Finite)]
 fn random_normal(context: &mut Context, mean: f64, deviation: f64) -> Outcome<f64> {
     if deviation < 0.0 {
         fail!("random-normal's second input can't be negative.");
@@ -70,7 +70,7 @@ fn normal_pair(generator: &mut Generator, is_in_disc: impl Fn(f64) -> bool) -> (
 }
 
 /// A draw from the Poisson distribution with this mean.
-#[primitive("random-poisson", effects = DRAWS)]
+#[primitive("random-poisson", effects = DRAWS, range = Finite)]
 fn random_poisson(context: &mut Context, mean: f64) -> Outcome<f64> {
     let mut waited = 0.0;
     // Each arrival takes a draw, which exported worlds show, so there is no shortcut for a large mean.

@@ -5,7 +5,7 @@ use logoc_world::{Snapshot, World, color};
 
 /// New turtles take their breed's default shape.
 const BIRTH: Effects = Effects::CREATES.or(Effects::READS_SPACE).or(Effects::READS_STATE);
-const HATCHING: Effects = BIRTH.or(Effects::READS_VARIABLES);
+const HATCHING: Effects = BIRTH.or(Effects::READS_AGENT_VARIABLES);
 
 /// Makes as many turtles as the whole part of `count`, telling `make` how many came before each.
 #[inline(always)]
@@ -26,14 +26,15 @@ fn brood(
 
 /// Makes turtles at the origin with random colours and headings, and has them run the commands.
 #[primitive("create-turtles", "crt", "create-<breeds>", agents = "O---", block_agents = "-T--", block = Creation,
-    inputs = [NUMBER, COMMAND_BLOCK | OPTIONAL], result = NONE, effects = self::BIRTH | DRAWS)]
+    inputs = [NUMBER, COMMAND_BLOCK | OPTIONAL], result = NONE, effects = self::BIRTH | DRAWS, fresh = true)]
 fn create_turtles(world: &mut World, breed: Breed, count: f64) -> Outcome<Snapshot> {
     sprout(world, Caller(world.patch_of(Agent::OBSERVER)), breed, count)
 }
 
 /// Makes turtles at the origin with evenly spaced headings and colours in turn, and has them run the commands.
 #[primitive("create-ordered-turtles", "cro", "create-ordered-<breeds>", agents = "O---", block_agents = "-T--",
-    block = Creation, inputs = [NUMBER, COMMAND_BLOCK | OPTIONAL], result = NONE, effects = self::BIRTH)]
+    block = Creation, inputs = [NUMBER, COMMAND_BLOCK | OPTIONAL], result = NONE, effects = self::BIRTH,
+    fresh = true)]
 fn create_ordered_turtles(world: &mut World, Breed(breed): Breed, count: f64) -> Outcome<Snapshot> {
     let (origin, total) = (world.patch_of(Agent::OBSERVER), count as usize as f64);
     brood(world, count, |world, earlier| {
@@ -44,7 +45,7 @@ fn create_ordered_turtles(world: &mut World, Breed(breed): Breed, count: f64) ->
 
 /// Makes turtles on this patch with random colours and headings, and has them run the commands.
 #[primitive("sprout", "sprout-<breeds>", block_agents = "-T--", block = Creation,
-    inputs = [NUMBER, COMMAND_BLOCK | OPTIONAL], result = NONE, effects = self::BIRTH | DRAWS)]
+    inputs = [NUMBER, COMMAND_BLOCK | OPTIONAL], result = NONE, effects = self::BIRTH | DRAWS, fresh = true)]
 fn sprout(
     world: &mut World,
     Caller(patch): Caller<Patch>,
@@ -56,7 +57,7 @@ fn sprout(
 
 /// Makes copies of this turtle, without its links, and has them run the commands.
 #[primitive("hatch", "hatch-<breeds>", block_agents = "-T--", block = Creation,
-    inputs = [NUMBER, COMMAND_BLOCK | OPTIONAL], result = NONE, effects = self::HATCHING)]
+    inputs = [NUMBER, COMMAND_BLOCK | OPTIONAL], result = NONE, effects = self::HATCHING, fresh = true)]
 fn hatch(
     world: &mut World,
     Caller(parent): Caller<Turtle>,

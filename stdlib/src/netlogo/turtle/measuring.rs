@@ -54,7 +54,8 @@ fn no_heading(world: &World, agent: Agent, other: Option<Agent>) -> Failure {
 }
 
 /// Reports the heading that leads to a turtle or patch, the short way round the world.
-#[primitive("towards", agents = "-TP-", inputs = [TURTLE | PATCH], effects = READS_SPACE, wide = true)]
+#[primitive("towards", agents = "-TP-", inputs = [TURTLE | PATCH], effects = READS_SPACE, wide = true,
+    range = Finite)]
 fn towards(world: &World, Caller(agent): Caller<Agent>, other: Agent) -> Outcome<f64> {
     let heading = world.towards(world.position(agent), position_of(world, other)?);
     heading.ok_or_else(|| no_heading(world, agent, Some(other)))

@@ -13,7 +13,7 @@ use logoc_world::{AgentSet, World};
 use super::complaint::whole;
 
 /// What any move or turn may do. A lowered pen reads its turtle's colour, and ties move other turtles.
-pub(super) const MOTION: Effects = Effects::MOVES.or(Effects::READS_SPACE).or(Effects::READS_VARIABLES);
+pub(super) const MOTION: Effects = Effects::MOVES.or(Effects::READS_SPACE).or(Effects::READS_AGENT_VARIABLES);
 
 /// Reports the turtle with this who number, or nobody. With a breed's name, the turtle must be of that breed.
 #[primitive("turtle", "<breed>", effects = READS_SPACE)]
@@ -38,37 +38,37 @@ fn patch_here(world: &World, Caller(turtle): Caller<Turtle>) -> Patch {
 }
 
 /// Leaves the turtle out of the view.
-#[primitive("hide-turtle", "ht", effects = WRITES_VARIABLES)]
+#[primitive("hide-turtle", "ht", effects = WRITES_AGENT_VARIABLES)]
 fn hide_turtle(world: &mut World, Caller(turtle): Caller<Turtle>) {
     _ = world.set_turtle_built_in(turtle, TurtleVariable::Hidden, Value::TRUE);
 }
 
 /// Puts the turtle back in the view.
-#[primitive("show-turtle", "st", effects = WRITES_VARIABLES)]
+#[primitive("show-turtle", "st", effects = WRITES_AGENT_VARIABLES)]
 fn show_turtle(world: &mut World, Caller(turtle): Caller<Turtle>) {
     _ = world.set_turtle_built_in(turtle, TurtleVariable::Hidden, Value::FALSE);
 }
 
 /// Makes the turtle draw a line wherever it goes.
-#[primitive("pen-down", "pd", "pendown", effects = WRITES_VARIABLES)]
+#[primitive("pen-down", "pd", "pendown", effects = WRITES_AGENT_VARIABLES)]
 fn pen_down(world: &mut World, Caller(turtle): Caller<Turtle>) {
     world.set_pen_mode(turtle, "down");
 }
 
 /// Stops the turtle drawing or erasing.
-#[primitive("pen-up", "pu", "penup", effects = WRITES_VARIABLES)]
+#[primitive("pen-up", "pu", "penup", effects = WRITES_AGENT_VARIABLES)]
 fn pen_up(world: &mut World, Caller(turtle): Caller<Turtle>) {
     world.set_pen_mode(turtle, "up");
 }
 
 /// Makes the turtle rub out the drawing wherever it goes.
-#[primitive("pen-erase", "pe", effects = WRITES_VARIABLES)]
+#[primitive("pen-erase", "pe", effects = WRITES_AGENT_VARIABLES)]
 fn pen_erase(world: &mut World, Caller(turtle): Caller<Turtle>) {
     world.set_pen_mode(turtle, "erase");
 }
 
 /// Sets the width, in patches, of the lines in the turtle's shape.
-#[primitive("__set-line-thickness", effects = WRITES_STATE)]
+#[primitive("__set-line-thickness", effects = WRITES_STATE, ends_turn = true)]
 fn set_line_thickness(world: &mut World, Caller(turtle): Caller<Turtle>, thickness: f64) {
     world.set_line_thickness(turtle, thickness);
 }

@@ -75,13 +75,19 @@ impl Lowering<'_, '_> {
         };
         let dimension = |this: &mut Self, offset| this.load(Place::context(offset, Content::NUMBER), None);
         Some(match (application.primitive.name(), arguments) {
-            ("abs", &[number]) => self.unary(Unary::Absolute, number),
+            ("abs", &[number]) => {
+                // Negative zero stays as it is.
+                let opposite = self.unary(Unary::Negate, number);
+                let is_negative = self.compare(Comparison::Less, number, opposite);
+                self.value(Operation::Select, &[is_negative, opposite, number])
+            }
             ("floor", &[number]) => self.unary(Unary::Floor, number),
             ("ceiling", &[number]) => self.unary(Unary::Ceiling, number),
             ("sqrt", &[number]) => {
                 let zero = self.number(0.0);
-                let is_real = self.compare(Comparison::GreaterOrEqual, number, zero);
-                self.or_fail(is_real, routine, arguments);
+                let is_negative = self.compare(Comparison::Less, number, zero);
+                let is_allowed = self.not(is_negative);
+                self.or_fail(is_allowed, routine, arguments);
                 self.unary(Unary::SquareRoot, number)
             }
             ("int", &[number]) => {

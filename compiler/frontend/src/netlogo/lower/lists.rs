@@ -87,10 +87,7 @@ impl Lowering<'_, '_> {
                 builder.set(total, after);
             });
         });
-        // The passes take whatever is loaded to be finite, but not what comes of raw bits.
-        let total = self.get(total);
-        let bits = self.unary(Unary::Bits, total);
-        self.unary(Unary::FromBits(Types::NUMBER), bits)
+        self.get(total)
     }
 
     /// The test of a `filter`, its list, and that list's length.

@@ -9,6 +9,7 @@ mod control;
 mod foreign;
 mod inline;
 mod inputs;
+mod interface;
 mod lists;
 mod operators;
 mod primitives;
@@ -26,10 +27,10 @@ use logoc_stdlib::netlogo::agentset::forms::WRONG_AGENT;
 use logoc_stdlib::netlogo::complaint::COMPLAIN_OF_TYPE;
 use logoc_syntax::Sources;
 use rustc_hash::FxHashMap;
-use serde::{Deserialize, Serialize};
 
 use super::Program;
 use super::tree::{BreedId, Kind, Node, Procedure};
+pub use interface::Interface;
 pub use procedures::ASKER;
 use variables::Variables;
 
@@ -54,42 +55,6 @@ pub struct Options<'a> {
     pub set_globals: &'a [usize],
     /// The code that this module is to be loaded beside, in the same world.
     pub resident: Option<&'a Interface>,
-}
-
-/// What an optimised module assumes of its variables and functions, which later code must not break.
-#[derive(Clone, Default, Serialize, Deserialize)]
-pub struct Interface {
-    open: bool,
-    /// Later code may enter its functions before any of its roots has run.
-    needs_occupants: bool,
-    variables: Vec<Types>,
-    /// By name: the types of the parameters, and of the result.
-    functions: std::collections::BTreeMap<String, (Vec<Types>, Types)>,
-}
-
-impl Interface {
-    pub fn of(module: &Module) -> Interface {
-        let callable = module
-            .functions
-            .iter()
-            .filter(|function| function.has_body() && function.convention == logoc_ir::Convention::Direct);
-        let signature = |function: &logoc_ir::Function| {
-            let parameters = function.parameters.iter().map(|&parameter| function.types(parameter)).collect();
-            (function.name.clone(), (parameters, function.result.unwrap_or_default()))
-        };
-        Interface {
-            open: module.open,
-            needs_occupants: toolkit::asks_for_occupants(module),
-            variables: module.variables.iter().map(|variable| variable.types).collect(),
-            functions: callable.map(signature).collect(),
-        }
-    }
-
-    /// Whether a later module, once optimised, stores only what the resident code expects.
-    pub fn admits(&self, later: &Module) -> bool {
-        let stays_within = |(variable, &types): (&logoc_ir::Variable, &Types)| variable.types.within(types);
-        (self.open || !later.open) && later.variables.iter().zip(&self.variables).all(stays_within)
-    }
 }
 
 /// The module of these roots and the procedures that they can reach.

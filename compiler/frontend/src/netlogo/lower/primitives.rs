@@ -2,34 +2,13 @@
 
 use logoc_core::abi::{Parameter, Passing, Role};
 use logoc_core::declaration::{Block, Primitive};
-use logoc_core::{Effects, LiveSet, Routine, Types};
+use logoc_core::{LiveSet, Routine, Types};
 use logoc_ir::{Comparison, Operation, ValueId};
 use logoc_stdlib::netlogo::control::concurrent::{END_TURN, STEP_FORWARD};
 use logoc_stdlib::netlogo::control::run::{RUN_SPREAD, RUNRESULT_SPREAD};
 
 use super::{Enclosure, Lowering, live_set};
 use crate::netlogo::tree::{Application, Kind, Node};
-
-/// Under `ask-concurrent`, a turn ends after a command that changes agents, or after one of these.
-const ALSO_END_TURNS: &[&str] = &[
-    "ask",
-    "clear-drawing",
-    "clear-ticks",
-    "display",
-    "follow",
-    "follow-me",
-    "import-drawing",
-    "reset-perspective",
-    "ride",
-    "ride-me",
-    "stamp",
-    "stamp-erase",
-    "tick-advance",
-    "wait",
-    "watch",
-    "watch-me",
-    "__set-line-thickness",
-];
 
 /// The set that a spelling with no breed stands for.
 fn whole_kind(primitive: &Primitive) -> LiveSet {
@@ -55,11 +34,8 @@ impl Lowering<'_, '_> {
             }
             (None, None) => self.form(node, application),
         };
-        let changes_agents = Effects::WRITES.without(Effects::WRITES_STATE);
         let is_stepwise = matches!(primitive.name(), "forward" | "back") && !self.is_short_step(application);
-        let ends_turn = primitive.routine.is_some_and(|routine| routine.effects.meets(changes_agents))
-            || ALSO_END_TURNS.contains(&primitive.name());
-        if ends_turn && !primitive.is_reporter() && !is_stepwise {
+        if primitive.ends_turn() && !is_stepwise {
             self.end_turn();
         }
         result.filter(|_| primitive.is_reporter())

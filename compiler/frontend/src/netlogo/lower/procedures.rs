@@ -124,15 +124,21 @@ impl Unit<'_> {
     fn function_of(&mut self, index: usize, takes_turns: bool, given: &[Types]) -> FunctionId {
         let code = &self.program.procedures[index];
         let name = if takes_turns { format!("{} (by turns)", code.name) } else { code.name.clone() };
-        // Resident code may have been specialised to its own callers.
-        let takes = |(taken, _): &&(Vec<Types>, Types)| {
-            given.iter().zip(taken).all(|(given, &taken)| given.within(taken))
-        };
-        let resident = self.options.resident.and_then(|resident| resident.functions.get(&name)).filter(takes);
+        let resident = self.options.resident.and_then(|resident| resident.function(&name, given));
         *self.functions.entry((index, takes_turns, resident.is_some())).or_insert_with(|| {
-            let (parameters, result) = resident.cloned().unwrap_or_else(|| signature(code, ASKER));
-            let linkage = if resident.is_some() { Linkage::Imported } else { Linkage::Internal };
-            let function = self.builder.declare(name, Convention::Direct, linkage, &parameters, Some(result));
+            let function = match resident {
+                Some(resident) => resident.import(&mut self.builder, name),
+                None => {
+                    let (parameters, result) = signature(code, ASKER);
+                    self.builder.declare(
+                        name,
+                        Convention::Direct,
+                        Linkage::Internal,
+                        &parameters,
+                        Some(result),
+                    )
+                }
+            };
             self.pending.extend(resident.is_none().then_some((index, takes_turns, function)));
             function
         })

@@ -3,47 +3,23 @@
 use logoc_core::Types;
 use logoc_ir::{Content, Instruction, Linkage, Module, Operation, Place, Toolkit};
 use logoc_stdlib::netlogo::agentset::{self, iteration, spatial};
-use logoc_stdlib::netlogo::list::{sorting, statistics};
-use logoc_stdlib::netlogo::turtle::creation;
-use logoc_stdlib::netlogo::{complaint, link, patch, plotting, remembered};
+use logoc_stdlib::netlogo::list::statistics;
+use logoc_stdlib::netlogo::{complaint, link, patch};
 use logoc_world::layout;
 
 pub static TOOLKIT: Toolkit = Toolkit {
     stored: &iteration::STORED_MEMBERS,
     predraw: &iteration::SHUFFLED_MEMBERS,
     predraw_in_place: &iteration::SHUFFLED_IN_PLACE,
-    makers: &[
-        &agentset::OTHER,
-        &creation::CREATE_ORDERED_TURTLES,
-        &creation::CREATE_TURTLES,
-        &creation::HATCH,
-        &creation::SPROUT,
-        &link::IN_LINK_NEIGHBORS,
-        &link::LINK_NEIGHBORS,
-        &link::MY_IN_LINKS,
-        &link::MY_LINKS,
-        &link::MY_OUT_LINKS,
-        &link::OUT_LINK_NEIGHBORS,
-        &patch::NEIGHBORS,
-        &patch::NEIGHBORS4,
-        &patch::PATCH_COLUMN,
-        &patch::PATCH_ROW,
-        &spatial::AT_POINTS,
-        &spatial::IN_CONE,
-        &spatial::IN_RADIUS,
-        &spatial::TURTLES_AT,
-        &spatial::TURTLES_HERE,
-        &spatial::TURTLES_ON,
-    ],
     shuffle_if_it_matters: &iteration::SHUFFLED_IF_IT_MATTERS,
-    unordered: &[
-        &statistics::MAX,
-        &statistics::MEDIAN,
-        &statistics::MIN,
-        &sorting::SORT,
-        &plotting::HISTOGRAM,
+    dimensions: &[
+        Place::context(layout::MIN_PXCOR, Content::NUMBER),
+        Place::context(layout::MAX_PXCOR, Content::NUMBER),
+        Place::context(layout::MIN_PYCOR, Content::NUMBER),
+        Place::context(layout::MAX_PYCOR, Content::NUMBER),
+        Place::context(layout::WIDTH, Content::NUMBER),
+        Place::context(layout::HEIGHT, Content::NUMBER),
     ],
-    unbounded: &[&remembered::EXPONENTIAL, &remembered::POWER],
     share_sweep: &iteration::SHARE_SWEEP,
     redraw: &iteration::REDRAW,
     copy: &iteration::PRIVATE_COPY,
@@ -80,22 +56,12 @@ pub fn asks_for_occupants(module: &Module) -> bool {
 
 /// Has the world keep a list of the turtles on each patch, if any of the code, or what it calls, would read one.
 pub fn ask_for_occupants(module: &mut Module, callees_need_them: bool) {
-    let finders = [
-        &spatial::AT_POINTS,
-        &spatial::IN_CONE,
-        &spatial::IN_CONE_NOWRAP,
-        &spatial::IN_RADIUS,
-        &spatial::IN_RADIUS_NOWRAP,
-        &spatial::TURTLES_AT,
-        &spatial::TURTLES_HERE,
-        &spatial::TURTLES_ON,
-    ];
     let is_needed = callees_need_them
         || module.functions.iter().any(|function| {
             function.body.any(&mut |inner| match inner.operation {
                 Operation::Load(place) => place == Place::context(layout::OCCUPANTS, Content::WORD),
-                _ => {
-                    inner.calls_any(&finders)
+                operation => {
+                    operation.routine().is_some_and(|routine| routine.finds_turtles)
                         && inner.result.is_some_and(|set| function.types(set) != Types::PATCH_SET)
                 }
             })
@@ -103,10 +69,7 @@ pub fn ask_for_occupants(module: &mut Module, callees_need_them: bool) {
     let roots =
         module.functions.iter_mut().filter(|function| is_needed && function.linkage == Linkage::Exported);
     for instructions in roots.map(|function| &mut function.body.instructions) {
-        let (operation, site) = (Operation::Routine(&spatial::LIST_OCCUPANTS), instructions[0].site);
-        instructions.insert(
-            0,
-            Instruction { result: None, operation, inputs: Default::default(), regions: Vec::new(), site },
-        );
+        let site = instructions[0].site;
+        instructions.insert(0, Instruction::plain(Operation::Routine(&spatial::LIST_OCCUPANTS), &[], site));
     }
 }

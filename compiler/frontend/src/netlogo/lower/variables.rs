@@ -54,7 +54,9 @@ fn setting_types(setting: &Setting) -> Types {
 fn agent_variable(name: &str, storage: Storage, is_built_in: bool) -> ir::Variable {
     let fixed = |types| ir::Variable::fixed(name, storage, types);
     match if is_built_in { name } else { "" } {
-        "who" | "heading" | "xcor" | "ycor" | "pxcor" | "pycor" => {
+        // A turn by an infinite angle leaves no number.
+        "heading" => ir::Variable { spatial: true, bound: f64::INFINITY, ..fixed(Types::NUMBER) },
+        "who" | "xcor" | "ycor" | "pxcor" | "pycor" => {
             ir::Variable { spatial: true, bound: PLACE_BOUND, ..fixed(Types::NUMBER) }
         }
         "end1" | "end2" => ir::Variable { spatial: true, ..fixed(Types::TURTLE) },
@@ -125,13 +127,7 @@ impl Variables {
             link_owners: owners(&of_link_breeds, &schema.link_breeds, BreedId::Links),
         };
         if let Some(resident) = options.resident {
-            builder.module.open = resident.open;
-            builder
-                .module
-                .variables
-                .iter_mut()
-                .zip(&resident.variables)
-                .for_each(|(variable, &types)| variable.given = types);
+            resident.impose_on(&mut builder.module);
         }
         variables
     }

@@ -6,14 +6,15 @@ use logoc_core::layout::WORD;
 use logoc_core::value::tag;
 use logoc_core::{Types, Value};
 
-fn is_present(builder: &mut Builder, member: ValueId) -> ValueId {
-    // A patch lasts as long as its world.
-    let kinds = builder.types(member);
-    if kinds.within(Types::PATCH | Types::NOBODY) {
-        builder.is(member, Types::PATCH)
-    } else {
-        builder.value(Operation::Exists, &[member])
-    }
+/// When members may have died. Patches do when the world is resized.
+#[derive(Clone, Copy)]
+pub struct Deaths {
+    pub before: bool,
+    pub during: bool,
+}
+
+fn is_present(builder: &mut Builder, member: ValueId, may_be_dead: bool) -> ValueId {
+    if may_be_dead { builder.value(Operation::Exists, &[member]) } else { builder.is(member, Types::AGENT) }
 }
 
 /// Begins the body of the loop, and gives the bits of each living member. `place` holds 0.
@@ -22,7 +23,7 @@ pub fn begin(
     label: Label,
     place: LocalId,
     [set, copy]: [ValueId; 2],
-    kills: bool,
+    deaths: Deaths,
 ) -> ValueId {
     let kinds = builder.types(copy).members() | Types::NOBODY;
     let (slot, members, count) = (
@@ -67,7 +68,7 @@ pub fn begin(
         .into_iter()
         .for_each(|(local, value)| builder.set(local, value));
     let next = builder.narrow(next, kinds.without(Types::NOBODY));
-    let is_there = is_present(builder, next);
+    let is_there = is_present(builder, next, deaths.before || deaths.during);
     builder.ensure(is_there, |builder| {
         let passes_over = builder.unary(Unary::Not, is_live);
         builder.when(passes_over, |builder| _ = builder.emit(Operation::Continue(drawing), &[]));
@@ -75,7 +76,7 @@ pub fn begin(
     builder.emit(Operation::Break(drawing), &[]);
     builder.end_loop(drawing);
 
-    let has_turn = if kills { is_present(builder, current) } else { builder.is(current, Types::AGENT) };
+    let has_turn = is_present(builder, current, deaths.during);
     let no_turn = builder.region(|builder| {
         let next = builder.get(ahead);
         let goes_on = builder.is(next, Types::AGENT);

@@ -1,15 +1,21 @@
 //! Turns loops over agents into plain loops over the world's arrays.
+//!
+//! ```text
+//! each set stored discard v0 |v1| { .. }      becomes      v2 = routine stored_members v0
+//!                                                          loop { v1 = the next of v2; continue unless exists v1; .. }
+//! ```
 
 mod lazy;
 mod outline;
+mod polls;
 mod sinks;
 mod sweep;
 mod undo;
 mod walks;
 
 use super::Level;
-use super::effects::{Summaries, Summary};
 use crate::*;
+use lazy::Deaths;
 use logoc_core::{Effects, Status, Types};
 use rustc_hash::FxHashSet;
 use sinks::Collector;
@@ -18,7 +24,7 @@ use walks::Walk;
 
 pub fn run(module: &mut Module, level: Level) {
     let Some(toolkit) = module.toolkit else { return };
-    let summaries = Summaries::of(module);
+    let analysis = Analysis::of(module);
     Builder::rewrite_bodies(module, |builder, body| {
         let mut readers = body.count_uses(builder.function().values.len());
         let mut immediates = FxHashSet::default();
@@ -27,14 +33,14 @@ pub fn run(module: &mut Module, level: Level) {
             Operation::Immediate(_) => immediates.extend(instruction.result),
             _ => {}
         });
-        Expander { builder, toolkit, summaries: &summaries, level, readers, immediates }.region(body)
+        Expander { builder, toolkit, analysis: &analysis, level, readers, immediates }.region(body)
     });
 }
 
 struct Expander<'a> {
     builder: &'a mut Builder,
     toolkit: &'static Toolkit,
-    summaries: &'a Summaries,
+    analysis: &'a Analysis,
     level: Level,
     /// How often each value is used for more than its identity.
     readers: Vec<u32>,
@@ -45,7 +51,7 @@ struct Expander<'a> {
 struct Plan<'a> {
     each: Each,
     inputs: &'a [ValueId],
-    summary: Summary,
+    footprint: Footprint,
     /// Whether its set was made for it alone, and so can be shuffled where it is.
     owns_set: bool,
     /// Whether its set is live, and so lists no dead to begin with.
@@ -66,7 +72,7 @@ impl Expander<'_> {
         let is_new = match instruction.operation {
             Operation::Each(each) => matches!(each.sink, Sink::Keep | Sink::Extreme { pick: false, .. }),
             Operation::Narrow(_) | Operation::Check { .. } => own_sets.contains(&instruction.inputs[0]),
-            _ => instruction.calls_any(self.toolkit.makers),
+            operation => operation.routine().is_some_and(|routine| routine.fresh),
         };
         is_new
             && self.level == Level::Full
@@ -82,15 +88,24 @@ impl Expander<'_> {
             if instruction.calls_any(&[self.toolkit.neighbors, self.toolkit.neighbors4, self.toolkit.here]) {
                 small_sets.extend(instruction.result);
             }
+            if matches!(instruction.operation, Operation::Loop(_))
+                && polls::is_needed(&instruction.regions[0])
+            {
+                polls::add(&mut instruction.regions[0]);
+            }
             let Operation::Each(mut each) = instruction.operation else {
                 instruction.regions.iter_mut().for_each(|inner| self.region(inner));
                 continue;
             };
             let mut body = instruction.regions.remove(0);
-            let summary = self.summaries.region(&body);
+            let footprint = self.analysis.region(&body);
+            // The alarm ends the run, so the loop is planned as if it had no poll.
+            if !matches!(each.source, Source::Neighbors(_)) && polls::is_needed(&body) {
+                polls::add(&mut body);
+            }
             // To shuffle a few costs less than to be ready to undo their turns.
             if each.order == Order::Commuting
-                && summary.raises != 0
+                && footprint.raises != 0
                 && small_sets.contains(&instruction.inputs[0])
             {
                 each.order = Order::Predrawn;
@@ -98,13 +113,16 @@ impl Expander<'_> {
             let plan = Plan {
                 each,
                 inputs: &instruction.inputs,
-                summary,
+                footprint,
                 owns_set: own_sets.contains(&instruction.inputs[0]),
                 is_live: self.level == Level::Full && self.immediates.contains(&instruction.inputs[0]),
                 exit: self.builder.label(),
             };
-            let written =
-                if each.order == Order::Commuting { Written::by(&body) } else { Written::default() };
+            let written = if each.order == Order::Commuting {
+                Written::by(&body, &plan.footprint)
+            } else {
+                Written::default()
+            };
             self.region(&mut body);
             self.builder.at_site(instruction.site);
             self.builder.begin();
@@ -117,16 +135,17 @@ impl Expander<'_> {
 
     fn expand(&mut self, plan: &Plan, body: Region, written: Written) -> Option<ValueId> {
         let (toolkit, set) = (self.toolkit, plan.inputs[0]);
-        let can_fail = plan.summary.raises & Status::Error as u8 != 0;
-        let kills = self.level == Level::None || plan.summary.effects.meets(Effects::KILLS);
+        let can_fail = plan.footprint.raises & Status::Error as u8 != 0;
+        let kills = self.level == Level::None || plan.footprint.effects.meets(Effects::KILLS);
+        let deaths = Deaths { before: !plan.is_live, during: kills };
         let walk = match (plan.each.order, plan.each.source) {
             (Order::Commuting, _) if can_fail => return self.commute_or_retry(plan, body, written),
-            (Order::Shuffled, _) if plan.owns_set => Walk::Lazy { set, copy: set, kills },
+            (Order::Shuffled, _) if plan.owns_set => Walk::Lazy { set, copy: set, deaths },
             (Order::Predrawn, _) if plan.owns_set => {
                 Walk::Living(self.builder.report(toolkit.predraw_in_place, &[set]))
             }
             (Order::Shuffled, _) => {
-                Walk::Lazy { set, copy: self.builder.report(toolkit.copy, &[set]), kills }
+                Walk::Lazy { set, copy: self.builder.report(toolkit.copy, &[set]), deaths }
             }
             (Order::Predrawn, _) => Walk::Living(self.builder.report(toolkit.predraw, &[set])),
             (_, Source::Set) if plan.is_live && !kills => {
@@ -145,7 +164,7 @@ impl Expander<'_> {
             });
         } else {
             if let Walk::Patches = walk {
-                self.sweep(&body, begun, &collector, None);
+                self.sweep(&body, &plan.footprint, begun, &collector, None);
             }
             self.walk(walk, begun, body, &collector, None);
         }
@@ -192,7 +211,7 @@ impl Expander<'_> {
             (builder.local_with(builder.types(stored), stored), builder.local_with(Types::BOOLEAN, no));
         let begun = self.counter();
         if plan.each.source == Source::Patches {
-            self.sweep(&body, begun, &Collector::Nothing, Some(&undo));
+            self.sweep(&body, &plan.footprint, begun, &Collector::Nothing, Some(&undo));
         }
         self.builder.begin();
         let members = self.builder.get(order);

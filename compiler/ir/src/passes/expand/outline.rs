@@ -1,16 +1,21 @@
 //! Makes a sweep a function of its own, so that threads can each run it over a part of a large world.
 
 use super::Undo;
-use crate::passes::schedule::written_variables;
 use crate::*;
 use logoc_core::Types;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// Adds the code that runs a sweep over all patches, and gives how many it has done.
-pub fn share(builder: &mut Builder, toolkit: &Toolkit, mut body: Region, undo: Option<&Undo>) -> ValueId {
+pub fn share(
+    builder: &mut Builder,
+    toolkit: &Toolkit,
+    mut body: Region,
+    footprint: &Footprint,
+    undo: Option<&Undo>,
+) -> ValueId {
     let mut columns = Vec::new();
-    let at_risk = if may_stop(builder, &body) { written_variables(&body) } else { Vec::new() };
-    for variable in at_risk {
+    let is_at_risk = may_stop(builder, &body);
+    for variable in footprint.written_variables().filter(|_| is_at_risk) {
         if let Storage::Patch(column) = builder.module[variable].storage {
             let log = undo.and_then(|undo| undo.log_of(variable)).unwrap_or_else(|| builder.integer(0));
             columns.extend([builder.integer(column as i64), log]);

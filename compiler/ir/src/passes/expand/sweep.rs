@@ -17,7 +17,14 @@ const TESTABLE: Types = Types::NUMBER.or(Types::BOOLEAN);
 
 impl Expander<'_> {
     /// Adds a sweep that does as much of the loop as it can, and counts that in `done`.
-    pub(super) fn sweep(&mut self, body: &Region, done: LocalId, collector: &Collector, undo: Option<&Undo>) {
+    pub(super) fn sweep(
+        &mut self,
+        body: &Region,
+        footprint: &Footprint,
+        done: LocalId,
+        collector: &Collector,
+        undo: Option<&Undo>,
+    ) {
         let (tally, list) = match *collector {
             _ if self.level == Level::None => return,
             Collector::Nothing => (None, None),
@@ -44,7 +51,7 @@ impl Expander<'_> {
         });
         copy.instructions.splice(0..0, saving.instructions);
         if tally.is_none() && tallies.is_empty() {
-            let reached = outline::share(builder, self.toolkit, copy, undo);
+            let reached = outline::share(builder, self.toolkit, copy, footprint, undo);
             return builder.set(done, reached);
         }
         let end = Walk::Patches.bound(builder);
@@ -104,13 +111,7 @@ impl Judge<'_> {
                 if !is_rare {
                     return false;
                 }
-                let exit = Instruction {
-                    result: None,
-                    operation: Operation::Unreachable,
-                    inputs: Default::default(),
-                    regions: Vec::new(),
-                    site: instruction.site,
-                };
+                let exit = Instruction::plain(Operation::Unreachable, &[], instruction.site);
                 (*region, self.cost) = (Region { instructions: vec![exit], ..Region::default() }, cost);
             }
         }

@@ -1,7 +1,7 @@
 //! A log of what each member's variables held before its turn.
 
-use super::walks::{snapshot_length, snapshot_members};
-use crate::passes::{schedule, tallies};
+use super::walks::{skip_if_dead, snapshot_length, snapshot_members};
+use crate::passes::tallies;
 use crate::*;
 use logoc_core::layout::{LIST_ITEMS, WORD};
 use logoc_core::{Types, list, support};
@@ -15,10 +15,10 @@ pub struct Written {
 }
 
 impl Written {
-    pub fn by(body: &Region) -> Written {
+    pub fn by(body: &Region, footprint: &Footprint) -> Written {
         let tallies: Vec<_> = tallies::of(body).into_iter().map(|(place, _)| place).collect();
-        let mut variables = schedule::written_variables(body);
-        variables.retain(|&variable| !tallies.contains(&Place::Variable(variable)));
+        let is_of_members = |&variable: &VariableId| !tallies.contains(&Place::Variable(variable));
+        let variables = footprint.written_variables().filter(is_of_members).collect();
         Written { variables, tallies }
     }
 }
@@ -90,6 +90,7 @@ impl Undo {
         let address = builder.element(members, index, WORD);
         let member =
             builder.load(Place::address(0, Content::Value(builder.types(snapshot).members())), Some(address));
+        skip_if_dead(builder, member, label);
         self.each_entry(builder, index, |builder, variable, saved, entry| {
             let value = builder.load(saved, Some(entry));
             builder.store(variable, Some(member), value);

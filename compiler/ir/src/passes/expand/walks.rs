@@ -1,9 +1,9 @@
 //! The ways of going through members.
 
-use super::{Collector, Expander, Undo};
+use super::{Collector, Deaths, Expander, Undo};
 use crate::*;
+use logoc_core::LiveSet;
 use logoc_core::layout::WORD;
-use logoc_core::{LiveSet, Types};
 use logoc_formats::model::TurtleVariable;
 use logoc_world::layout;
 
@@ -17,8 +17,7 @@ pub enum Walk {
     Lazy {
         set: ValueId,
         copy: ValueId,
-        /// Whether the body may kill.
-        kills: bool,
+        deaths: Deaths,
     },
     Patches,
     Neighbors(ValueId, u8),
@@ -51,6 +50,11 @@ impl Walk {
 fn continue_unless(builder: &mut Builder, condition: ValueId, label: Label) {
     let skip = builder.region(|builder| builder.emit(Operation::Continue(label), &[]));
     builder.branch(condition, Region::default(), skip);
+}
+
+pub fn skip_if_dead(builder: &mut Builder, member: ValueId, label: Label) {
+    let is_alive = builder.value(Operation::Exists, &[member]);
+    builder.ensure(is_alive, |builder| _ = builder.emit(Operation::Continue(label), &[]));
 }
 
 /// Begins a loop over the turtles on a patch, and gives the bits of each.
@@ -100,7 +104,9 @@ impl Expander<'_> {
                 let address = builder.element(members, index, WORD);
                 builder.integer_at(address, 0, 8)
             }
-            Walk::Lazy { set, copy, kills } => super::lazy::begin(builder, label, begun, [set, copy], kills),
+            Walk::Lazy { set, copy, deaths } => {
+                super::lazy::begin(builder, label, begun, [set, copy], deaths)
+            }
             Walk::Patches => {
                 let (first, count) = (builder.world_word(layout::FIRST_PATCH), walk.bound(builder));
                 let end = builder.binary(Binary::Add, first, count);
@@ -118,12 +124,11 @@ impl Expander<'_> {
             Walk::Here(patch, breed) => begin_here(builder, label, begun, patch, breed),
         };
         builder.define(member, Operation::Unary(Unary::FromBits(builder.types(member))), &[bits]);
+        if let Walk::Snapshot(_) = walk {
+            skip_if_dead(builder, member, label);
+        }
         if let (Some(undo), Some(index)) = (undo, position) {
             undo.save(builder, member, index);
-        }
-        if matches!(walk, Walk::Snapshot(_)) && builder.types(member) != Types::PATCH {
-            let is_alive = builder.value(Operation::Exists, &[member]);
-            builder.ensure(is_alive, |builder| _ = builder.emit(Operation::Continue(label), &[]));
         }
         body.instructions.into_iter().for_each(|instruction| builder.push(instruction));
         body.result.into_iter().for_each(|yielded| collector.add(builder, member, yielded));

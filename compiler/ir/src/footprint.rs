@@ -1,0 +1,369 @@
+//! What code reads, writes, draws and frees, and how it may fail. Every pass that moves, drops, repeats or reorders
+//! code asks here whether anyone could tell.
+//!
+//! ```text
+//! v1 = each set stored keep { load age; load local0; equal }    reads age and local0, and who is alive
+//! store local0 v2                                               writes local0
+//! ```
+//!
+//! These two do not commute, so the loop cannot be put off until its set is counted.
+
+use crate::passes::callees_first;
+use crate::*;
+use fixedbitset::FixedBitSet;
+use logoc_core::{Effects, Status, Types};
+use smallvec::SmallVec;
+
+/// A set of variables and locals.
+#[derive(Clone, Default)]
+struct Places {
+    variables: FixedBitSet,
+    locals: FixedBitSet,
+}
+
+impl Places {
+    fn insert(&mut self, place: Place) {
+        match place {
+            Place::Variable(variable) => self.variables.grow_and_insert(variable.index()),
+            Place::Local(local) => self.locals.grow_and_insert(local.index()),
+            Place::Memory { .. } => {}
+        }
+    }
+
+    fn meets(&self, other: &Places) -> bool {
+        !self.variables.is_disjoint(&other.variables) || !self.locals.is_disjoint(&other.locals)
+    }
+}
+
+#[derive(Clone, Default)]
+pub struct Footprint {
+    /// All that it touches but locals, roughly.
+    pub effects: Effects,
+    /// The part of that which routines, closures and raw memory account for. The rest is in `reads` and `writes`.
+    pub unnamed: Effects,
+    reads: Places,
+    writes: Places,
+    frees: Places,
+    /// A mask of the statuses with which it may unwind.
+    pub raises: u8,
+    /// The labels outside it that it jumps to, and `None` if it returns.
+    exits: SmallVec<[Option<Label>; 2]>,
+    /// It changes who is blamed for the errors that follow it.
+    switches_agent: bool,
+    /// It enters other compiled code.
+    pub calls: bool,
+    /// It repeats something, and so may come to look at the alarm.
+    pub loops: bool,
+    /// It has a loop that only the program's own condition or count ends.
+    pub may_not_end: bool,
+}
+
+/// For each kind of change, the effects whose outcome depends on it.
+fn disturbed_by(effects: Effects) -> Effects {
+    const SPACE: Effects = Effects::READS_SPACE.or(Effects::WRITES_SPACE);
+    const AGENT_VARIABLES: Effects = Effects::READS_AGENT_VARIABLES.or(Effects::WRITES_AGENT_VARIABLES);
+    let table = [
+        (Effects::WRITES_GLOBALS, Effects::READS_GLOBALS | Effects::WRITES_GLOBALS),
+        (Effects::WRITES_AGENT_VARIABLES, AGENT_VARIABLES),
+        (Effects::MOVES, SPACE),
+        (Effects::CREATES | Effects::KILLS, SPACE | AGENT_VARIABLES),
+        (Effects::WRITES_STATE, Effects::READS_STATE | Effects::WRITES_STATE),
+        (Effects::DRAWS, Effects::DRAWS),
+    ];
+    table
+        .into_iter()
+        .filter(|&(change, _)| effects.meets(change))
+        .map(|row| row.1)
+        .fold(Effects::PURE, Effects::or)
+}
+
+impl Footprint {
+    /// Whether running it, or not, makes no difference but for its result and its locals.
+    pub fn is_removable(&self) -> bool {
+        self.effects.within(Effects::READS) && !self.may_stop_short()
+    }
+
+    /// Whether it leaves every agent alive, where it is and of its breed.
+    pub fn stands_still(&self) -> bool {
+        !self.effects.meets(Effects::WRITES_SPACE)
+    }
+
+    pub fn jumps_out(&self) -> bool {
+        !self.exits.is_empty()
+    }
+
+    pub fn uses_locals(&self) -> bool {
+        [&self.reads, &self.writes, &self.frees].iter().any(|places| !places.locals.is_clear())
+    }
+
+    /// The variables that it stores to by name.
+    pub fn written_variables(&self) -> impl Iterator<Item = VariableId> {
+        self.writes.variables.ones().map(VariableId::new)
+    }
+
+    /// The statuses that it may unwind with once its loops have been given their polls.
+    pub fn raises_with_polls(&self) -> u8 {
+        self.raises | if self.loops { Operation::ALARM_RAISES } else { 0 }
+    }
+
+    /// Whether the two can run in either order. Neither may use a value that the other gives.
+    pub fn commutes_with(&self, other: &Footprint) -> bool {
+        !self.disturbs(other) && !other.disturbs(self)
+    }
+
+    fn may_stop_short(&self) -> bool {
+        self.raises != 0 || self.jumps_out()
+    }
+
+    /// Whether `other` can tell that this has run.
+    fn disturbs(&self, other: &Footprint) -> bool {
+        let changes_its_places = [&self.writes, &self.frees].iter().any(|changed| {
+            [&other.reads, &other.writes, &other.frees].iter().any(|used| changed.meets(used))
+        });
+        // A handler sees all that ran before the failure. Letting go of a local is the one thing that it would do too.
+        let leaves_a_mark = !self.is_removable() || !self.writes.locals.is_clear() || self.switches_agent;
+        changes_its_places
+            || disturbed_by(self.unnamed).meets(other.effects)
+            || disturbed_by(self.effects).meets(other.unnamed)
+            || leaves_a_mark && other.may_stop_short()
+    }
+
+    fn add_unnamed(&mut self, effects: Effects) {
+        self.unnamed |= effects;
+        self.effects |= effects;
+    }
+
+    /// Adds what a function does. Its locals and labels are its own.
+    fn add_call(&mut self, callee: &Footprint) {
+        self.reads.variables.union_with(&callee.reads.variables);
+        self.writes.variables.union_with(&callee.writes.variables);
+        self.add_unnamed(callee.unnamed);
+        self.effects |= callee.effects;
+        self.raises |= callee.raises;
+        self.loops |= callee.loops;
+        self.may_not_end |= callee.may_not_end;
+    }
+
+    /// As footprints only grow while a module is analysed, this tells whether one has changed.
+    fn extent(&self) -> impl PartialEq + use<> {
+        let variables = [&self.reads, &self.writes].map(|places| places.variables.count_ones(..));
+        (self.effects, self.unnamed, variables, self.raises, self.loops, self.may_not_end)
+    }
+}
+
+/// The footprint of each function of a module, from which that of any code in it follows.
+pub struct Analysis {
+    functions: Vec<Footprint>,
+    /// For each variable, the effects of loading it and of storing to it.
+    variables: Vec<[Effects; 2]>,
+}
+
+impl Analysis {
+    pub fn of(module: &Module) -> Analysis {
+        let access = |variable: &Variable| match variable.storage {
+            _ if variable.spatial => [Effects::READS_SPACE, Effects::MOVES],
+            Storage::Global(_) => [Effects::READS_GLOBALS, Effects::WRITES_GLOBALS],
+            _ => [Effects::READS_AGENT_VARIABLES, Effects::WRITES_AGENT_VARIABLES],
+        };
+        let mut analysis = Analysis {
+            functions: vec![Footprint::default(); module.functions.len()],
+            variables: module.variables.iter().map(access).collect(),
+        };
+        for id in module.function_ids().filter(|&id| module[id].linkage == Linkage::Imported) {
+            // It is as unknown as a closure.
+            analysis.functions[id.index()] = analysis.operation(Operation::CallClosure);
+        }
+        let order = callees_first(module);
+        let mut changed = true;
+        while std::mem::take(&mut changed) {
+            for &id in order.iter().filter(|&&id| module[id].has_body()) {
+                let mut footprint = analysis.region(&module[id].body);
+                if footprint.calls {
+                    footprint.raises |= Operation::ENTRY_RAISES;
+                }
+                changed |= footprint.extent() != analysis.functions[id.index()].extent();
+                analysis.functions[id.index()] = footprint;
+            }
+        }
+        analysis
+    }
+
+    /// Tells the back end which calls need no test for failure.
+    pub fn record(&self, module: &mut Module) {
+        for (function, footprint) in module.functions.iter_mut().zip(&self.functions) {
+            function.raises = footprint.raises;
+        }
+    }
+
+    pub fn region(&self, region: &Region) -> Footprint {
+        let mut footprint = Footprint::default();
+        self.add_region(region, &mut footprint);
+        footprint
+    }
+
+    pub fn instruction(&self, instruction: &Instruction) -> Footprint {
+        let mut footprint = Footprint::default();
+        self.add_instruction(instruction, &mut footprint);
+        footprint
+    }
+
+    /// Without its regions.
+    pub fn operation(&self, operation: Operation) -> Footprint {
+        let mut footprint = Footprint::default();
+        self.add_operation(operation, &mut footprint);
+        footprint
+    }
+
+    /// Whether code with this footprint may change what a place holds, for any agent.
+    pub fn changes(&self, footprint: &Footprint, place: Place) -> bool {
+        let Footprint { writes, frees, .. } = footprint;
+        match place {
+            Place::Local(local) => {
+                writes.locals.contains(local.index()) || frees.locals.contains(local.index())
+            }
+            Place::Variable(variable) => {
+                let [read, _] = self.variables[variable.index()];
+                writes.variables.contains(variable.index()) || disturbed_by(footprint.unnamed).meets(read)
+            }
+            Place::Memory { .. } => footprint.effects.meets(Effects::WRITES),
+        }
+    }
+
+    fn add_region(&self, region: &Region, footprint: &mut Footprint) {
+        let switches_agent = footprint.switches_agent;
+        region.instructions.iter().for_each(|instruction| self.add_instruction(instruction, footprint));
+        footprint.switches_agent = switches_agent;
+    }
+
+    fn add_instruction(
+        &self,
+        Instruction { operation, regions, .. }: &Instruction,
+        footprint: &mut Footprint,
+    ) {
+        self.add_operation(*operation, footprint);
+        if let (Operation::Try(caught), [body, handler]) = (*operation, &regions[..]) {
+            let before = std::mem::take(&mut footprint.raises);
+            self.add_region(body, footprint);
+            footprint.raises = before | footprint.raises & !caught;
+            return self.add_region(handler, footprint);
+        }
+        regions.iter().for_each(|region| self.add_region(region, footprint));
+        if let Operation::Block(label) | Operation::Loop(label) = *operation {
+            footprint.exits.retain(|exit| *exit != Some(label));
+        }
+    }
+
+    fn add_operation(&self, operation: Operation, footprint: &mut Footprint) {
+        footprint.add_unnamed(operation.unnamed_effects());
+        footprint.raises |= operation.own_raises();
+        footprint.calls |= operation.runs_code();
+        let mut exit = |exit| footprint.exits.extend((!footprint.exits.contains(&exit)).then_some(exit));
+        match operation {
+            Operation::Break(label) | Operation::Continue(label) => exit(Some(label)),
+            Operation::Return | Operation::TailCall(_) => exit(None),
+            _ => {}
+        }
+        let access = |place| match place {
+            Place::Variable(variable) => self.variables[variable.index()],
+            _ => [Effects::PURE; 2],
+        };
+        match operation {
+            Operation::Load(place) => {
+                footprint.reads.insert(place);
+                footprint.effects |= access(place)[0];
+            }
+            Operation::Store(place) => {
+                footprint.writes.insert(place);
+                footprint.effects |= access(place)[1];
+            }
+            Operation::Forget(local) => footprint.frees.insert(Place::Local(local)),
+            Operation::Tally(local) => footprint.writes.insert(Place::Local(local)),
+            Operation::Sweep { done, tally } => {
+                tally.into_iter().chain([done]).for_each(|local| footprint.writes.insert(Place::Local(local)))
+            }
+            Operation::Call(callee) | Operation::TailCall(callee) => {
+                footprint.add_call(&self.functions[callee.index()])
+            }
+            Operation::Running => footprint.switches_agent = true,
+            Operation::Each(_) | Operation::Loop(_) => footprint.loops = true,
+            Operation::Poll => footprint.may_not_end = true,
+            _ => footprint.may_not_end |= operation.runs_code(),
+        }
+    }
+}
+
+impl Operation {
+    /// The statuses that come of looking at the alarm.
+    pub const ALARM_RAISES: u8 = Status::Fatal as u8 | Status::Interrupted as u8;
+    /// Those of a function that runs other code, which looks at the depth of the stack too.
+    const ENTRY_RAISES: u8 = Operation::ALARM_RAISES | ERRORS;
+
+    /// What it touches other than a variable or local that it names, its regions and the function that it calls.
+    ///
+    /// No case is left to a default, so that a new operation cannot be forgotten.
+    pub fn unnamed_effects(self) -> Effects {
+        use Operation::*;
+        match self {
+            // The world's own tables are read in place.
+            Load(Place::Memory { .. }) | Cell => Effects::READS_STATE | Effects::READS_SPACE,
+            Store(Place::Memory { .. }) | SetCell => Effects::WRITES_STATE,
+            Exists => Effects::READS_SPACE,
+            DrawFraction | DrawBelow | DrawPlace => Effects::DRAWS,
+            Each(each) if each.draws() => Effects::READS_SPACE | Effects::DRAWS,
+            Each(_) | Sweep { .. } => Effects::READS_SPACE,
+            Routine(routine) | Spread(routine) if !routine.effects.meets(Effects::CALLS) => routine.effects,
+            Routine(_) | Spread(_) | CallClosure => Effects::EVERYTHING,
+            Number(_) | Integer(_) | Immediate(_) | Constant(_) | Address(_) => Effects::PURE,
+            Unary(_) | Binary(_) | Compare(_) | Same | Select | Item => Effects::PURE,
+            Is(_) | Narrow(_) | Check { .. } | Finite(_) => Effects::PURE,
+            Load(_) | Store(_) | Forget(_) | Tally(_) | Keep | Running | Poll => Effects::PURE,
+            Call(_) | TailCall(_) | MakeClosure { .. } | Capture(_) | Arguments(_) => Effects::PURE,
+            If { .. } | Block(_) | Loop(_) | Try(_) => Effects::PURE,
+            Break(_) | Continue(_) | Return | Unwind(_) | Resume | Unreachable => Effects::PURE,
+        }
+    }
+
+    /// The statuses with which it may fail, apart from its regions and the function that it calls.
+    pub fn own_raises(self) -> u8 {
+        // Only what runs code may unwind on behalf of a program's `stop`, `report` or `die`.
+        const FOR_THE_PROGRAM: u8 = Status::Died as u8 | Status::Stop as u8 | Status::Report as u8;
+        match self {
+            Operation::Check { .. } | Operation::Finite(_) => ERRORS,
+            Operation::Poll => Operation::ALARM_RAISES,
+            Operation::Unwind(status) => status as u8,
+            Operation::Resume | Operation::CallClosure => u8::MAX,
+            Operation::Routine(routine) | Operation::Spread(routine) if routine.can_fail => {
+                if self.runs_code() { u8::MAX } else { !FOR_THE_PROGRAM }
+            }
+            _ => 0,
+        }
+    }
+
+    /// Whether it enters compiled code, so that its function must watch the stack and the alarm.
+    pub fn runs_code(self) -> bool {
+        matches!(self, Operation::Call(_) | Operation::TailCall(_) | Operation::CallClosure)
+            || self.routine().is_some_and(|routine| routine.can_fail && routine.effects.meets(Effects::CALLS))
+    }
+
+    /// Whether it may run where it would not have, given its inputs and the types of its result: it cannot fail or
+    /// trap, and nothing sees that it ran. An agent whose variable is loaded is known to live.
+    pub fn is_speculable(self, result: Types) -> bool {
+        match self {
+            Operation::Binary(Binary::Divide | Binary::Remainder) => result != Types::INTEGER,
+            Operation::Unary(unary) => !matches!(unary, Unary::FromBits(_)),
+            Operation::Routine(routine) => {
+                !routine.can_fail && routine.effects == Effects::PURE && !result.meets(Types::COUNTED)
+            }
+            Operation::Number(_)
+            | Operation::Immediate(_)
+            | Operation::Constant(_)
+            | Operation::Binary(_)
+            | Operation::Compare(_)
+            | Operation::Same
+            | Operation::Select
+            | Operation::Is(_)
+            | Operation::Load(Place::Variable(_)) => true,
+            _ => false,
+        }
+    }
+}
