@@ -1,0 +1,79 @@
+//! A generated program, as a tree that keeps the type of each part.
+
+use super::grammar::Sort;
+
+/// The sort of a list of commands, declarations or steps, any of which can be left out.
+pub const BLOCK: Sort = 'B';
+/// The sort of a string that holds its one part as code.
+pub const QUOTED: Sort = 'Q';
+pub const COMMAND: Sort = 'c';
+/// The sort of a declaration, a procedure or a step.
+pub const ITEM: Sort = 'I';
+const TEXT: Sort = ' ';
+
+#[derive(Clone, PartialEq)]
+pub struct Node {
+    pub sort: Sort,
+    text: String,
+    pub parts: Vec<Node>,
+}
+
+impl Node {
+    pub fn new(sort: Sort, parts: Vec<Node>) -> Node {
+        Node { sort, text: String::new(), parts }
+    }
+
+    pub fn text(text: impl Into<String>) -> Node {
+        Node { sort: TEXT, text: text.into(), parts: Vec::new() }
+    }
+
+    pub fn leaf(sort: Sort, text: impl Into<String>) -> Node {
+        Node::new(sort, vec![Node::text(text)])
+    }
+
+    pub fn size(&self) -> usize {
+        self.text.len() + self.parts.iter().map(Node::size).sum::<usize>()
+    }
+
+    pub fn on_one_line(&self) -> String {
+        self.source(0).split_whitespace().collect::<Vec<_>>().join(" ")
+    }
+
+    fn source(&self, depth: usize) -> String {
+        match self.sort {
+            TEXT => self.text.clone(),
+            QUOTED => format!("{:?}", self.parts[0].on_one_line()),
+            BLOCK => {
+                let line = |part: &Node| format!("\n{}{}", "  ".repeat(depth + 1), part.source(depth + 1));
+                self.parts.iter().map(line).collect()
+            }
+            _ => self.parts.iter().map(|part| part.source(depth)).collect(),
+        }
+    }
+}
+
+#[derive(Clone)]
+pub struct Program {
+    /// A block of the model's items, and a block of steps.
+    pub tree: Node,
+    /// Whether the steps are given to an executable that was built without them.
+    pub is_built: bool,
+}
+
+impl Program {
+    pub fn model(&self) -> String {
+        self.tree.parts[0].parts.iter().map(|item| item.source(0) + "\n").collect()
+    }
+
+    pub fn steps(&self) -> Vec<String> {
+        self.tree.parts[1].parts.iter().map(Node::on_one_line).collect()
+    }
+}
+
+impl std::fmt::Display for Program {
+    fn fmt(&self, output: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(output, "{}", self.model())?;
+        writeln!(output, "; steps{}:", if self.is_built { ", given to the built model" } else { "" })?;
+        self.steps().iter().try_for_each(|step| writeln!(output, "; -e '{step}'"))
+    }
+}
