@@ -46,6 +46,41 @@ fn an_executable_lists_and_runs_its_experiments() {
     assert_eq!(folder.shell(&format!("./heath experiment {flags}")).succeeds(), expected);
 }
 
+/// What a model prints when its executable is given steps that it was built without, as its source does.
+fn given_late(model: &str, steps: &str) -> String {
+    let folder = Folder::new();
+    folder.write("late.nls", model);
+    let printed = folder.shell(&format!("logoc build late.nls && ./late --seed 1 {steps}")).succeeds();
+    for level in [0, 2] {
+        let line = format!("logoc run late.nls --opt-level {level} --seed 1 {steps}");
+        assert_eq!(folder.shell(&line).succeeds(), printed);
+    }
+    printed
+}
+
+#[test]
+fn a_loop_sees_a_global_change_that_only_late_code_makes() {
+    let model = "globals [toll policy] turtles-own [fee]
+        to setup create-turtles 3 set policy [ -> ] end
+        to go ask turtles [ run policy set fee toll / 4 ] print sort [fee] of turtles end";
+    let steps = "-e setup -e 'set policy [ -> set toll toll + 1 ]' -e go";
+    assert_eq!(given_late(model, steps), "[0.25 0.5 0.75]\n");
+}
+
+#[test]
+fn late_code_cannot_slip_an_infinity_past_the_checks() {
+    let model = "extensions [matrix] globals [stock]
+        to-report next [number depth] report ifelse-value depth = 0 [ number + 1 ] [ next number (depth - 1) ] end
+        to setup set stock next 1 1 end
+        to go carefully [ print stock + 1 ] [ print error-message ] end";
+    let infinity = "(matrix:get (matrix:times-scalar (matrix:make-constant 1 1 1E308) 10) 0 0)";
+    let stored = format!("-e 'set stock {infinity}' -e go");
+    let passed = format!("-e 'carefully [ print next {infinity} 1 ] [ print error-message ]'");
+    for steps in [stored, passed] {
+        assert_eq!(given_late(model, &steps), "math operation produced a number too large for NetLogo\n");
+    }
+}
+
 #[test]
 fn a_damaged_executable_says_so() {
     let folder = built();

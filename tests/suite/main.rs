@@ -11,6 +11,7 @@ mod faults;
 mod golden;
 mod hoc;
 mod logo;
+mod long_loops;
 mod manual;
 mod netlogo_checks;
 mod pictures;

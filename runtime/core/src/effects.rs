@@ -27,7 +27,7 @@ bit_set! {
         WRITES_STATE = 8,
         /// Runs compiled code, which may do anything and may unwind with any status.
         CALLS = 9,
-        /// Stores values of any type in any variable, or runs code that the compiler has not seen.
+        /// Stores anything, even an infinity, in any variable, or runs code that the compiler has not seen.
         OPENS_PROGRAM = 10,
         READS_GLOBALS = 11,
         WRITES_GLOBALS = 12,

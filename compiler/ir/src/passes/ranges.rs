@@ -6,13 +6,12 @@
 //! finite v1             removed
 //! ```
 //!
-//! Extensions, `diffuse` and imported worlds can bring infinities into a program, so a number is finite only if that
-//! is proved. Variables, locals, parameters and results are taken to be so until something unproved flows into them.
+//! An extension can bring an infinity into a program, so a number is finite only if that is proved. Variables,
+//! locals, parameters and results are taken to be so until something unproved flows into them.
 
 use crate::*;
-use logoc_core::abi::Role;
+use logoc_core::Types;
 use logoc_core::declaration::Range;
-use logoc_core::{Effects, Routine, Types};
 use rustc_hash::FxHashMap;
 
 /// The bound of a number that may be infinite, or no number at all.
@@ -194,29 +193,10 @@ impl<'a> Survey<'a> {
                     self.give(Holder::Result(self.id), self.held_by(Holder::Result(callee)));
                 }
             }
-            Operation::Routine(routine) => self.note_writes(routine, inputs),
             Operation::Number(number) => self.constants.extend(result.map(|result| (result, number.abs()))),
-            Operation::Integer(integer) => {
-                self.constants.extend(result.map(|result| (result, integer as f64)))
-            }
             _ => {}
         }
         self.result_bound(instruction)
-    }
-
-    /// A routine that is given a patch variable to change, as `diffuse` is, may overflow it.
-    fn note_writes(&mut self, routine: &Routine, inputs: &[ValueId]) {
-        let mut given = routine.parameters.iter().zip(inputs);
-        let reference = given.find(|(parameter, _)| parameter.role == Role::Reference);
-        let Some((_, column)) = reference.filter(|_| routine.effects.meets(Effects::WRITES_VARIABLES)) else {
-            return;
-        };
-        let column = self.constants.get(column).map(|&column| column as usize);
-        for (index, variable) in self.module.variables.iter().enumerate() {
-            if matches!(variable.storage, Storage::Patch(own) if column.is_none_or(|column| column == own)) {
-                self.give(Holder::Variable(VariableId::new(index)), UNBOUNDED);
-            }
-        }
     }
 
     /// Rounding never reverses an order, so bounds can be worked out in the same arithmetic as the values.
