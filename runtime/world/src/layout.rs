@@ -46,6 +46,8 @@ pub const TURTLE_PATCH: usize = offset_of!(TurtleRow, patch);
 /// 32 bits: the slot of the next turtle to have arrived on the same patch. No turtle has slot 0.
 pub const TURTLE_NEXT_HERE: usize = offset_of!(TurtleRow, next_here);
 pub const LINK_HANDLE: usize = offset_of!(LinkRow, handle);
+/// Stands in for the tag of a row's handle if its agent is dead but may be running; see `World::hold_row`.
+pub const LINGERING: u64 = 1 << logoc_core::value::tag::SHIFT;
 
 /// Words.
 pub const FIRST_PATCH: usize = offset_of!(World, patches.first);

@@ -8,7 +8,9 @@ use logoc_core::layout::WORD;
 use logoc_core::value::tag;
 use logoc_core::{Agent, Exposed, LiveSet, Outcome, Text, Value, bounds, fail};
 use logoc_formats::model::Breed;
+use rustc_hash::FxHashSet;
 
+use crate::layout::LINGERING;
 use crate::limits;
 use crate::roster::Roster;
 use crate::shapes::Shapes;
@@ -44,6 +46,9 @@ pub(crate) struct Population<R: Row> {
     stride: usize,
     /// Slots, each with its next generation.
     vacant: Vec<(u32, u32)>,
+    /// The slots whose agents may still run code after they die, and those of them that have died.
+    held: FxHashSet<u32>,
+    lingering: Vec<u32>,
     /// The low bits of a generation tell the breed at birth, which outlasts the row for the sake of messages.
     breed_mask: u32,
     pub rosters: Vec<RefCell<Roster<R::Key>>>,
@@ -58,7 +63,7 @@ impl<R: Row> Population<R> {
 
     pub fn new(stride: usize, breeds: &[Breed], breed_variables: &[&str], shapes: Shapes) -> Self {
         let owned_by = |own: &[String]| {
-            let own: rustc_hash::FxHashSet<_> = own.iter().map(String::as_str).collect();
+            let own: FxHashSet<_> = own.iter().map(String::as_str).collect();
             breed_variables.iter().map(|name| own.contains(name)).collect()
         };
         Population {
@@ -66,6 +71,8 @@ impl<R: Row> Population<R> {
             counts: vec![0; breeds.len() + 1].into(),
             stride: stride / WORD,
             vacant: Vec::new(),
+            held: FxHashSet::default(),
+            lingering: Vec::new(),
             breed_mask: (breeds.len() + 1).next_power_of_two().min(BREEDS_IN_HANDLES) as u32 - 1,
             rosters: (0..=breeds.len()).map(|_| RefCell::new(Roster::new(R::ALL.types()))).collect(),
             owned: [owned_by(&[])]
@@ -181,10 +188,37 @@ impl<R: Row> Population<R> {
     #[inline]
     pub fn vacate(&mut self, slot: usize, generation: u32) {
         *self.row_mut(slot).occupant() &= tag::PAYLOAD;
+        if !self.held.is_empty() && self.lingers(slot) {
+            return;
+        }
         self.declared_mut(slot).fill(Value::ZERO);
         let next = (generation | self.breed_mask) + 1;
         if next <= LAST_GENERATION {
             self.vacant.push((slot as u32, next));
+        }
+    }
+
+    /// Keeps the row of an agent that has just died, if it is held.
+    #[cold]
+    fn lingers(&mut self, slot: usize) -> bool {
+        let is_held = self.held.contains(&(slot as u32));
+        if is_held {
+            *self.row_mut(slot).occupant() |= LINGERING;
+            self.lingering.push(slot as u32);
+        }
+        is_held
+    }
+
+    /// If this slot's agent dies, its variables stay as they are, and its own, until `release_held`.
+    pub fn hold(&mut self, slot: usize) {
+        self.held.insert(slot as u32);
+    }
+
+    pub fn release_held(&mut self) {
+        self.held.clear();
+        while let Some(slot) = self.lingering.pop() {
+            let handle = *self.row_mut(slot as usize).occupant();
+            self.vacate(slot as usize, generation_of(handle));
         }
     }
 
@@ -244,6 +278,7 @@ impl<R: Row> Population<R> {
 
     /// Kills everyone. Slots will be reused from the lowest up, which keeps rows in the order of their birth.
     pub fn clear(&mut self) {
+        self.release_held();
         for slot in 1..self.slots() {
             let handle = *self.row_mut(slot).occupant();
             if handle > tag::PAYLOAD {

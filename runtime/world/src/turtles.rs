@@ -244,6 +244,20 @@ impl World {
         self.note_death(Types::TURTLE_SET);
     }
 
+    /// For an agent that is about to run something which may kill it, and after which NetLogo would let it go on with
+    /// its variables. When the observer runs, no such agent is left.
+    pub fn hold_row(&mut self, agent: Agent) {
+        match (agent.turtle(), agent.link()) {
+            (Some(turtle), _) => self.turtles.hold(turtle.slot()),
+            (_, Some(link)) => self.links.hold(link.slot()),
+            _ if agent == Agent::OBSERVER => {
+                self.turtles.release_held();
+                self.links.release_held();
+            }
+            _ => {}
+        }
+    }
+
     pub(crate) fn change_turtle_breed(&mut self, turtle: Turtle, breed: LiveSet) {
         let row = self.turtle(turtle);
         let (old, key) = (row.breed, row.key());

@@ -50,20 +50,25 @@ impl Lowering<'_> {
         self.element(column, patch, logoc_core::layout::WORD)
     }
 
-    pub(super) fn is_alive(&mut self, agent: Value, kind: Types) -> Value {
+    /// The handle in the row that a turtle or link has, or had.
+    pub(super) fn row_handle(&mut self, agent: Value, kind: Types) -> Value {
         let (row, handle) = match kind {
             Types::TURTLE => {
                 (self.row(agent, layout::TURTLE_ROWS, self.module.turtle_stride), layout::TURTLE_HANDLE)
             }
-            Types::LINK => (self.row(agent, layout::LINK_ROWS, self.module.link_stride), layout::LINK_HANDLE),
-            _ => {
-                let (first, count) = (self.table(layout::FIRST_PATCH), self.table(layout::PATCH_COUNT));
-                let index = self.builder.ins().isub(agent, first);
-                return self.builder.ins().icmp(IntCC::UnsignedLessThan, index, count);
-            }
+            _ => (self.row(agent, layout::LINK_ROWS, self.module.link_stride), layout::LINK_HANDLE),
         };
-        let current = self.load(WORD, Zone::Tables, row, handle);
-        self.builder.ins().icmp(IntCC::Equal, current, agent)
+        self.load(WORD, Zone::Tables, row, handle)
+    }
+
+    pub(super) fn is_alive(&mut self, agent: Value, kind: Types) -> Value {
+        if let Types::TURTLE | Types::LINK = kind {
+            let current = self.row_handle(agent, kind);
+            return self.builder.ins().icmp(IntCC::Equal, current, agent);
+        }
+        let (first, count) = (self.table(layout::FIRST_PATCH), self.table(layout::PATCH_COUNT));
+        let index = self.builder.ins().isub(agent, first);
+        self.builder.ins().icmp(IntCC::UnsignedLessThan, index, count)
     }
 
     pub(super) fn exists(&mut self, id: ValueId) -> Value {

@@ -42,8 +42,15 @@ impl Lowering<'_> {
 
     pub(super) fn expect_agent_alive(&mut self, agent: Value, kind: Types) {
         if checking::is_on() && !self.is_reading_ahead {
-            let (is_alive, sound) = (self.is_alive(agent, kind), self.builder.create_block());
-            self.expect(is_alive, sound, &checking::REPORT_STALE, agent);
+            let (mut has_row, sound) = (self.is_alive(agent, kind), self.builder.create_block());
+            if kind != Types::PATCH {
+                let (current, untagged) =
+                    (self.row_handle(agent, kind), self.builder.ins().band_imm_u(agent, tag::PAYLOAD as i64));
+                let lingering = self.builder.ins().bor_imm_u(untagged, logoc_world::layout::LINGERING as i64);
+                let lingers = self.builder.ins().icmp(IntCC::Equal, current, lingering);
+                has_row = self.builder.ins().bor(has_row, lingers);
+            }
+            self.expect(has_row, sound, &checking::REPORT_STALE, agent);
         }
     }
 }

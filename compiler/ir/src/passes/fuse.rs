@@ -78,7 +78,11 @@ impl Fuser<'_> {
     fn producer(&self, done: &[Instruction], value: ValueId) -> Option<usize> {
         let index = self.definition(done, value)?;
         let footprint = self.analysis.instruction(&done[index]);
-        let lets_it_pass = |later| footprint.commutes_with(&self.analysis.instruction(later));
+        let lets_it_pass = |later| {
+            let later = self.analysis.instruction(later);
+            // Passing a command would gain little, and would lean on every routine's declaring all that it reads.
+            later.effects.within(Effects::READS) && footprint.commutes_with(&later)
+        };
         done[index + 1..].iter().all(lets_it_pass).then_some(index)
     }
 

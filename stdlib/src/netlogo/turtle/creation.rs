@@ -88,3 +88,8 @@ fn kill(world: &mut World, agent: Agent) {
         _ => {}
     }
 }
+
+#[routine(effects = WRITES_STATE)]
+fn hold_row(world: &mut World, Caller(agent): Caller<Agent>) {
+    world.hold_row(agent);
+}

@@ -35,6 +35,15 @@ impl Lowering<'_, '_> {
         self.emit(leaving, &[]);
     }
 
+    /// Before a block after which the running agent goes on even if it has been killed: a reporter block, or one that
+    /// fails under `carefully`. Its row must not be given to a newborn meanwhile.
+    pub(super) fn hold_row_through(&mut self, block: &Node) {
+        let agent = self.scope.agent;
+        if self.types(agent) != Types::PATCH && survey::may_kill(block, &self.unit.killers) {
+            self.routine(&creation::HOLD_ROW, &[agent]);
+        }
+    }
+
     /// From here to the end of the region, `agent` runs the code, asked by the one that was running it.
     fn switch_to(&mut self, agent: ValueId) {
         self.scope =
@@ -68,9 +77,14 @@ impl Lowering<'_, '_> {
         let depth = self.unit.uses_every.then(|| self.report(&BEGIN_JOB, &[]));
         turns(self);
         depth.into_iter().for_each(|depth| _ = self.routine(&END_JOB, &[depth]));
+        if !survey::may_kill(block, &self.unit.killers) {
+            return;
+        }
+        // This lets go of the rows that were held.
         let agent = self.scope.agent;
-        if self.types(agent).meets(Types::TURTLE | Types::LINK) && survey::may_kill(block, &self.unit.killers)
-        {
+        let is_observer = self.is(agent, Types::OBSERVER);
+        self.when(is_observer, |builder| _ = builder.routine(&creation::HOLD_ROW, &[agent]));
+        if self.types(agent).meets(Types::TURTLE | Types::LINK) {
             let is_alive = self.value(Operation::Exists, &[agent]);
             let dead = self.nested(|this| {
                 this.leave_dead();
@@ -208,14 +222,16 @@ impl Lowering<'_, '_> {
         self.reporter(block)
     }
 
-    /// A loop in which each member gives a value.
+    /// A loop in which each member gives a value, by way of a block.
     pub(super) fn over(
         &mut self,
         set: ValueId,
+        block: &Node,
         order: Order,
         sink: Sink,
         value: impl FnOnce(&mut Self) -> ValueId,
     ) -> ValueId {
+        self.hold_row_through(block);
         let member = self.types(set).members();
         let member = self.begin_with(member);
         let body = self.rest_of_region(|this| {
@@ -240,7 +256,7 @@ impl Lowering<'_, '_> {
 
     pub(super) fn all(&mut self, set: &Node, block: &Node) -> ValueId {
         let set = self.input(set, Types::AGENTSET, "all?");
-        let any_fails = self.over(set, Order::Stored, Sink::Any, |this| {
+        let any_fails = self.over(set, block, Order::Stored, Sink::Any, |this| {
             let passes = this.test(block, "ALL?");
             this.not(passes)
         });
@@ -264,7 +280,7 @@ impl Lowering<'_, '_> {
     pub(super) fn of(&mut self, block: &Node, target: &Node) -> ValueId {
         let target = self.owners(block, target);
         let collect = |this: &mut Self, set| {
-            this.over(set, Order::Shuffled, Sink::Collect, |this| this.block_value(block))
+            this.over(set, block, Order::Shuffled, Sink::Collect, |this| this.block_value(block))
         };
         let is_either = self.types(target).meets(Types::AGENT) && self.types(target).meets(Types::AGENTSET);
         if is_either && !survey::is_small(block) {
@@ -283,6 +299,7 @@ impl Lowering<'_, '_> {
             );
         }
         let single = |this: &mut Self, agent| {
+            this.hold_row_through(block);
             let (label, body) = (
                 this.label(),
                 this.nested(|this| {

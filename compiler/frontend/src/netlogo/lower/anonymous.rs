@@ -111,6 +111,7 @@ impl Lowering<'_, '_> {
 
     /// A block that a routine will run, for agents of its choosing.
     pub(super) fn block_closure(&mut self, block: &Node, takes_turns: bool) -> ValueId {
+        self.hold_row_through(block);
         let kind =
             if matches!(block.kind, Kind::ReporterBlock(_)) { Types::REPORTER } else { Types::COMMAND };
         self.closure(block, kind, 0, "", |inner, _| {

@@ -157,6 +157,7 @@ impl Lowering<'_, '_> {
     }
 
     pub(super) fn carefully(&mut self, attempt: &Node, recovery: &Node) {
+        self.hold_row_through(attempt);
         let attempt = self.nested(|this| {
             this.ask_self(attempt);
             None

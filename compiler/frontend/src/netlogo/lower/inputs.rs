@@ -172,7 +172,7 @@ impl Lowering<'_, '_> {
             (&Kind::Reference(Variable::Patch(index)), ..) => self.integer(index as i64),
             (Kind::ReporterBlock(_), Block::Keys | Block::ShuffledKeys, Some(set)) => {
                 let order = if primitive.block == Block::Keys { Order::Stored } else { Order::Shuffled };
-                self.over(set, order, Sink::Pairs, |this| this.block_value(input))
+                self.over(set, input, order, Sink::Pairs, |this| this.block_value(input))
             }
             (Kind::CommandBlock(_), ..) if input.span.start == input.span.end => {
                 self.immediate(logoc_core::Value::UNSET)

@@ -74,7 +74,7 @@ impl Lowering<'_, '_> {
 
     fn filtered(&mut self, set: &Node, test: &Node, others: bool, order: Order, sink: Sink) -> ValueId {
         let (set, caller) = (self.input(set, Types::AGENTSET, "with"), self.scope.agent);
-        self.over(set, order, sink, |this| {
+        self.over(set, test, order, sink, |this| {
             if !others {
                 return this.test(test, "WITH");
             }

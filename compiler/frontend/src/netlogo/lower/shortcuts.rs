@@ -18,7 +18,7 @@ impl Lowering<'_, '_> {
             {
                 let sink = Sink::Extreme { greatest: name.contains("max"), pick: name.ends_with("one-of") };
                 let set = self.input(set, Types::AGENTSET, name);
-                Some(self.over(set, Order::Stored, sink, |this| this.block_value(key)))
+                Some(self.over(set, key, Order::Stored, sink, |this| this.block_value(key)))
             }
             ("min" | "max", [list]) => {
                 let [first, second] = &survey::applies(list, "list")?.inputs[..] else { return None };
