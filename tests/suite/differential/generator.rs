@@ -38,7 +38,7 @@ const VARIABLES: &[(&str, Sort, &str, &str)] = &[
 ];
 
 const DECLARATIONS: &[&str] = &[
-    "extensions [table matrix]",
+    "extensions [table matrix array]",
     "breed [sheep a-sheep]",
     "breed [wolves wolf]",
     "turtles-own [energy age load]",
