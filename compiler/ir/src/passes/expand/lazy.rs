@@ -68,7 +68,9 @@ pub fn begin(
         .into_iter()
         .for_each(|(local, value)| builder.set(local, value));
     let next = builder.narrow(next, kinds.without(Types::NOBODY));
-    let is_there = is_present(builder, next, deaths.before || deaths.during);
+    // To look at a turtle's or a link's row now also fetches it in time for its turn.
+    let has_row = kinds.meets(Types::TURTLE | Types::LINK);
+    let is_there = is_present(builder, next, has_row || deaths.before || deaths.during);
     builder.ensure(is_there, |builder| {
         let passes_over = builder.unary(Unary::Not, is_live);
         builder.when(passes_over, |builder| _ = builder.emit(Operation::Continue(drawing), &[]));
