@@ -88,9 +88,7 @@ impl Expander<'_> {
             if instruction.calls_any(&[self.toolkit.neighbors, self.toolkit.neighbors4, self.toolkit.here]) {
                 small_sets.extend(instruction.result);
             }
-            if matches!(instruction.operation, Operation::Loop(_))
-                && polls::is_needed(&instruction.regions[0])
-            {
+            if let Operation::Loop(_) = instruction.operation {
                 polls::add(&mut instruction.regions[0]);
             }
             let Operation::Each(mut each) = instruction.operation else {
@@ -100,7 +98,7 @@ impl Expander<'_> {
             let mut body = instruction.regions.remove(0);
             let footprint = self.analysis.region(&body);
             // The alarm ends the run, so the loop is planned as if it had no poll.
-            if !matches!(each.source, Source::Neighbors(_)) && polls::is_needed(&body) {
+            if !matches!(each.source, Source::Neighbors(_)) {
                 polls::add(&mut body);
             }
             // To shuffle a few costs less than to be ready to undo their turns.

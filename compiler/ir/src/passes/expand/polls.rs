@@ -1,26 +1,41 @@
-//! Has a loop look at the alarm on each turn if a turn can be slow, so that a bound or a signal stops it soon.
+//! Has a loop look at the alarm once on each turn that can be slow, so that a bound or a signal stops it soon.
 //!
-//! A loop whose turns are plain arithmetic is over in moments whatever its length, and is left alone.
+//! A loop whose turns are plain arithmetic is over in moments whatever its length, and is left alone. So is the quick
+//! way through a turn: `map [ [a b] -> a = b ]` looks only before it calls the routine that compares two lists.
 
 use crate::*;
 
-/// Whether the body needs a poll, and has none of its own.
-pub fn is_needed(body: &Region) -> bool {
-    !body.instructions.iter().any(|instruction| matches!(instruction.operation, Operation::Poll))
-        && is_slow(body)
-}
-
 pub fn add(body: &mut Region) {
-    let site = body.instructions[0].site;
-    body.instructions.insert(0, Instruction::plain(Operation::Poll, &[], site));
+    if body.instructions.iter().any(|instruction| matches!(instruction.operation, Operation::Poll)) {
+        return;
+    }
+    let mut slow = (0..body.instructions.len()).filter(|&index| is_slow(&body.instructions[index]));
+    let (Some(first), second) = (slow.next(), slow.next()) else { return };
+    let instruction = &mut body.instructions[first];
+    if let (Operation::If { .. } | Operation::Block(_), None) = (instruction.operation, second) {
+        let usual = usual_regions(instruction);
+        return instruction.regions[usual].iter_mut().for_each(add);
+    }
+    let poll = Instruction::plain(Operation::Poll, &[], instruction.site);
+    body.instructions.insert(first, poll);
 }
 
-fn is_slow(region: &Region) -> bool {
-    region.instructions.iter().any(|instruction| match instruction.operation {
-        Operation::If { likely: Some(usual) } => is_slow(&instruction.regions[usize::from(!usual)]),
-        Operation::Each(Each { source: Source::Neighbors(_), .. }) => is_slow(&instruction.regions[0]),
-        Operation::Each(_) | Operation::Loop(_) => true,
+fn usual_regions(instruction: &Instruction) -> std::ops::Range<usize> {
+    match instruction.operation {
+        Operation::If { likely: Some(true) } => 0..1,
+        Operation::If { likely: Some(false) } => 1..2,
+        _ => 0..instruction.regions.len(),
+    }
+}
+
+fn is_slow(instruction: &Instruction) -> bool {
+    match instruction.operation {
+        Operation::Each(each) if !matches!(each.source, Source::Neighbors(_)) => true,
+        Operation::Loop(_) => true,
         Operation::Routine(routine) | Operation::Spread(routine) => !routine.diverges,
-        operation => operation.runs_code() || instruction.regions.iter().any(is_slow),
-    })
+        operation => {
+            let regions = &instruction.regions[usual_regions(instruction)];
+            operation.runs_code() || regions.iter().any(|region| region.instructions.iter().any(is_slow))
+        }
+    }
 }
