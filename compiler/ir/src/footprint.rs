@@ -242,15 +242,28 @@ impl Analysis {
     ) {
         self.add_operation(*operation, footprint);
         if let (Operation::Try(caught), [body, handler]) = (*operation, &regions[..]) {
-            let before = std::mem::take(&mut footprint.raises);
-            self.add_region(body, footprint);
-            footprint.raises = before | footprint.raises & !caught;
-            return self.add_region(handler, footprint);
+            return self.add_try(caught, body, handler, footprint);
         }
         regions.iter().for_each(|region| self.add_region(region, footprint));
         if let Operation::Block(label) | Operation::Loop(label) = *operation {
             footprint.exits.retain(|exit| *exit != Some(label));
         }
+    }
+
+    fn add_try(&self, caught: u8, body: &Region, handler: &Region, footprint: &mut Footprint) {
+        let (before, switches_agent) = (std::mem::take(&mut footprint.raises), footprint.switches_agent);
+        self.add_region(body, footprint);
+        // A handler that ends by resuming passes on what the body raised, not just any status.
+        let resumes = |last: &Instruction| {
+            matches!(last.operation, Operation::Resume) && Some(last.inputs[0]) == handler.parameter
+        };
+        let (stopped, handling) = match handler.instructions.split_last() {
+            Some((last, rest)) if resumes(last) => (0, rest),
+            _ => (caught, &handler.instructions[..]),
+        };
+        footprint.raises = before | footprint.raises & !stopped;
+        handling.iter().for_each(|instruction| self.add_instruction(instruction, footprint));
+        footprint.switches_agent = switches_agent;
     }
 
     fn add_operation(&self, operation: Operation, footprint: &mut Footprint) {
