@@ -31,9 +31,11 @@ fn a_timeout_stops_every_kind_of_loop() {
 }
 
 #[test]
-fn a_bound_on_memory_stops_an_ask() {
+fn a_bound_on_memory_stops_an_ask_or_a_map() {
     for level in [0, 2] {
         let ran = run(level, "--max-memory 60M", "ask patches [ set near range 20000 ]");
+        assert_eq!(ran.fails(1, &["--max-memory"]), "");
+        let ran = run(level, "--max-memory 60M", "let long range 6E6 let copy map [ x -> x ] long");
         assert_eq!(ran.fails(1, &["--max-memory"]), "");
     }
 }

@@ -80,6 +80,7 @@ impl Expander<'_> {
     }
 
     fn region(&mut self, region: &mut Region) {
+        polls::add_before_filling(region);
         let (mut own_sets, mut small_sets) = (FxHashSet::default(), FxHashSet::default());
         for instruction in &mut region.instructions {
             if self.makes_own_set(instruction, &own_sets) {

@@ -91,8 +91,9 @@ struct Judge<'a> {
 
 impl Judge<'_> {
     fn region(&mut self, region: &mut Region) -> bool {
-        // Only what is cut off can use these.
-        region.instructions.retain(|instruction| !matches!(instruction.operation, Operation::Integer(_)));
+        // Only what is cut off can use an integer, and a sweep is over too soon to need a poll.
+        let is_idle = |operation| matches!(operation, Operation::Integer(_) | Operation::Poll);
+        region.instructions.retain(|instruction| !is_idle(instruction.operation));
         region.result != Some(self.patch)
             && region.instructions.iter_mut().all(|instruction| self.instruction(instruction))
     }
