@@ -178,7 +178,7 @@ impl Pool {
     }
 
     /// A new instance, with one reference.
-    #[inline]
+    #[inline(always)]
     pub fn create(&mut self, class: ClassId) -> Outcome<Instance> {
         let instance = self.prepare(class)?;
         let (class, header) = (self.class(class), instance.header());
