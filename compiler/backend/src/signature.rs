@@ -41,7 +41,7 @@ fn signature(
 
 pub fn of_routine(routine: &Routine, platform: CallConv) -> Signature {
     let registers = routine.parameters.iter().flat_map(|parameter| {
-        let extra = matches!(parameter.passing, Passing::Donor | Passing::Rest).then_some(WORD);
+        let extra = matches!(parameter.passing, Passing::Reusable | Passing::Rest).then_some(WORD);
         [passed_as(parameter.passing)].into_iter().chain(extra)
     });
     signature(platform, registers, routine.returning.map(passed_as))

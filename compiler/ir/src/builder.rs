@@ -301,18 +301,12 @@ impl Builder {
         if self.types(value).within(types) { value } else { self.value(Operation::Narrow(types), &[value]) }
     }
 
-    pub fn check(
-        &mut self,
-        value: ValueId,
-        types: Types,
-        complaint: &'static Routine,
-        name: &str,
-    ) -> ValueId {
+    pub fn check(&mut self, value: ValueId, types: Types, on_error: &'static Routine, name: &str) -> ValueId {
         if self.types(value).within(types) {
             return value;
         }
         let name = self.text_constant(name);
-        self.value(Operation::Check { types, complaint, name }, &[value])
+        self.value(Operation::Check { types, on_error, name }, &[value])
     }
 
     pub fn load(&mut self, place: Place, base: Option<ValueId>) -> ValueId {

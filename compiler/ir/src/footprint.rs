@@ -291,7 +291,7 @@ impl Analysis {
             }
             Operation::Forget(local) => footprint.frees.insert(Place::Local(local)),
             Operation::Tally(local) => footprint.writes.insert(Place::Local(local)),
-            Operation::Sweep { done, tally } => {
+            Operation::VectorLoop { done, tally } => {
                 tally.into_iter().chain([done]).for_each(|local| footprint.writes.insert(Place::Local(local)))
             }
             Operation::Call(callee) | Operation::TailCall(callee) => {
@@ -323,7 +323,7 @@ impl Operation {
             Exists => Effects::READS_SPACE,
             DrawFraction | DrawBelow | DrawPlace => Effects::DRAWS,
             Each(each) if each.draws() => Effects::READS_SPACE | Effects::DRAWS,
-            Each(_) | Sweep { .. } => Effects::READS_SPACE,
+            Each(_) | VectorLoop { .. } => Effects::READS_SPACE,
             Routine(routine) | Spread(routine) if !routine.effects.meets(Effects::CALLS) => routine.effects,
             Routine(_) | Spread(_) | CallClosure => Effects::EVERYTHING,
             Number(_) | Integer(_) | Immediate(_) | Constant(_) | Address(_) => Effects::PURE,

@@ -55,9 +55,9 @@ pub struct Toolkit {
     pub shuffle_if_it_matters: &'static Routine,
     /// The places that hold the world's size and edges, which are never large.
     pub dimensions: &'static [Place],
-    /// Runs a sweep on all threads, and gives how many patches are done. It takes the sweep's address, a number of
-    /// words, those words (each variable that it may have to take back, and its log or 0), and the sweep's inputs.
-    pub share_sweep: &'static Routine,
+    /// Runs a vector loop on all threads, and gives how many patches are done. It takes the vector loop's address, a number of
+    /// words, those words (each variable that it may have to take back, and its log or 0), and the vector loop's inputs.
+    pub share_vector_loop: &'static Routine,
     /// Given a predrawn set and a count, leaves the generator as a lazy shuffle would have after so many members.
     pub redraw: &'static Routine,
     /// From a set to a copy of its snapshot, for a lazy shuffle to work in.
@@ -87,7 +87,7 @@ pub struct Toolkit {
     pub any: &'static Routine,
     pub sum: &'static Routine,
     pub mean: &'static Routine,
-    /// The complaint for `Operation::Finite`.
+    /// The routine that raises the error of `Operation::Finite`.
     pub not_finite: &'static Routine,
 }
 

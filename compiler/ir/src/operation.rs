@@ -29,11 +29,11 @@ pub enum Operation {
     Is(Types),
     /// The value, which the frontend knows to have one of these types here.
     Narrow(Types),
-    /// The value if it has one of these types. If not, `complaint(&Value, Integer, &Value)` is given the value, the
+    /// The value if it has one of these types. If not, `on_error(&Value, Integer, &Value)` is given the value, the
     /// types and the constant, and must fail.
     Check {
         types: Types,
-        complaint: &'static Routine,
+        on_error: &'static Routine,
         name: ConstantId,
     },
     /// Takes the result of arithmetic. Unless it is finite, the routine is given it and must fail.
@@ -113,11 +113,11 @@ pub enum Operation {
     /// leaves in `done` how far it came. It stops short, with nothing half done, of a patch that would fail or reach
     /// `Unreachable`. If the region yields truths they are counted in `tally`, and if there is a second input, the
     /// patches that yield true are listed at that address.
-    Sweep {
+    VectorLoop {
         done: LocalId,
         tally: Option<LocalId>,
     },
-    /// Within a sweep: adds one to an integer for each patch that comes here and is done.
+    /// Within a vector loop: adds one to an integer for each patch that comes here and is done.
     Tally(LocalId),
 }
 

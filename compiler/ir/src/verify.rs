@@ -83,7 +83,7 @@ impl Verifier<'_> {
                 (1, Some(Types::VALUE))
             }
             Operation::Each(Each { sink: Sink::Sum, .. }) => (1, Some(Types::NUMBER)),
-            Operation::Sweep { tally, .. } => (1, tally.map(|_| Types::BOOLEAN)),
+            Operation::VectorLoop { tally, .. } => (1, tally.map(|_| Types::BOOLEAN)),
             Operation::Each(_) => (1, Some(Types::BOOLEAN)),
             _ => (0, None),
         };
@@ -142,7 +142,7 @@ impl Verifier<'_> {
                 .collect(),
             Operation::Cell => vec![Types::INTEGER, Types::PATCH],
             Operation::SetCell => vec![Types::INTEGER, Types::PATCH, Types::VALUE],
-            Operation::Sweep { .. } => vec![Types::INTEGER; given.clamp(1, 2)],
+            Operation::VectorLoop { .. } => vec![Types::INTEGER; given.clamp(1, 2)],
             Operation::Item => vec![Types::LIST, Types::INTEGER],
             Operation::Call(callee) | Operation::TailCall(callee) => {
                 let callee = &module[callee];

@@ -6,7 +6,7 @@
 //! | `f64`, `bool`, `Turtle`, `Patch`, `Link`, `Agent` | An input of that type. An agent may be dead. |
 //! | `&Value`, `&List`, `&Text`, `&str`, `&Closure`, `&Shared<T>` | A borrowed input. |
 //! | `Value`, `List`, `Text`, `Closure` | An input that the routine keeps. |
-//! | `Donor<List>`, `Donor<Text>`, `Donor<Value>` | A borrowed input that may be updated in place. |
+//! | `Reusable<List>`, `Reusable<Text>`, `Reusable<Value>` | A borrowed input that may be updated in place. |
 //! | `&[Value]` | All the remaining inputs. |
 //! | `Caller<Turtle>`, `Myself`, `Breed`, `Reference` | Supplied by the frontend. |
 //! | `Integer` | A raw word, from generated code only. |
@@ -25,7 +25,7 @@ pub enum Passing {
     Borrowed,
     Owned,
     /// A borrowed value, then how many of its references are about to be dropped.
-    Donor,
+    Reusable,
     /// The address of borrowed values, then their number.
     Rest,
 }
@@ -115,15 +115,15 @@ pub struct Breed(pub LiveSet);
 pub struct Reference(pub usize);
 
 /// A borrowed value, with the knowledge of whether anyone will read it again.
-pub struct Donor<'a, T> {
+pub struct Reusable<'a, T> {
     value: &'a T,
     spare: bool,
 }
 
-impl<'a, T> Donor<'a, T> {
+impl<'a, T> Reusable<'a, T> {
     #[inline(always)]
     pub fn shared(value: &'a T) -> Self {
-        Donor { value, spare: false }
+        Reusable { value, spare: false }
     }
 
     /// For a reference that its owner will overwrite or drop without reading it again.
@@ -132,7 +132,7 @@ impl<'a, T> Donor<'a, T> {
     where
         T: AsRef<Value>,
     {
-        Donor { spare: value.as_ref().references() == 1, value }
+        Reusable { spare: value.as_ref().references() == 1, value }
     }
 
     /// # Safety
@@ -142,10 +142,10 @@ impl<'a, T> Donor<'a, T> {
     where
         T: Borrowed,
     {
-        // SAFETY: types that can be donated are transparent over a value, and `raw` is of the right type.
+        // SAFETY: types that can be reused are transparent over a value, and `raw` is of the right type.
         let (value, any) =
             unsafe { (&*std::ptr::from_ref(raw).cast::<T>(), &*std::ptr::from_ref(raw).cast::<Value>()) };
-        Donor { value, spare: dying > 0 && u64::from(any.references()) == dying }
+        Reusable { value, spare: dying > 0 && u64::from(any.references()) == dying }
     }
 
     #[inline(always)]
@@ -154,14 +154,14 @@ impl<'a, T> Donor<'a, T> {
     }
 }
 
-impl<'a> Donor<'a, Value> {
+impl<'a> Reusable<'a, Value> {
     #[inline(always)]
-    pub fn narrow<T: Handle>(&self) -> Option<Donor<'a, T>> {
-        self.value.cast().map(|value| Donor { value, spare: self.spare })
+    pub fn narrow<T: Handle>(&self) -> Option<Reusable<'a, T>> {
+        self.value.cast().map(|value| Reusable { value, spare: self.spare })
     }
 }
 
-impl<T> std::ops::Deref for Donor<'_, T> {
+impl<T> std::ops::Deref for Reusable<'_, T> {
     type Target = T;
 
     #[inline(always)]

@@ -33,7 +33,7 @@ pub mod types;
 pub mod value;
 pub mod vector;
 
-pub use abi::{Breed, Caller, Donor, Integer, Myself, Reference};
+pub use abi::{Breed, Caller, Integer, Myself, Reference, Reusable};
 pub use agent::{Agent, AgentKinds, Link, LiveSet, Patch, Turtle};
 pub use closure::{Closure, Entry};
 pub use context::{Context, Host};

@@ -4,7 +4,7 @@
 //! buffer's spare room if no other list has claimed it, which existing windows cannot see; otherwise the items
 //! are copied to a buffer with room. So building and walking lists item by item is linear, shared or not.
 
-use crate::{Closure, Donor, Integer, Object, Shared, Types, Value, routine};
+use crate::{Closure, Integer, Object, Reusable, Shared, Types, Value, routine};
 use std::cell::Cell;
 use std::mem::ManuallyDrop;
 use std::ops::Range;
@@ -215,17 +215,17 @@ impl List {
     }
 
     pub fn appended(&self, item: Value) -> List {
-        Donor::shared(self).appended(item)
+        Reusable::shared(self).appended(item)
     }
 
     pub fn prepended(&self, item: Value) -> List {
-        Donor::shared(self).prepended(item)
+        Reusable::shared(self).prepended(item)
     }
 
     /// Adds an item to a list that is being built.
     #[inline]
     pub fn push(&mut self, item: Value) {
-        *self = Donor::last_use(self).appended(item);
+        *self = Reusable::last_use(self).appended(item);
     }
 
     /// A copy with `item` at one end and room to grow at that end.
@@ -274,12 +274,12 @@ fn blank_list(Integer(length): Integer) -> List {
 
 /// The first items of a list from `blank_list`.
 #[routine(effects = READS_STATE, wide = true)]
-fn cut_filled(list: Donor<List>, Integer(length): Integer) -> List {
+fn cut_filled(list: Reusable<List>, Integer(length): Integer) -> List {
     list.owner().1.measure(&list[..length]);
     if length == list.len() { List::clone(&list) } else { list.slice(0..length) }
 }
 
-impl Donor<'_, List> {
+impl Reusable<'_, List> {
     #[inline]
     pub fn appended(self, item: Value) -> List {
         self.extended(item, End::Back)
@@ -444,27 +444,27 @@ mod tests {
                 lists.swap_remove(chosen)
             };
             let (item, index) = (f64::from(step), random.below(model.len().max(1)));
-            let donor = Donor::last_use(&mut list);
+            let reusable = Reusable::last_use(&mut list);
             let next = match random.below(7) {
                 0 if !model.is_empty() => {
                     model[index] = item;
-                    donor.replaced(index, item.into())
+                    reusable.replaced(index, item.into())
                 }
                 1 if !model.is_empty() => {
                     model.remove(0);
-                    donor.slice(1..model.len() + 1)
+                    reusable.slice(1..model.len() + 1)
                 }
                 2 if !model.is_empty() => {
                     model.pop();
-                    donor.slice(0..model.len())
+                    reusable.slice(0..model.len())
                 }
                 3 | 4 => {
                     model.insert(0, item);
-                    donor.prepended(item.into())
+                    reusable.prepended(item.into())
                 }
                 _ => {
                     model.push(item);
-                    donor.appended(item.into())
+                    reusable.appended(item.into())
                 }
             };
             drop(list);

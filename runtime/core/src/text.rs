@@ -1,6 +1,6 @@
 //! Immutable strings, in UTF-8.
 
-use crate::{Donor, Object, Shared, Types, Value};
+use crate::{Object, Reusable, Shared, Types, Value};
 
 #[derive(Clone)]
 #[repr(transparent)]
@@ -37,7 +37,7 @@ impl Text {
     }
 }
 
-impl Donor<'_, Text> {
+impl Reusable<'_, Text> {
     /// This text followed by `more`, in place if the old text is about to be dropped.
     pub fn appended(self, more: &str) -> Text {
         if !self.is_spare() || self.as_bytes().as_ptr_range().contains(&more.as_ptr()) {

@@ -24,9 +24,12 @@ fn is_host(written: &Type) -> bool {
     last_segment(written).is_some_and(|segment| segment.ident == "World" || segment.ident == "Context")
 }
 
-/// The `T` of `Donor<T>`.
-fn donated(written: &Type) -> Option<&GenericArgument> {
-    match last_segment(written).filter(|segment| segment.ident == "Donor").map(|segment| &segment.arguments) {
+/// The `T` of `Reusable<T>`.
+fn reusable_type(written: &Type) -> Option<&GenericArgument> {
+    match last_segment(written)
+        .filter(|segment| segment.ident == "Reusable")
+        .map(|segment| &segment.arguments)
+    {
         Some(PathArguments::AngleBracketed(generics)) => generics.args.last(),
         _ => None,
     }
@@ -36,11 +39,11 @@ impl Signature {
     fn add(&mut self, index: usize, written: &Type) {
         let (raw, extra) = (format_ident!("raw_{index}"), format_ident!("extra_{index}"));
         let abi = quote!(::logoc_core::abi);
-        if let Some(inner) = donated(written) {
+        if let Some(inner) = reusable_type(written) {
             self.raw.push(quote!(#raw: u64, #extra: u64));
-            self.arguments.push(quote!(#abi::Donor::from_raw(&#raw, #extra)));
+            self.arguments.push(quote!(#abi::Reusable::from_raw(&#raw, #extra)));
             self.parameters.push(
-                quote!(#abi::Parameter::input(#abi::Passing::Donor, <#inner as #abi::Borrowed>::TYPES)),
+                quote!(#abi::Parameter::input(#abi::Passing::Reusable, <#inner as #abi::Borrowed>::TYPES)),
             );
             return;
         }

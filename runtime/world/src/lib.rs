@@ -25,12 +25,12 @@ mod search;
 mod shapes;
 mod shuffle;
 mod stencil;
-mod sweep;
 #[cfg(test)]
 mod tests;
 mod ties;
 mod turtles;
 mod variables;
+mod vector_loop;
 mod world;
 
 pub use agentset::{AgentSet, Form, Snapshot};

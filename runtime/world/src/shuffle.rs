@@ -1,6 +1,6 @@
 //! NetLogo's shuffles and random selections, draw for draw.
 
-use logoc_core::{Agent, Donor, Generator, List, Types};
+use logoc_core::{Agent, Generator, List, Reusable, Types};
 
 use crate::World;
 use crate::agentset::{AgentSet, Form, Snapshot};
@@ -110,7 +110,7 @@ impl World {
     }
 
     /// Takes a value for each living member in stored order, and gives them in shuffled order.
-    pub fn shuffled_like(&mut self, set: &AgentSet, values: Donor<List>) -> List {
+    pub fn shuffled_like(&mut self, set: &AgentSet, values: Reusable<List>) -> List {
         if values.len() == self.places_in(set) {
             return values.rearranged(|values| self.context.generator.shuffle(values));
         }

@@ -63,7 +63,7 @@ impl<const CORNERS: bool> Stencil for Sum<CORNERS> {
 /// Fills `target` from slices that begin at its first patch and at that patch's neighbours.
 /// Says whether every result is finite.
 #[inline(always)]
-fn sweep(stencil: impl Stencil, own: &[f64], around: [&[f64]; 8], target: &mut [f64]) -> bool {
+fn apply(stencil: impl Stencil, own: &[f64], around: [&[f64]; 8], target: &mut [f64]) -> bool {
     let length = target.len();
     let own = &own[..length];
     let [a, b, c, d, e, f, g, h] = around;
@@ -126,7 +126,7 @@ impl Field<'_> {
                 let around = STEPS.map(|(right, down)| {
                     step(y, row, down).map_or(own, |row| &self.numbers[row * width + (1 + right) as usize..])
                 });
-                finite &= self.sweep(stencil, own, around, &mut target[start..start + width - 2]);
+                finite &= self.apply(stencil, own, around, &mut target[start..start + width - 2]);
             }
         }
         for column in [0, x.count - 1] {
@@ -157,7 +157,7 @@ impl Field<'_> {
             let from = |right: i32, down: i32| {
                 &self.numbers[skipped + (1 + down) as usize * width + (1 + right) as usize..]
             };
-            self.sweep(stencil, from(0, 0), STEPS.map(|(right, down)| from(right, down)), target)
+            self.apply(stencil, from(0, 0), STEPS.map(|(right, down)| from(right, down)), target)
         };
         if !is_worth_sharing(length) {
             return part(0, inner);
@@ -166,10 +166,10 @@ impl Field<'_> {
         tasks.map(|(task, target)| part(task * PATCHES_PER_TASK, target)).reduce(|| true, |a, b| a & b)
     }
 
-    fn sweep(self, stencil: impl Stencil, own: &[f64], around: [&[f64]; 8], target: &mut [f64]) -> bool {
+    fn apply(self, stencil: impl Stencil, own: &[f64], around: [&[f64]; 8], target: &mut [f64]) -> bool {
         self.vectors.run(
             #[inline(always)]
-            || sweep(stencil, own, around, target),
+            || apply(stencil, own, around, target),
         )
     }
 }

@@ -1,6 +1,6 @@
 //! Making words and lists, and taking them apart.
 
-use logoc_core::{Donor, List, Outcome, Value, form, primitive, routine};
+use logoc_core::{List, Outcome, Reusable, Value, form, primitive, routine};
 use logoc_formats::logo::spelling;
 
 use super::effects::{ASSIGNING, OPEN, OWN};
@@ -75,15 +75,15 @@ fn letter_and_word(letter: &Value, rest: &Value) -> Outcome<(Word, Word)> {
 }
 
 #[inline(always)]
-fn with_room<'a>(list: &'a Donor<Value>) -> Outcome<Option<Donor<'a, List>>> {
+fn with_room<'a>(list: &'a Reusable<Value>) -> Outcome<Option<Reusable<'a, List>>> {
     let Thing::List(members) = look(list)? else { return Ok(None) };
     allow_members(members.len() + 1)?;
-    Ok(Some(list.narrow().unwrap_or(Donor::shared(members))))
+    Ok(Some(list.narrow().unwrap_or(Reusable::shared(members))))
 }
 
 /// Gives the list with one more member at its front, or the word with one more letter.
 #[primitive("fput")]
-fn fput(member: Value, rest: Donor<Value>) -> Outcome<Value> {
+fn fput(member: Value, rest: Reusable<Value>) -> Outcome<Value> {
     match with_room(&rest)? {
         Some(list) => Ok(list.prepended(member).into()),
         None => {
@@ -94,7 +94,7 @@ fn fput(member: Value, rest: Donor<Value>) -> Outcome<Value> {
 
 /// Gives the list with one more member at its end, or the word with one more letter.
 #[primitive("lput")]
-fn lput(member: Value, rest: Donor<Value>) -> Outcome<Value> {
+fn lput(member: Value, rest: Reusable<Value>) -> Outcome<Value> {
     match with_room(&rest)? {
         Some(list) => Ok(list.appended(member).into()),
         None => {
@@ -105,7 +105,7 @@ fn lput(member: Value, rest: Donor<Value>) -> Outcome<Value> {
 
 /// Is `fput` if the second input is a list, and otherwise `word`.
 #[primitive("combine")]
-fn combine(front: Value, rest: Donor<Value>) -> Outcome<Value> {
+fn combine(front: Value, rest: Reusable<Value>) -> Outcome<Value> {
     match with_room(&rest)? {
         Some(list) => Ok(list.prepended(front).into()),
         None => word(&[front, rest.clone()]),
@@ -179,23 +179,25 @@ fn last(data: &Value) -> Outcome<Value> {
 
 /// A list without one member, which is its first if `start` is 1 and its last if 0.
 #[inline(always)]
-fn shortened(data: &Donor<Value>, members: &List, start: usize) -> Outcome<Value> {
+fn shortened(data: &Reusable<Value>, members: &List, start: usize) -> Outcome<Value> {
     match members.len() {
         0 => Err(dislike(data)),
         1 => Ok(empty_list()),
-        count => Ok(data.narrow().unwrap_or(Donor::shared(members)).slice(start..start + count - 1).into()),
+        count => {
+            Ok(data.narrow().unwrap_or(Reusable::shared(members)).slice(start..start + count - 1).into())
+        }
     }
 }
 
 /// Gives a list without its first member, or a word without its first letter.
 #[primitive("butfirst", "bf")]
 #[inline(always)]
-fn butfirst(data: Donor<Value>) -> Outcome<Value> {
+fn butfirst(data: Reusable<Value>) -> Outcome<Value> {
     Word::split_short(&data).map_or_else(|| butfirst_of_any(data), |(_, rest)| Ok(rest.into()))
 }
 
 #[inline(never)]
-fn butfirst_of_any(data: Donor<Value>) -> Outcome<Value> {
+fn butfirst_of_any(data: Reusable<Value>) -> Outcome<Value> {
     match look(&data)? {
         Thing::List(members) => shortened(&data, members, 1),
         thing => letters(thing, &data).map(|(word, second, _)| word.part(second..word.len()).into()),
@@ -204,7 +206,7 @@ fn butfirst_of_any(data: Donor<Value>) -> Outcome<Value> {
 
 /// Gives a list without its last member, or a word without its last letter.
 #[primitive("butlast", "bl")]
-fn butlast(data: Donor<Value>) -> Outcome<Value> {
+fn butlast(data: Reusable<Value>) -> Outcome<Value> {
     match look(&data)? {
         Thing::List(members) => shortened(&data, members, 0),
         thing => letters(thing, &data).map(|(word, _, last)| word.part(0..last).into()),
@@ -220,7 +222,7 @@ fn firsts(lists: &Value) -> Outcome<List> {
 /// Gives the `butfirst` of each member of a list.
 #[primitive("butfirsts", "bfs")]
 fn butfirsts(lists: &Value) -> Outcome<List> {
-    to_list(lists)?.iter().map(|list| butfirst(Donor::shared(list))).collect()
+    to_list(lists)?.iter().map(|list| butfirst(Reusable::shared(list))).collect()
 }
 
 /// Gives the member of a list, word or array that has this index.
@@ -372,8 +374,8 @@ fn add(machine: &mut Machine, one: &Value, other: &Value, at_front: bool) -> Out
     let (name, member) = if is_container_first { (one, other) } else { (other, one) };
     update(machine, name, |old| {
         let new = match (look(old)?, at_front) {
-            (Thing::List(_), true) => fput(member.clone(), Donor::shared(old)),
-            (Thing::List(_), false) => lput(member.clone(), Donor::shared(old)),
+            (Thing::List(_), true) => fput(member.clone(), Reusable::shared(old)),
+            (Thing::List(_), false) => lput(member.clone(), Reusable::shared(old)),
             (_, true) => word(&[member.clone(), old.clone()]),
             (_, false) => word(&[old.clone(), member.clone()]),
         };
@@ -397,7 +399,7 @@ fn queue(machine: &mut Machine, one: &Value, other: &Value) -> Outcome {
 /// Takes the first member off the list or word in a variable, and gives it.
 #[primitive("pop", inputs = [SYMBOL], effects = (ASSIGNING))]
 fn pop(machine: &mut Machine, name: &Value) -> Outcome<Value> {
-    update(machine, name, |old| Ok((butfirst(Donor::shared(old))?, first(old)?)))
+    update(machine, name, |old| Ok((butfirst(Reusable::shared(old))?, first(old)?)))
 }
 
 /// Is `pop`, except that in the turtlespaces dialect it takes the last member.
@@ -405,7 +407,9 @@ fn pop(machine: &mut Machine, name: &Value) -> Outcome<Value> {
 fn dequeue(machine: &mut Machine, name: &Value) -> Outcome<Value> {
     match machine.workspace.dialect {
         Dialect::Ucb => pop(machine, name),
-        Dialect::TurtleSpaces => update(machine, name, |old| Ok((butlast(Donor::shared(old))?, last(old)?))),
+        Dialect::TurtleSpaces => {
+            update(machine, name, |old| Ok((butlast(Reusable::shared(old))?, last(old)?)))
+        }
     }
 }
 

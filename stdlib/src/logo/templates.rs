@@ -1,7 +1,7 @@
 //! Tools that run a template: the name of a procedure, a list with `?` in it, or `[[inputs] body]`.
 //! The frontend writes their loops, with these routines for the parts that run no code.
 
-use logoc_core::{Donor, List, Outcome, Value, form, routine};
+use logoc_core::{List, Outcome, Reusable, Value, form, routine};
 
 use super::data::{members_of, sentence_part, shaped_like};
 use super::errors::{dislike, out_of_range};
@@ -65,7 +65,7 @@ fn with_room_for(count: f64) -> List {
 }
 
 #[routine]
-fn append(list: Donor<List>, member: Value) -> List {
+fn append(list: Reusable<List>, member: Value) -> List {
     list.appended(member)
 }
 

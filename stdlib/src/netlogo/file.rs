@@ -220,11 +220,11 @@ fn file_read(world: &mut World) -> Outcome<Value> {
             input(&mut world.context)?.position = text.len() - unread;
             Ok(value)
         }
-        Err(complaint) => {
+        Err(message) => {
             file_close(&mut world.context)?;
             let line = text[..start].matches('\n').count() + 1;
             let column = text[..start].chars().rev().take_while(|&character| character != '\n').count() + 1;
-            fail!("{complaint} (line number {line}, character {column})")
+            fail!("{message} (line number {line}, character {column})")
         }
     }
 }

@@ -3,7 +3,7 @@
 use logoc_core::{Outcome, Turtle, Types, Value, fail, primitive, routine};
 use logoc_world::{AgentSet, World};
 
-use super::complaint::wrong_type;
+use super::errors::wrong_type;
 
 fn check_kind(world: &World, name: &str, set: &AgentSet, wanted: Types) -> Outcome {
     if set.types() == wanted { Ok(()) } else { Err(wrong_type(world, name, wanted, set.as_ref())) }

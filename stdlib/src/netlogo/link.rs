@@ -7,7 +7,7 @@ use logoc_core::{
 use logoc_formats::model::LinkVariable;
 use logoc_world::{AgentSet, Attachment, Snapshot, World};
 
-use super::complaint::wrong_type;
+use super::errors::wrong_type;
 
 /// New links take their breed's default shape.
 const LINKING: Effects = Effects::CREATES.or(Effects::READS_SPACE).or(Effects::READS_STATE);

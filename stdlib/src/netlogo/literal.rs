@@ -7,7 +7,7 @@ use logoc_world::geometry::Point;
 use logoc_world::{Snapshot, World};
 
 /// NetLogo's words for what is wrong with the text.
-pub type Complaint = String;
+pub type Message = String;
 
 const NO_LITERAL: &str = "Expected a literal value.";
 
@@ -23,7 +23,7 @@ pub struct Reader<'a> {
     creates: bool,
 }
 
-pub fn message_of(failure: Failure) -> Complaint {
+pub fn message_of(failure: Failure) -> Message {
     match failure {
         Failure::Error(error) => error.message,
         Failure::Unwind(_) => "The run was interrupted.".to_owned(),
@@ -43,7 +43,7 @@ impl<'a> Reader<'a> {
         self.rest
     }
 
-    pub fn only_value(mut self) -> Result<Value, Complaint> {
+    pub fn only_value(mut self) -> Result<Value, Message> {
         let value = self.next_value()?;
         if self.rest.trim_start().is_empty() {
             Ok(value)
@@ -52,7 +52,7 @@ impl<'a> Reader<'a> {
         }
     }
 
-    pub fn next_value(&mut self) -> Result<Value, Complaint> {
+    pub fn next_value(&mut self) -> Result<Value, Message> {
         if self.world.context.stack_is_low() {
             return Err("This literal is nested too deeply.".into());
         }
@@ -95,9 +95,9 @@ impl<'a> Reader<'a> {
         self.rest.chars().next()
     }
 
-    fn expect(&mut self, closer: char, complaint: &str) -> Result<(), Complaint> {
+    fn expect(&mut self, closer: char, message: &str) -> Result<(), Message> {
         self.peek();
-        self.rest = self.rest.strip_prefix(closer).ok_or(complaint)?;
+        self.rest = self.rest.strip_prefix(closer).ok_or(message)?;
         Ok(())
     }
 
@@ -110,16 +110,16 @@ impl<'a> Reader<'a> {
         word
     }
 
-    fn items_until(&mut self, closer: char, complaint: &str) -> Result<Vec<Value>, Complaint> {
+    fn items_until(&mut self, closer: char, message: &str) -> Result<Vec<Value>, Message> {
         let mut items = Vec::new();
         while self.peek().is_some_and(|next| next != closer) {
             items.push(self.next_value()?);
         }
-        self.expect(closer, complaint).map(|()| items)
+        self.expect(closer, message).map(|()| items)
     }
 
     /// `{{extension: number}}`, or `{{extension: number: contents}}`.
-    fn extension_object(&mut self) -> Result<Value, Complaint> {
+    fn extension_object(&mut self) -> Result<Value, Message> {
         const MALFORMED: &str = "Expected an extension's object, such as {{table: 0}}.";
         let (extension, rest) = self.rest[2..].split_once(": ").ok_or(MALFORMED)?;
         let (number, rest) = rest.split_at(rest.find([':', '}']).ok_or(MALFORMED)?);
@@ -131,7 +131,7 @@ impl<'a> Reader<'a> {
         crate::extensions::stored::read(self.world, extension, number, contents).map_err(message_of)
     }
 
-    fn agent_or_agentset(&mut self) -> Result<Value, Complaint> {
+    fn agent_or_agentset(&mut self) -> Result<Value, Message> {
         const UNCLOSED: &str = "Expected closing brace.";
         let kind = canonical_name(self.word());
         if kind == "breed" {
@@ -164,7 +164,7 @@ impl<'a> Reader<'a> {
         of_turtles.or_else(|| schema.link_breeds.iter().position(is_wanted).map(LiveSet::link_breed))
     }
 
-    fn snapshot(&mut self, all: LiveSet, items: &[Value]) -> Result<Value, Complaint> {
+    fn snapshot(&mut self, all: LiveSet, items: &[Value]) -> Result<Value, Message> {
         let mut members = Vec::with_capacity(items.len());
         for item in items {
             members.extend(self.agent(all, item.as_list().map_or(std::slice::from_ref(item), |list| list))?);
@@ -173,7 +173,7 @@ impl<'a> Reader<'a> {
     }
 
     /// The agent with a who number, two coordinates, or two ends and perhaps a breed.
-    fn agent(&mut self, breed: LiveSet, identity: &[Value]) -> Result<Option<Agent>, Complaint> {
+    fn agent(&mut self, breed: LiveSet, identity: &[Value]) -> Result<Option<Agent>, Message> {
         Ok(match (breed.types(), identity) {
             (Types::TURTLE_SET, [who]) => self.turtle(who)?.map(Agent::from),
             (Types::PATCH_SET, [x, y]) => Some(self.patch(x, y)?.into()),
@@ -186,7 +186,7 @@ impl<'a> Reader<'a> {
         })
     }
 
-    fn turtle(&mut self, who: &Value) -> Result<Option<Turtle>, Complaint> {
+    fn turtle(&mut self, who: &Value) -> Result<Option<Turtle>, Message> {
         let who = who_number(who)?;
         if self.creates {
             self.world.find_or_create_turtle(who).map(Some).map_err(message_of)
@@ -195,14 +195,14 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn patch(&self, x: &Value, y: &Value) -> Result<Patch, Complaint> {
+    fn patch(&self, x: &Value, y: &Value) -> Result<Patch, Message> {
         let (x, y) = x.as_number().zip(y.as_number()).ok_or("pxcor and pycor must be floats")?;
         self.world
             .patch_at(Point { x, y })
             .ok_or_else(|| format!("Invalid patch coordinates ( {x:?}, {y:?} ) "))
     }
 
-    fn link(&mut self, from: &Value, to: &Value, breed: LiveSet) -> Result<Option<Link>, Complaint> {
+    fn link(&mut self, from: &Value, to: &Value, breed: LiveSet) -> Result<Option<Link>, Message> {
         match self.turtle(from)?.zip(self.turtle(to)?) {
             Some((from, to)) if self.creates => {
                 find_or_create_link(self.world, from, to, breed).map_err(message_of)
@@ -212,7 +212,7 @@ impl<'a> Reader<'a> {
     }
 }
 
-pub fn who_number(who: &Value) -> Result<u64, Complaint> {
+pub fn who_number(who: &Value) -> Result<u64, Message> {
     let whole = who.as_number().filter(|&who| who as u64 as f64 == who);
     Ok(whole.ok_or("a turtle's who number must be an integer")? as u64)
 }

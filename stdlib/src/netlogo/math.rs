@@ -2,7 +2,7 @@
 
 use logoc_core::{Outcome, fail, maths, primitive};
 
-use super::complaint::{finite, grouped, whole};
+use super::errors::{finite, grouped, whole};
 
 /// The distance of a number from zero.
 #[primitive("abs")]

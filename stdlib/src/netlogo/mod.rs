@@ -3,8 +3,8 @@
 pub mod agentset;
 pub mod color;
 pub mod comparison;
-pub mod complaint;
 pub mod control;
+pub mod errors;
 pub mod exception;
 pub mod export;
 pub mod file;

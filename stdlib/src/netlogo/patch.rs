@@ -4,7 +4,7 @@ use logoc_core::{Agent, Caller, Failure, Outcome, Patch, Reference, Types, fail,
 use logoc_world::geometry::Axis;
 use logoc_world::{Point, Snapshot, World, type_name};
 
-use super::complaint::{grouped, not_finite};
+use super::errors::{grouped, not_finite};
 
 /// Reports the patch under a point, or nobody past a closed edge.
 #[primitive("patch", effects = READS_SPACE, wide = true)]

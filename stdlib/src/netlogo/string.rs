@@ -6,7 +6,7 @@ use std::ops::Range;
 use logoc_core::{Outcome, Text, Value, bounds, fail, limits, primitive};
 use logoc_world::{Style, World};
 
-use super::complaint::grouped;
+use super::errors::grouped;
 
 #[inline]
 pub fn length(text: &Text) -> usize {

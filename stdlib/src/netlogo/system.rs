@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use logoc_core::{Agent, Caller, Closure, Context, Failure, List, Myself, Outcome, Value, fail, primitive};
 use logoc_world::World;
 
-use super::complaint::check_input_count;
+use super::errors::check_input_count;
 use super::io::Manner;
 
 /// The release whose behaviour we reproduce.

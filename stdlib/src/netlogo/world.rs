@@ -99,7 +99,7 @@ fn tick_advance(world: &mut World, amount: f64) -> Outcome {
         fail!("Cannot advance the tick counter by a negative amount.");
     }
     let before = ticks(world)?;
-    world.ticks = super::complaint::finite(before + amount)?;
+    world.ticks = super::errors::finite(before + amount)?;
     if world.ticks.floor() > before.floor() { world.announce_tick() } else { Ok(()) }
 }
 

@@ -105,7 +105,7 @@ impl Lowering<'_> {
                 }
                 Passing::Rest => arguments.extend(self.spill(&inputs[index..])),
                 Passing::Owned => arguments.push(self.take(inputs[index], inputs)),
-                Passing::Donor => arguments
+                Passing::Reusable => arguments
                     .extend([self.boxed(inputs[index]), self.dying_references(index, instruction, next)]),
                 passing => arguments.push(self.get(inputs[index], passed_as(passing))),
             }
@@ -126,9 +126,9 @@ impl Lowering<'_> {
         instruction: &Instruction,
         next: Option<&Instruction>,
     ) -> Value {
-        let (inputs, donor) = (&instruction.inputs[..], instruction.inputs[index]);
-        let holder = self.lifetimes.holder(donor);
-        let is_ours = self.dying_alone(donor, inputs).is_some();
+        let (inputs, reusable) = (&instruction.inputs[..], instruction.inputs[index]);
+        let holder = self.lifetimes.holder(reusable);
+        let is_ours = self.dying_alone(reusable, inputs).is_some();
         let ours = self.word(is_ours.into());
         // Another input may borrow the same value from the same place, with no count to show for it.
         let origin = self.origins.get(&holder).copied();
@@ -143,8 +143,8 @@ impl Lowering<'_> {
                     && stored.last().copied() == instruction.result =>
             {
                 let held = self.peek(*place, stored[..stored.len() - 1].first().copied());
-                let (held, donor) = (self.convert(held, WORD), self.boxed(donor));
-                let is_overwritten = self.builder.ins().icmp(IntCC::Equal, held, donor);
+                let (held, reusable) = (self.convert(held, WORD), self.boxed(reusable));
+                let is_overwritten = self.builder.ins().icmp(IntCC::Equal, held, reusable);
                 let theirs = self.builder.ins().uextend(WORD, is_overwritten);
                 self.builder.ins().iadd(ours, theirs)
             }

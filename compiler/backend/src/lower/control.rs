@@ -248,8 +248,8 @@ impl Lowering<'_> {
                 }
                 self.region(&regions[1], end);
             }
-            Operation::Sweep { done, tally } => {
-                self.sweep(&regions[0], done, tally, &instruction.inputs);
+            Operation::VectorLoop { done, tally } => {
+                self.vector_loop(&regions[0], done, tally, &instruction.inputs);
                 self.jump(merge, &[]);
             }
             other => unreachable!("{other:?} is expanded before it reaches the back end"),

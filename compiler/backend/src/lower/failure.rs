@@ -31,7 +31,7 @@ pub struct Landing {
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Step {
-    Complain { routine: usize, running: Option<ValueId> },
+    RaiseWith { routine: usize, running: Option<ValueId> },
     Trace { running: Option<ValueId> },
     Unwind,
 }
@@ -155,9 +155,9 @@ impl Lowering<'_> {
         }
     }
 
-    fn complain(&mut self, routine: &'static Routine, mut arguments: Vec<Value>) {
+    fn raise_with(&mut self, routine: &'static Routine, mut arguments: Vec<Value>) {
         arguments.push(self.word(self.site.0.into()));
-        let step = Step::Complain { routine: std::ptr::from_ref(routine).addr(), running: self.running };
+        let step = Step::RaiseWith { routine: std::ptr::from_ref(routine).addr(), running: self.running };
         self.land(step, self.owned.len(), ERRORS, &arguments, |this, parameters| {
             let (inputs, site) = parameters.split_at(parameters.len() - 1);
             this.call_routine(routine, inputs);
@@ -165,35 +165,29 @@ impl Lowering<'_> {
         });
     }
 
-    pub(super) fn check(
-        &mut self,
-        id: ValueId,
-        wanted: Types,
-        complaint: &'static Routine,
-        name: ConstantId,
-    ) {
+    pub(super) fn check(&mut self, id: ValueId, wanted: Types, on_error: &'static Routine, name: ConstantId) {
         if !self.types(id).within(wanted) {
             let passes = self.is(id, wanted);
             self.guard(passes, true, |this| {
                 let arguments =
                     vec![this.boxed(id), this.word(wanted.0.into()), this.address(Symbol::Constant(name))];
-                this.complain(complaint, arguments);
+                this.raise_with(on_error, arguments);
             });
         }
     }
 
-    pub(super) fn check_finite(&mut self, id: ValueId, complaint: &'static Routine) {
+    pub(super) fn check_finite(&mut self, id: ValueId, on_error: &'static Routine) {
         let number = self.get(id, types::F64);
         // This is NaN for an infinity too.
         let difference = self.builder.ins().fsub(number, number);
         let is_finite = self.builder.ins().fcmp(FloatCC::Ordered, difference, difference);
-        self.guard(is_finite, true, |this| this.complain(complaint, vec![number]));
+        self.guard(is_finite, true, |this| this.raise_with(on_error, vec![number]));
     }
 
     pub(super) fn check_stack(&mut self) {
         let (pointer, limit) = (self.builder.ins().get_stack_pointer(WORD), self.table(layout::STACK_LIMIT));
         let has_room = self.builder.ins().icmp(IntCC::UnsignedGreaterThan, pointer, limit);
-        self.guard(has_room, true, |this| this.complain(&support::STACK_OVERFLOW, Vec::new()));
+        self.guard(has_room, true, |this| this.raise_with(&support::STACK_OVERFLOW, Vec::new()));
     }
 
     pub(super) fn poll(&mut self) {

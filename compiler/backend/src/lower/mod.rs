@@ -8,8 +8,8 @@ mod control;
 mod failure;
 mod ownership;
 mod places;
-mod sweep;
 mod values;
+mod vector_loop;
 
 use crate::Lowered;
 use crate::lifetimes::Lifetimes;
@@ -54,7 +54,7 @@ struct Lowering<'a> {
     reached: FxHashSet<Block>,
     /// False after a jump, until the next block.
     is_open: bool,
-    /// True while a sweep fetches what it may never use, such as a variable of an agent that turns out to be dead.
+    /// True while a vector loop fetches what it may never use, such as a variable of an agent that turns out to be dead.
     is_reading_ahead: bool,
     exit: Block,
     position: usize,
@@ -165,11 +165,11 @@ impl Lowering<'_> {
             Operation::Select => self.select(instruction),
             Operation::Is(types) => self.is(inputs[0], types),
             Operation::Narrow(_) => self.narrow(instruction),
-            Operation::Check { types, complaint, name } => {
-                self.check(inputs[0], types, complaint, name);
+            Operation::Check { types, on_error, name } => {
+                self.check(inputs[0], types, on_error, name);
                 self.narrow(instruction)
             }
-            Operation::Finite(complaint) => return self.check_finite(inputs[0], complaint),
+            Operation::Finite(on_error) => return self.check_finite(inputs[0], on_error),
             Operation::Load(place) => return self.load_place(place, instruction),
             Operation::Store(place) => return self.store_place(place, inputs),
             Operation::Forget(local) => return self.forget(local),
@@ -184,7 +184,7 @@ impl Lowering<'_> {
                 return self.make_closure(function, kind, inputs, instruction);
             }
             Operation::Address(function) => self.address(Symbol::Function(function)),
-            Operation::Tally(_) => unreachable!("a tally is only within a sweep"),
+            Operation::Tally(_) => unreachable!("a tally is only within a vector loop"),
             Operation::CallClosure => return self.call_closure(instruction),
             Operation::Capture(index) => self.load(WORD, Zone::Memory, self.incoming[1], index * word),
             Operation::Arguments(first) => return self.arguments(first, instruction),
@@ -218,7 +218,7 @@ impl Lowering<'_> {
             | Operation::Block(_)
             | Operation::Loop(_)
             | Operation::Try(_)
-            | Operation::Sweep { .. }
+            | Operation::VectorLoop { .. }
             | Operation::Each(_) => {
                 unreachable!("{:?} has regions", instruction.operation)
             }

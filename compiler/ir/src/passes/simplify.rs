@@ -26,7 +26,7 @@ pub fn run(module: &mut Module) {
         };
         folder.region(&mut body);
         let mut uses = body.count_uses(count);
-        sweep(&mut body, &mut uses, &analysis);
+        drop_unused(&mut body, &mut uses, &analysis);
         function.body = body;
     }
     super::prune::run(module);
@@ -240,10 +240,10 @@ fn compare<T: PartialOrd>(comparison: Comparison, left: T, right: T) -> bool {
 }
 
 /// Deletes instructions that do nothing and whose results are not used, from the last to the first.
-fn sweep(region: &mut Region, uses: &mut [u32], analysis: &Analysis) {
+fn drop_unused(region: &mut Region, uses: &mut [u32], analysis: &Analysis) {
     let mut kept = Vec::with_capacity(region.instructions.len());
     while let Some(mut instruction) = region.instructions.pop() {
-        instruction.regions.iter_mut().for_each(|inner| sweep(inner, uses, analysis));
+        instruction.regions.iter_mut().for_each(|inner| drop_unused(inner, uses, analysis));
         let is_idle = match instruction.operation {
             Operation::If { .. } => instruction.regions.iter().all(|inner| inner.instructions.is_empty()),
             Operation::Call(_) => false,

@@ -105,9 +105,9 @@ impl<'a> Lexer<'a> {
                     self.lexemes.bump(length - 1);
                     Token::Text(text)
                 }
-                Err(complaint) => {
+                Err(message) => {
                     advance(&mut self.lexemes, |next| next != '\n');
-                    return Some(Err(Diagnostic::error(complaint)));
+                    return Some(Err(Diagnostic::error(message)));
                 }
             },
             Lexeme::Other => {

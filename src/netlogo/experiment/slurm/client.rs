@@ -61,8 +61,8 @@ fn answer(command: &mut Command) -> Result<Vec<u8>> {
     if status.success() {
         return Ok(stdout);
     }
-    let (program, complaints) = (command.get_program().display(), String::from_utf8_lossy(&stderr));
-    Err(Exit::refused(format!("Slurm's {program} failed: {}", complaints.trim())))
+    let (program, errors) = (command.get_program().display(), String::from_utf8_lossy(&stderr));
+    Err(Exit::refused(format!("Slurm's {program} failed: {}", errors.trim())))
 }
 
 pub fn check_installed() -> Result {
@@ -93,15 +93,15 @@ pub fn submit(folder: &Folder, flags: &[String], script: &str, argument: &str) -
     let mut sbatch = command("sbatch", None);
     sbatch.args(["--parsable", "--chdir"]).arg(&folder.real).args(flags);
     let ran = run(sbatch.arg(folder.real.join(script)).arg(argument))?;
-    let (printed, complaints) = (String::from_utf8_lossy(&ran.stdout), String::from_utf8_lossy(&ran.stderr));
+    let (printed, errors) = (String::from_utf8_lossy(&ran.stdout), String::from_utf8_lossy(&ran.stderr));
     // The cluster's name may follow the number, and a site's own messages may come before it.
     let mut answer =
         printed.lines().rfind(|line| !line.trim().is_empty()).unwrap_or_default().trim().split(';');
     let id = answer.next().and_then(|text| text.rsplit(' ').next()?.parse().ok());
     let Some(id) = id.filter(|_| ran.status.success() || flags.iter().any(|flag| flag == "--wait")) else {
-        return Err(Exit::refused(format!("Slurm refused the job: {}", (complaints + printed).trim())));
+        return Err(Exit::refused(format!("Slurm refused the job: {}", (errors + printed).trim())));
     };
-    tell(&complaints);
+    tell(&errors);
     Ok((Job { id, cluster: answer.next().map(str::to_owned) }, ran.status.success()))
 }
 

@@ -229,11 +229,11 @@ impl<'a> Reader<'a> {
         Ok(number.map(Value::from).or_else(named).unwrap_or_else(|| word.into()))
     }
 
-    fn word(&mut self, complaint: &str) -> Outcome<&'a str> {
+    fn word(&mut self, message: &str) -> Outcome<&'a str> {
         let ends = |character: char| character.is_ascii_whitespace() || "/\\;#={}[]:,".contains(character);
         let (word, rest) = self.rest.split_at(self.rest.find(ends).unwrap_or(self.rest.len()));
         self.rest = rest;
-        if word.is_empty() { Err(self.malformed(complaint)) } else { Ok(word) }
+        if word.is_empty() { Err(self.malformed(message)) } else { Ok(word) }
     }
 
     fn quoted(&mut self) -> Outcome<Option<String>> {

@@ -281,7 +281,7 @@ fn group_items(
 ) -> Outcome<Shared<Table>> {
     let table = Table::new(world);
     for item in items.iter() {
-        crate::netlogo::complaint::check_input_count(reporter.inputs, 1)?;
+        crate::netlogo::errors::check_input_count(reporter.inputs, 1)?;
         let key = reporter.call(world, &[caller.into(), myself.0.into(), item.clone()])?;
         table.add_to_group(world, &key, item.clone())?;
     }

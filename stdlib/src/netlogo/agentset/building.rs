@@ -4,7 +4,7 @@ use logoc_core::{Agent, List, Outcome, Types, Value, fail, primitive};
 use logoc_world::{AgentSet, Draft, Snapshot, World};
 use rustc_hash::FxHashSet;
 
-use crate::netlogo::complaint::wrong_type;
+use crate::netlogo::errors::wrong_type;
 
 /// Repeats are removed at the end, and whenever this many agents have been added.
 const BATCH: usize = 1 << 20;

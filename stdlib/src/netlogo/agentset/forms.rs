@@ -39,9 +39,9 @@ fn wrong_agent(agent: &Value, Integer(allowed): Integer, _word: &Value) -> Failu
     Failure::error(format!("this code can't be run by {}{only}", name(agent.types()).unwrap_or("nobody")))
 }
 
-/// A complaint whose whole message the compiler knows.
+/// An error whose whole message the compiler knows.
 #[routine]
-fn complain_plainly(_value: &Value, _wanted: Integer, message: &str) -> Failure {
+fn raise_plainly(_value: &Value, _wanted: Integer, message: &str) -> Failure {
     Failure::error(message)
 }
 

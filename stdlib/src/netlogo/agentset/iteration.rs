@@ -1,6 +1,6 @@
 //! What generated code calls to go through a set, and to build one. `logoc_world::layout` has the offsets.
 
-use logoc_core::{Agent, Donor, Entry, Integer, List, Value, routine};
+use logoc_core::{Agent, Entry, Integer, List, Reusable, Value, routine};
 use logoc_world::{AgentSet, Snapshot, World};
 
 /// A snapshot of the members in stored order. It may list dead ones, unless the set is live.
@@ -26,7 +26,12 @@ fn shuffled_in_place(world: &mut World, snapshot: &Snapshot) -> Snapshot {
 /// Takes the list that `of` would give if it went in stored order, and makes its draws. The list is shuffled only if
 /// that could change its least, greatest or sorted items; or, with `is_summed`, their total.
 #[routine(effects = READS_SPACE | DRAWS, wide = true)]
-fn shuffled_if_it_matters(world: &mut World, set: &AgentSet, values: Donor<List>, is_summed: bool) -> List {
+fn shuffled_if_it_matters(
+    world: &mut World,
+    set: &AgentSet,
+    values: Reusable<List>,
+    is_summed: bool,
+) -> List {
     /// So many whole numbers of up to this size add up exactly.
     const SMALL: f64 = (1_u64 << 26) as f64;
     const FEW: usize = 1 << 26;
@@ -120,13 +125,13 @@ fn sum_around(world: &mut World, Integer(target): Integer, corners: bool) -> boo
     are_finite
 }
 
-/// Runs a compiled sweep over the patches, and gives how many it has done; see `World::sweep`. The inputs are
-/// `words` of `variables`, and then the sweep's own.
+/// Runs a compiled vector loop over the patches, and gives how many it has done; see `World::vector_loop`. The inputs are
+/// `words` of `variables`, and then the vector loop's own.
 #[routine(effects = READS_SPACE | READS_VARIABLES | WRITES_AGENT_VARIABLES)]
-fn share_sweep(world: &mut World, code: Integer, Integer(words): Integer, inputs: &[Value]) -> Integer {
+fn share_vector_loop(world: &mut World, code: Integer, Integer(words): Integer, inputs: &[Value]) -> Integer {
     let (variables, inputs) = inputs.split_at(words);
-    // SAFETY: the compiler passes a sweep that it has made for this, with that sweep's variables and inputs.
+    // SAFETY: the compiler passes a vector loop that it has made for this, with that vector loop's variables and inputs.
     Integer(unsafe {
-        world.sweep(Entry::from_address(std::ptr::with_exposed_provenance(code.0)), variables, inputs)
+        world.vector_loop(Entry::from_address(std::ptr::with_exposed_provenance(code.0)), variables, inputs)
     })
 }

@@ -10,7 +10,7 @@ pub mod spatial;
 use logoc_core::{Agent, Caller, List, Outcome, Types, Value, fail, primitive, routine};
 use logoc_world::{AgentSet, Snapshot, World, sample};
 
-use super::complaint::{grouped, wrong_type};
+use super::errors::{grouped, wrong_type};
 
 /// Reports how many agents are in a set.
 #[primitive("count", effects = READS_SPACE, range = Finite)]

@@ -5,7 +5,7 @@ use logoc_core::{
 };
 use logoc_world::{AgentSet, Snapshot, World};
 
-use crate::netlogo::complaint::wrong_type;
+use crate::netlogo::errors::wrong_type;
 use crate::netlogo::patch::patch_at;
 
 /// A program that calls any other routine here about turtles must begin with this one.

@@ -8,7 +8,7 @@ mod stacks;
 use logoc_core::{Failure, Integer, Outcome, form, routine};
 use logoc_world::World;
 
-use super::complaint::{check_input_count, whole};
+use super::errors::{check_input_count, whole};
 
 form! {
     /// Makes a local variable and gives it a value. With names in brackets, gives each an item of a list.

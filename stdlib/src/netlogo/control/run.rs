@@ -7,7 +7,7 @@ use logoc_core::{
 use logoc_world::World;
 use smallvec::SmallVec;
 
-use crate::netlogo::complaint::{check_input_count, wrong_type};
+use crate::netlogo::errors::{check_input_count, wrong_type};
 
 form! {
     /// Runs an anonymous command, with any inputs given in parentheses, or a string of commands.

@@ -9,7 +9,7 @@ use super::Importer;
 use super::rows::Rows;
 use super::sections::{Sections, Title};
 use crate::netlogo::export::variable_names;
-use crate::netlogo::literal::{Complaint, find_or_create_link, message_of, who_number};
+use crate::netlogo::literal::{Message, find_or_create_link, message_of, who_number};
 
 /// The columns that say who an agent is, or describe the world, rather than give a variable to set.
 fn identifying_columns(kind: Types) -> &'static [&'static str] {
@@ -67,7 +67,7 @@ fn assign(world: &mut World, agent: Agent, index: usize, value: Value) -> Outcom
 
 impl Importer<'_> {
     /// Reads the row of names. A global may share its name with an earlier column that describes the world.
-    fn columns(&mut self, rows: &mut Rows, kind: Types) -> Result<Columns, Complaint> {
+    fn columns(&mut self, rows: &mut Rows, kind: Types) -> Result<Columns, Message> {
         self.require(rows, "the names of the variables")?;
         let mut names: Vec<String> =
             (0..rows.width()).map(|column| canonical_name(rows.cell(column)).into()).collect();
@@ -93,7 +93,7 @@ impl Importer<'_> {
         Ok(Columns { names, variables })
     }
 
-    fn check_width(rows: &Rows, columns: &Columns) -> Result<(), Complaint> {
+    fn check_width(rows: &Rows, columns: &Columns) -> Result<(), Message> {
         let (found, wanted) = (rows.width(), columns.names.len());
         if found < wanted || (wanted..found).any(|column| !rows.cell(column).is_empty()) {
             return Err(format!("this row has {found} cells, but its section names {wanted} variables"));
@@ -101,14 +101,14 @@ impl Importer<'_> {
         Ok(())
     }
 
-    fn essential(&mut self, rows: &Rows, columns: &Columns, name: &str) -> Result<Value, Complaint> {
+    fn essential(&mut self, rows: &Rows, columns: &Columns, name: &str) -> Result<Value, Message> {
         let cell = columns
             .cell(rows, name)
             .ok_or_else(|| format!("there is no value for {name}, which is essential"))?;
-        self.read(cell).map_err(|complaint| format!("{name} is {cell}. {complaint}"))
+        self.read(cell).map_err(|message| format!("{name} is {cell}. {message}"))
     }
 
-    fn integer(&mut self, rows: &Rows, columns: &Columns, name: &str) -> Result<i32, Complaint> {
+    fn integer(&mut self, rows: &Rows, columns: &Columns, name: &str) -> Result<i32, Message> {
         let whole = self
             .essential(rows, columns, name)?
             .as_number()
@@ -116,7 +116,7 @@ impl Importer<'_> {
         Ok(whole.ok_or_else(|| format!("{name} must be an integer"))? as i32)
     }
 
-    fn optional(&mut self, rows: &Rows, columns: &Columns, name: &str) -> Result<Value, Complaint> {
+    fn optional(&mut self, rows: &Rows, columns: &Columns, name: &str) -> Result<Value, Message> {
         if columns.cell(rows, name).is_some() {
             self.essential(rows, columns, name)
         } else {
@@ -125,7 +125,7 @@ impl Importer<'_> {
     }
 
     /// Clears the world and gives it the file's size, then sets what belongs to the observer.
-    pub(super) fn globals(&mut self, mut rows: Rows) -> Result<(), Complaint> {
+    pub(super) fn globals(&mut self, mut rows: Rows) -> Result<(), Message> {
         let mut columns = self.columns(&mut rows, Types::OBSERVER)?;
         self.require(&mut rows, "the values of the globals")?;
         Self::check_width(&rows, &columns)?;
@@ -157,8 +157,8 @@ impl Importer<'_> {
         Ok(())
     }
 
-    fn dimensions(&mut self, rows: &Rows, columns: &Columns) -> Result<Dimensions, Complaint> {
-        let mut axis = |edge: &str, min: &str, max: &str| -> Result<(i32, i32), Complaint> {
+    fn dimensions(&mut self, rows: &Rows, columns: &Columns) -> Result<Dimensions, Message> {
+        let mut axis = |edge: &str, min: &str, max: &str| -> Result<(i32, i32), Message> {
             // Before NetLogo 3.1 every world was centred.
             if columns.cell(rows, edge).is_some() && columns.cell(rows, min).is_none() {
                 return self.integer(rows, columns, edge).map(|reach| (reach.saturating_neg(), reach));
@@ -170,7 +170,7 @@ impl Importer<'_> {
         Ok(Dimensions { min_pxcor, max_pxcor, min_pycor, max_pycor, ..self.world.dimensions() })
     }
 
-    pub(super) fn agents(&mut self, sections: &Sections) -> Result<(), Complaint> {
+    pub(super) fn agents(&mut self, sections: &Sections) -> Result<(), Message> {
         let mut defined = FxHashSet::default();
         for (title, kind) in
             [(Title::Turtles, Types::TURTLE), (Title::Patches, Types::PATCH), (Title::Links, Types::LINK)]
@@ -209,7 +209,7 @@ impl Importer<'_> {
         })
     }
 
-    fn turtle(&mut self, rows: &Rows, columns: &Columns) -> Result<Agent, Complaint> {
+    fn turtle(&mut self, rows: &Rows, columns: &Columns) -> Result<Agent, Message> {
         let who = who_number(&self.essential(rows, columns, "who")?)?;
         let breed = self.breed(rows, columns, LiveSet::TURTLES);
         let turtle = self.world.find_or_create_turtle(who).map_err(message_of)?;
@@ -217,7 +217,7 @@ impl Importer<'_> {
         Ok(turtle.into())
     }
 
-    fn patch(&mut self, rows: &Rows, columns: &Columns) -> Result<Agent, Complaint> {
+    fn patch(&mut self, rows: &Rows, columns: &Columns) -> Result<Agent, Message> {
         let (x, y) = (self.integer(rows, columns, "pxcor")?, self.integer(rows, columns, "pycor")?);
         let grid = self.world.grid();
         if !(grid.x.contains(x.into()) && grid.y.contains(y.into())) {
@@ -226,8 +226,8 @@ impl Importer<'_> {
         Ok(self.world.patch(grid.index(x, y)).into())
     }
 
-    fn link(&mut self, rows: &Rows, columns: &Columns) -> Result<Agent, Complaint> {
-        let mut end = |end: LinkVariable| -> Result<_, Complaint> {
+    fn link(&mut self, rows: &Rows, columns: &Columns) -> Result<Agent, Message> {
+        let mut end = |end: LinkVariable| -> Result<_, Message> {
             Ok(self
                 .essential(rows, columns, end.name())?
                 .as_turtle()
@@ -239,7 +239,7 @@ impl Importer<'_> {
         Ok(link.ok_or("this link cannot be made")?.into())
     }
 
-    fn value(&mut self, variable: &mut Variable, cell: &str) -> Result<Value, Complaint> {
+    fn value(&mut self, variable: &mut Variable, cell: &str) -> Result<Value, Message> {
         // Two objects that are written alike must stay two.
         if cell != variable.last_cell || (variable.last_value.is_counted() && cell.contains("{{")) {
             variable.last_value = self.read(cell)?;
@@ -259,13 +259,13 @@ impl Importer<'_> {
             let assigned = self
                 .value(variable, cell)
                 .and_then(|value| assign(self.world, agent, index, value).map_err(message_of));
-            if let Err(complaint) = assigned {
-                let complaint = if cell.starts_with("(anonymous") {
+            if let Err(message) = assigned {
+                let message = if cell.starts_with("(anonymous") {
                     "Anonymous procedures cannot be imported."
                 } else {
-                    &complaint
+                    &message
                 };
-                self.warn(format!("{} keeps its default value. {complaint}", columns.names[column]));
+                self.warn(format!("{} keeps its default value. {message}", columns.names[column]));
             }
         }
     }

@@ -14,7 +14,7 @@ use logoc_formats::spelling;
 use logoc_world::World;
 
 use super::export::OUTPUT_PIECE;
-use super::literal::{Complaint, Reader};
+use super::literal::{Message, Reader};
 use super::{file, picture, random};
 use crate::extensions::stored;
 use crate::file_log;
@@ -61,9 +61,9 @@ pub fn restore(world: &mut World, name: &str, text: &str) -> Outcome<Warnings> {
     let mut importer = Importer { world, line: 0, warnings: Warnings::new() };
     let imported = importer.import(&sections);
     stored::finish_import(&mut importer.world.context);
-    imported.map(|()| importer.warnings).map_err(|complaint| {
-        Failure::error(format!("cannot import {name}, line {}: {complaint}", importer.line))
-    })
+    imported
+        .map(|()| importer.warnings)
+        .map_err(|message| Failure::error(format!("cannot import {name}, line {}: {message}", importer.line)))
 }
 
 struct Importer<'a> {
@@ -74,7 +74,7 @@ struct Importer<'a> {
 }
 
 impl Importer<'_> {
-    fn import(&mut self, sections: &Sections) -> Result<(), Complaint> {
+    fn import(&mut self, sections: &Sections) -> Result<(), Message> {
         let mut state = sections.rows(Title::RandomState);
         let generator = self.advance(&mut state).then(|| random::read_state(state.cell(0)));
         let generator = generator.map(|read| read.ok_or("the random state is damaged")).transpose()?;
@@ -103,12 +103,12 @@ impl Importer<'_> {
     }
 
     /// Moves to a row that the format requires.
-    fn require(&mut self, rows: &mut Rows, what: &str) -> Result<(), Complaint> {
+    fn require(&mut self, rows: &mut Rows, what: &str) -> Result<(), Message> {
         if self.advance(rows) { Ok(()) } else { Err(format!("expected {what} next, but the section ends")) }
     }
 
     #[inline]
-    fn read(&mut self, cell: &str) -> Result<Value, Complaint> {
+    fn read(&mut self, cell: &str) -> Result<Value, Message> {
         match cell.parse::<i32>() {
             Ok(integer) if integer != 0 || cell.len() == 1 => Ok(f64::from(integer).into()),
             _ if spelling::starts_as_number(cell) => spelling::number(cell).map(Value::from),
@@ -120,7 +120,7 @@ impl Importer<'_> {
         self.warnings.entry(warning).or_insert(self.line);
     }
 
-    fn drawing(&mut self, mut rows: Rows) -> Result<(), Complaint> {
+    fn drawing(&mut self, mut rows: Rows) -> Result<(), Message> {
         if !self.advance(&mut rows) {
             return Ok(());
         }
@@ -141,14 +141,14 @@ impl Importer<'_> {
     fn extensions(&mut self, mut rows: Rows) {
         while self.advance(&mut rows) {
             if rows.cell(0).starts_with("{{")
-                && let Err(complaint) = self.read(rows.cell(0))
+                && let Err(message) = self.read(rows.cell(0))
             {
-                self.warn(format!("this object is left empty. {complaint}"));
+                self.warn(format!("this object is left empty. {message}"));
             }
         }
     }
 
-    fn output_area(&mut self, mut rows: Rows) -> Result<(), Complaint> {
+    fn output_area(&mut self, mut rows: Rows) -> Result<(), Message> {
         while self.advance(&mut rows) {
             let row = self.read(rows.cell(0))?;
             let mut units: Vec<u16> = row.as_str().ok_or("expected a string")?.encode_utf16().collect();

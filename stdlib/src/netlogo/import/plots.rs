@@ -7,10 +7,10 @@ use logoc_world::plots::{Pen, Point, Range};
 
 use super::Importer;
 use super::rows::Rows;
-use crate::netlogo::literal::Complaint;
+use crate::netlogo::literal::Message;
 
 impl Importer<'_> {
-    fn typed<T>(&mut self, cell: &str, what: &str, open: fn(&Value) -> Option<T>) -> Result<T, Complaint> {
+    fn typed<T>(&mut self, cell: &str, what: &str, open: fn(&Value) -> Option<T>) -> Result<T, Message> {
         self.read(cell)
             .ok()
             .as_ref()
@@ -18,20 +18,20 @@ impl Importer<'_> {
             .ok_or_else(|| format!("expected {what}, but found '{cell}'"))
     }
 
-    fn number(&mut self, cell: &str) -> Result<f64, Complaint> {
+    fn number(&mut self, cell: &str) -> Result<f64, Message> {
         // Ranges can overflow, and are then written as Java writes them.
         cell.parse().or_else(|_| self.typed(cell, "a number", Value::as_number))
     }
 
-    fn boolean(&mut self, cell: &str) -> Result<bool, Complaint> {
+    fn boolean(&mut self, cell: &str) -> Result<bool, Message> {
         self.typed(cell, "true or false", Value::as_boolean)
     }
 
-    fn name(&mut self, cell: &str) -> Result<String, Complaint> {
+    fn name(&mut self, cell: &str) -> Result<String, Message> {
         self.typed(cell, "a name in quotes", |value| value.as_str().map(str::to_owned))
     }
 
-    pub(super) fn plots(&mut self, mut rows: Rows) -> Result<(), Complaint> {
+    pub(super) fn plots(&mut self, mut rows: Rows) -> Result<(), Message> {
         let mut has_row = self.advance(&mut rows);
         // The row with the current plot's name is blank if it has none.
         if has_row && (!rows.cell(0).starts_with('"') || self.world.plots.find(rows.cell(0)).is_some()) {
@@ -55,7 +55,7 @@ impl Importer<'_> {
     }
 
     /// Reads the blocks of one plot into the plot with this index, if any, and says whether a row follows them.
-    fn plot(&mut self, rows: &mut Rows, index: Option<usize>) -> Result<bool, Complaint> {
+    fn plot(&mut self, rows: &mut Rows, index: Option<usize>) -> Result<bool, Message> {
         self.require(rows, "the names of the plot's settings")?;
         self.require(rows, "the plot's settings")?;
         let x = Range { min: self.number(rows.cell(0))?, max: self.number(rows.cell(1))? };
@@ -78,7 +78,7 @@ impl Importer<'_> {
         Ok(has_row)
     }
 
-    fn pen(&mut self, rows: &mut Rows) -> Result<Pen, Complaint> {
+    fn pen(&mut self, rows: &mut Rows) -> Result<Pen, Message> {
         self.require(rows, "a pen")?;
         let mut pen = Pen::temporary(&self.name(rows.cell(0))?);
         pen.is_down = self.boolean(rows.cell(1))?;
@@ -90,7 +90,7 @@ impl Importer<'_> {
         Ok(pen)
     }
 
-    fn points(&mut self, rows: &mut Rows, pens: &mut [Pen]) -> Result<bool, Complaint> {
+    fn points(&mut self, rows: &mut Rows, pens: &mut [Pen]) -> Result<bool, Message> {
         while self.advance(rows) {
             if rows.cell(0).starts_with('"') {
                 return Ok(true);

@@ -1,10 +1,10 @@
 //! Making lists.
 
-use logoc_core::{Context, Donor, List, Outcome, Types, Value, bounds, fail, maths, primitive};
+use logoc_core::{Context, List, Outcome, Reusable, Types, Value, bounds, fail, maths, primitive};
 use logoc_world::World;
 
 use super::{Sequence, check_length};
-use crate::netlogo::complaint::wrong_type;
+use crate::netlogo::errors::wrong_type;
 
 /// A list of the inputs.
 #[primitive("list", default_inputs = 2, minimum_inputs = 0)]
@@ -14,13 +14,13 @@ fn list(items: &[Value]) -> List {
 
 /// A list with one more item at its front.
 #[primitive("fput")]
-fn fput(item: Value, list: Donor<List>) -> List {
+fn fput(item: Value, list: Reusable<List>) -> List {
     list.prepended(item)
 }
 
 /// A list with one more item at its end.
 #[primitive("lput")]
-fn lput(item: Value, list: Donor<List>) -> List {
+fn lput(item: Value, list: Reusable<List>) -> List {
     list.appended(item)
 }
 
@@ -51,7 +51,7 @@ fn sentence(parts: &[Value]) -> Outcome<List> {
         joined.push(item.clone());
     }
     for item in parts[..at].iter().flat_map(items).rev() {
-        joined = Donor::last_use(&mut joined).prepended(item.clone());
+        joined = Reusable::last_use(&mut joined).prepended(item.clone());
     }
     Ok(joined)
 }

@@ -2,11 +2,11 @@
 
 use std::ops::Range;
 
-use logoc_core::{Donor, Failure, List, Outcome, Types, Value, bounds, fail, primitive};
+use logoc_core::{Failure, List, Outcome, Reusable, Types, Value, bounds, fail, primitive};
 use logoc_world::World;
 
 use super::Sequence;
-use crate::netlogo::complaint::{grouped, wrong_type};
+use crate::netlogo::errors::{grouped, wrong_type};
 use crate::netlogo::string;
 
 /// How many items a list has, or how many characters a string has.
@@ -47,7 +47,7 @@ macro_rules! without_an_end {
     ($($(#[$help:meta])* $name:literal, $routine:ident, $start:literal;)*) => {$(
         $(#[$help])*
         #[primitive($name, inputs = [LIST | STRING], result = LIST | STRING, relation = SameAs(0))]
-        fn $routine(sequence: Donor<Value>) -> Outcome<Value> {
+        fn $routine(sequence: Reusable<Value>) -> Outcome<Value> {
             all_but_one(sequence, $start, $name)
         }
     )*};
@@ -68,7 +68,7 @@ without_an_end! {
     "bl", bl, 0;
 }
 
-fn all_but_one(value: Donor<Value>, start: usize, name: &str) -> Outcome<Value> {
+fn all_but_one(value: Reusable<Value>, start: usize, name: &str) -> Outcome<Value> {
     let sequence = Sequence::of(&value);
     match (sequence, sequence.len()) {
         (Sequence::List(_), 0) => fail!("{} got an empty list as input.", name.to_uppercase()),
@@ -184,7 +184,7 @@ fn remove_item(world: &World, position: f64, sequence: &Value) -> Outcome<Value>
     effects = PURE,
     checked_last = [1]
 )]
-fn replace_item(world: &World, position: f64, sequence: Donor<Value>, new: Value) -> Outcome<Value> {
+fn replace_item(world: &World, position: f64, sequence: Reusable<Value>, new: Value) -> Outcome<Value> {
     match sequence.narrow::<List>() {
         Some(list) => Ok(list.replaced(span(world, position, 1, &sequence)?.start, new).into()),
         None => spliced(world, "replace-item", position, 1, &sequence, Some(new)),
@@ -193,7 +193,7 @@ fn replace_item(world: &World, position: f64, sequence: Donor<Value>, new: Value
 
 /// The items of a list from one position up to, but not including, another.
 #[primitive("sublist")]
-fn sublist(list: Donor<List>, start: f64, end: f64) -> Outcome<List> {
+fn sublist(list: Reusable<List>, start: f64, end: f64) -> Outcome<List> {
     let range = string::ordered_range(start, end)?;
     if range.end > list.len() {
         let (end, length) = (grouped(range.end as f64), grouped(list.len() as f64));

@@ -6,7 +6,7 @@ use logoc_world::{AgentSet, Key, World};
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::Sequence;
-use crate::netlogo::complaint::wrong_type;
+use crate::netlogo::errors::wrong_type;
 
 fn text_input<'a>(world: &World, name: &str, value: &'a Value) -> Outcome<&'a str> {
     value.as_str().ok_or_else(|| wrong_type(world, name, Types::STRING, value))

@@ -8,7 +8,7 @@ use logoc_core::{
 use logoc_world::{AgentSet, World, compare_text};
 
 use super::timsort::{self, Failure};
-use crate::netlogo::complaint::{check_input_count, wrong_type};
+use crate::netlogo::errors::{check_input_count, wrong_type};
 
 /// The agents of a set in their natural order; or, in rising order, the numbers of a list, failing those its
 /// strings, and failing those its agents.

@@ -3,7 +3,7 @@
 use logoc_core::{List, Outcome, Value, bounds, fail, primitive};
 use logoc_world::World;
 
-use crate::netlogo::complaint::finite;
+use crate::netlogo::errors::finite;
 
 fn numbers(list: &List) -> impl Iterator<Item = f64> {
     list.iter().filter_map(Value::as_number)

@@ -7,7 +7,7 @@ use std::hash::{BuildHasher, RandomState};
 use logoc_core::{Agent, Caller, Context, Generator, Myself, Outcome, fail, maths, number, primitive};
 use logoc_world::World;
 
-use super::complaint::{finite, whole};
+use super::errors::{finite, whole};
 
 /// A whole number from 0 towards the input, which is itself never reported.
 #[primitive("random", effects = DRAWS, range = Finite)]

@@ -4,7 +4,7 @@ use logoc_core::{Agent, Caller, Failure, Outcome, Patch, Turtle, fail, primitive
 use logoc_world::geometry::{self, snapped};
 use logoc_world::{Point, World};
 
-use crate::netlogo::complaint::{finite, grouped};
+use crate::netlogo::errors::{finite, grouped};
 
 /// Where a living turtle or patch is.
 #[inline(always)]

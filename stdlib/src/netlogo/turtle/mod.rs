@@ -10,7 +10,7 @@ use logoc_core::{
 use logoc_formats::model::TurtleVariable;
 use logoc_world::{AgentSet, World};
 
-use super::complaint::whole;
+use super::errors::whole;
 
 /// What any move or turn may do. A lowered pen reads its turtle's colour, and ties move other turtles.
 pub(super) const MOTION: Effects = Effects::MOVES.or(Effects::READS_SPACE).or(Effects::READS_AGENT_VARIABLES);

@@ -6,7 +6,7 @@ use logoc_core::{Agent, Caller, Failure, Outcome, Reference, Turtle, fail, primi
 use logoc_world::{Point, World};
 
 use super::measuring::position_of;
-use crate::netlogo::complaint::grouped;
+use crate::netlogo::errors::grouped;
 
 /// Moves the turtle ahead in steps of at most 1, stopping short of a closed edge.
 #[primitive("forward", "fd", effects = super::MOTION, wide = true)]

@@ -22,8 +22,8 @@ impl Lowering<'_> {
         arguments: &[Expression],
         want: Want,
     ) -> Lowered<Operand> {
-        let refuse = |complaint: &str| {
-            Err(Diagnostic::error(format!("syntax error: {} {complaint}", name.text)).at(name.span))
+        let refuse = |message: &str| {
+            Err(Diagnostic::error(format!("syntax error: {} {message}", name.text)).at(name.span))
         };
         let (kind, home) = match meaning {
             Meaning::BuiltIn => return self.call_built_in(name, arguments),

@@ -293,7 +293,7 @@ impl Lowering<'_> {
     /// Assigning makes a number of a new name, so a forgotten declaration shows here.
     fn refuse_undeclared(&mut self, target: &Expression, value: &Expression) -> Lowered {
         let (what, declarator) = match &value.kind {
-            // A class that belongs to the simulator is the better complaint.
+            // A class that belongs to the simulator is the better error.
             ExpressionKind::New(class, _) if self.symbols.class(&class.text).is_some() => {
                 ("an object", "objref")
             }

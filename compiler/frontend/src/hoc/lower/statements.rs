@@ -132,7 +132,7 @@ impl Lowering<'_> {
 
     /// What a declaration does when it runs. The plan has already given the name its kind.
     fn declaration(&mut self, declarator: Declarator, step: &Step) -> Lowered {
-        let refuse = |complaint: &str| Err(Diagnostic::error(complaint).at(step.name.span));
+        let refuse = |message: &str| Err(Diagnostic::error(message).at(step.name.span));
         let (kind, home) = match (declarator, self.meaning(&step.name)?) {
             (Declarator::Local | Declarator::LocalObject, _) => {
                 return refuse("syntax error: locals are declared at the start of a procedure");

@@ -94,7 +94,7 @@ impl Lowering<'_> {
         match &expression.kind {
             ExpressionKind::Named(step @ Step { arguments: None, .. }) => self.named_reference(step),
             ExpressionKind::Argument { kind, position, subscript } => {
-                let complaint = match (position, subscript) {
+                let message = match (position, subscript) {
                     _ if self.function.signature.kind == Kind::Undeclared => {
                         Some("$ used outside definition")
                     }
@@ -107,8 +107,8 @@ impl Lowering<'_> {
                     }
                     _ => None,
                 };
-                if let Some(complaint) = complaint {
-                    return Err(Diagnostic::error(complaint).at(expression.span));
+                if let Some(message) = message {
+                    return Err(Diagnostic::error(message).at(expression.span));
                 }
                 let subscripts =
                     subscript.iter().map(|subscript| self.number(subscript)).collect::<Lowered<_>>()?;
@@ -120,7 +120,7 @@ impl Lowering<'_> {
 
     fn named_reference<'tree>(&mut self, step: &'tree Step) -> Lowered<Reference<'tree>> {
         let (name, meaning) = (&step.name, self.meaning(&step.name)?);
-        let complaint = match meaning {
+        let message = match meaning {
             Meaning::BuiltIn if built_in(&name.text).is_some() => "is a function, and needs parentheses",
             Meaning::Declared(kind, _) if kind.is_procedure() => "is a procedure, and needs parentheses",
             Meaning::Class(_) | Meaning::BuiltIn => "is not a variable",
@@ -129,8 +129,8 @@ impl Lowering<'_> {
             _ if step.subscripts.is_empty() => "",
             _ => "not an array variable",
         };
-        if !complaint.is_empty() {
-            return Err(Diagnostic::error(format!("{} {complaint}", name.text)).at(name.span));
+        if !message.is_empty() {
+            return Err(Diagnostic::error(format!("{} {message}", name.text)).at(name.span));
         }
         Ok(Reference { what: Referent::Named(name, meaning), subscripts: self.numbers(&step.subscripts)? })
     }

@@ -2,7 +2,7 @@
 
 use logoc_core::{Failure, Outcome};
 use logoc_formats::Literal;
-use logoc_stdlib::netlogo::complaint::finite;
+use logoc_stdlib::netlogo::errors::finite;
 use logoc_stdlib::netlogo::math;
 
 use super::{Checked, refuse};

@@ -317,16 +317,13 @@ impl<'a> Parser<'a> {
     /// Conditions and blocks must alternate, which the types of `ifelse` cannot say.
     fn check_branches(&self, name: Span, inputs: &[Node]) -> Checked<()> {
         for (index, input) in inputs.iter().enumerate() {
-            let complaint = match (is_branch(index, inputs.len()), &input.kind) {
+            let message = match (is_branch(index, inputs.len()), &input.kind) {
                 (false, Kind::CommandBlock(_)) => "a reporter here but got a block",
                 (false, _) | (true, Kind::CommandBlock(_)) => continue,
                 (true, Kind::Literal(Literal::Boolean(_))) => "a command block here but got a TRUE/FALSE",
                 (true, _) => "a command block here but got anything",
             };
-            return refuse(
-                format!("{} expected {complaint}.", self.spelling(name).to_uppercase()),
-                input.span,
-            );
+            return refuse(format!("{} expected {message}.", self.spelling(name).to_uppercase()), input.span);
         }
         Ok(())
     }

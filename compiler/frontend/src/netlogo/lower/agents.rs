@@ -3,11 +3,11 @@
 use logoc_core::{LiveSet, Routine, Status, Types};
 use logoc_formats::Literal;
 use logoc_ir::{Operation, Order, Region, Sink, ValueId};
-use logoc_stdlib::netlogo::agentset::forms::{COMPLAIN_PLAINLY, NOT_TRUE_OR_FALSE};
+use logoc_stdlib::netlogo::agentset::forms::{NOT_TRUE_OR_FALSE, RAISE_PLAINLY};
 use logoc_stdlib::netlogo::agentset::iteration;
-use logoc_stdlib::netlogo::complaint;
 use logoc_stdlib::netlogo::control::concurrent::{ASK_IN_TURNS, ASK_WITHIN_TURN};
 use logoc_stdlib::netlogo::control::every::{BEGIN_JOB, END_JOB};
+use logoc_stdlib::netlogo::errors;
 use logoc_stdlib::netlogo::turtle::creation;
 use logoc_stdlib::netlogo::variables::DEAD_AGENT;
 
@@ -17,7 +17,7 @@ use crate::netlogo::tree::{Application, Kind, Node, Variable};
 impl Lowering<'_, '_> {
     pub(super) fn myself(&mut self) -> ValueId {
         let asker = self.scope.asker;
-        self.check(asker, Types::AGENT, &COMPLAIN_PLAINLY, "There is no agent for MYSELF to refer to.")
+        self.check(asker, Types::AGENT, &RAISE_PLAINLY, "There is no agent for MYSELF to refer to.")
     }
 
     pub(super) fn die(&mut self) {
@@ -263,18 +263,18 @@ impl Lowering<'_, '_> {
         self.not(any_fails)
     }
 
-    /// Evaluates the agents of an `of`. For a bare variable, NetLogo's complaint names only those that have it.
+    /// Evaluates the agents of an `of`. For a bare variable, NetLogo's message names only those that have it.
     fn owners(&mut self, block: &Node, target: &Node) -> ValueId {
         let reporter = if let Kind::ReporterBlock(reporter) = &block.kind { reporter } else { block };
-        let complaint = match reporter.kind {
-            Kind::Variable(Variable::Turtle(_) | Variable::TurtleBreed(_)) => &complaint::WANT_TURTLES,
-            Kind::Variable(Variable::Link(_) | Variable::LinkBreed(_)) => &complaint::WANT_LINKS,
-            Kind::Variable(Variable::Patch(_)) => &complaint::WANT_TURTLES_OR_PATCHES,
-            Kind::Variable(Variable::TurtleOrLink { .. }) => &complaint::WANT_TURTLES_OR_LINKS,
-            _ => &complaint::COMPLAIN_OF_TYPE,
+        let on_error = match reporter.kind {
+            Kind::Variable(Variable::Turtle(_) | Variable::TurtleBreed(_)) => &errors::WANT_TURTLES,
+            Kind::Variable(Variable::Link(_) | Variable::LinkBreed(_)) => &errors::WANT_LINKS,
+            Kind::Variable(Variable::Patch(_)) => &errors::WANT_TURTLES_OR_PATCHES,
+            Kind::Variable(Variable::TurtleOrLink { .. }) => &errors::WANT_TURTLES_OR_LINKS,
+            _ => &errors::RAISE_WRONG_TYPE,
         };
         let target = self.reporter(target);
-        self.check(target, Types::AGENTSET | Types::AGENT, complaint, "of")
+        self.check(target, Types::AGENTSET | Types::AGENT, on_error, "of")
     }
 
     pub(super) fn of(&mut self, block: &Node, target: &Node) -> ValueId {

@@ -7,7 +7,7 @@ use logoc_formats::Literal;
 use logoc_formats::model::TurtleVariable;
 use logoc_ir::{Binary, Comparison, Content, Operation, Place, Unary, ValueId};
 use logoc_stdlib::netlogo::agentset::iteration::ONE_OF_SET;
-use logoc_stdlib::netlogo::complaint::COMPLAIN_OF_TYPE;
+use logoc_stdlib::netlogo::errors::RAISE_WRONG_TYPE;
 use logoc_stdlib::netlogo::remembered;
 use logoc_world::{color, layout};
 
@@ -69,7 +69,7 @@ impl Lowering<'_, '_> {
         let of_any_sequence = |this: &mut Self| {
             let (mut arguments, name) = (arguments.to_vec(), this.spelling(application));
             if let Some(sequence) = arguments.last_mut() {
-                *sequence = this.check(*sequence, Types::LIST | Types::STRING, &COMPLAIN_OF_TYPE, &name);
+                *sequence = this.check(*sequence, Types::LIST | Types::STRING, &RAISE_WRONG_TYPE, &name);
             }
             this.report(routine, &arguments)
         };

@@ -5,7 +5,7 @@ use logoc_core::declaration::{Block, Primitive};
 use logoc_core::{Effects, Routine, Status, Types};
 use logoc_formats::model::TurtleVariable;
 use logoc_ir::{Operation, Order, Sink, ValueId};
-use logoc_stdlib::netlogo::complaint::{COMPLAIN_FOR_EXTENSION, COMPLAIN_OF_TYPE};
+use logoc_stdlib::netlogo::errors::{RAISE_FOR_EXTENSION, RAISE_WRONG_TYPE};
 use logoc_stdlib::netlogo::turtle::measuring::{PATCH_AHEAD, PATCH_AT_HEADING_AND_DISTANCE};
 
 use super::inline::CHECK_THEIR_SEQUENCE;
@@ -98,8 +98,7 @@ impl Lowering<'_, '_> {
         inputs: &[Node],
     ) -> Vec<ValueId> {
         let (primitive, name) = (application.primitive, self.spelling(application));
-        let complaint =
-            if primitive.extension().is_some() { &COMPLAIN_FOR_EXTENSION } else { &COMPLAIN_OF_TYPE };
+        let on_error = if primitive.extension().is_some() { &RAISE_FOR_EXTENSION } else { &RAISE_WRONG_TYPE };
         let mut wanted = wanted_types(primitive, routine, inputs.len());
         if self.unit.options.inline_primitives && CHECK_THEIR_SEQUENCE.contains(&primitive.name()) {
             wanted[inputs.len() - 1] = Types::ANY;
@@ -123,7 +122,7 @@ impl Lowering<'_, '_> {
             let wanted = if primitive.checked_last.contains(&index) { Types::ANY } else { wanted[index] };
             let evaluate = |this: &mut Self| {
                 let value = this.reporter(input);
-                this.check(value, wanted, complaint, &name)
+                this.check(value, wanted, on_error, &name)
             };
             let value = match waiting.filter(|_| !is_inert(input) || wanted != Types::ANY) {
                 Some(precheck) => {
@@ -138,7 +137,7 @@ impl Lowering<'_, '_> {
         let mut written: Vec<_> = order.into_iter().zip(values).collect();
         written.sort_by_key(|&(index, _)| index);
         for &index in primitive.checked_last {
-            written[index].1 = self.check(written[index].1, wanted[index], complaint, &name);
+            written[index].1 = self.check(written[index].1, wanted[index], on_error, &name);
         }
         written.into_iter().map(|(_, value)| value).collect()
     }

@@ -2,7 +2,7 @@
 
 use logoc_core::Types;
 use logoc_ir::{Binary, Comparison, Gathering, Operation, Unary, ValueId};
-use logoc_stdlib::netlogo::complaint::COMPLAIN_OF_TYPE;
+use logoc_stdlib::netlogo::errors::RAISE_WRONG_TYPE;
 use logoc_stdlib::netlogo::list::forms::COUNT_OF_VALUES;
 
 use super::Lowering;
@@ -100,7 +100,7 @@ impl Lowering<'_, '_> {
 
     fn passes(&mut self, test: Callable, item: ValueId) -> ValueId {
         let passes = self.invoke_reporter(test, &[item]);
-        self.check(passes, Types::BOOLEAN, &COMPLAIN_OF_TYPE, "filter")
+        self.check(passes, Types::BOOLEAN, &RAISE_WRONG_TYPE, "filter")
     }
 
     pub(super) fn filter(&mut self, test: &Node, list: &Node) -> ValueId {

@@ -24,7 +24,7 @@ mod variables;
 use logoc_core::{AgentKinds, LiveSet, Types};
 use logoc_ir::{Builder, FunctionId, Label, LocalId, Module, Operation, Region, Unary, ValueId};
 use logoc_stdlib::netlogo::agentset::forms::WRONG_AGENT;
-use logoc_stdlib::netlogo::complaint::COMPLAIN_OF_TYPE;
+use logoc_stdlib::netlogo::errors::RAISE_WRONG_TYPE;
 use logoc_syntax::Sources;
 use rustc_hash::FxHashMap;
 
@@ -244,7 +244,7 @@ impl Lowering<'_, '_> {
     /// An input of the word called `name`, which must have one of these types.
     fn input(&mut self, node: &Node, wanted: Types, name: &str) -> ValueId {
         let value = self.reporter(node);
-        self.check(value, wanted, &COMPLAIN_OF_TYPE, name)
+        self.check(value, wanted, &RAISE_WRONG_TYPE, name)
     }
 
     fn commands(&mut self, commands: &[Node]) {

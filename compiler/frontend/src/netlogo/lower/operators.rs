@@ -5,7 +5,7 @@ use logoc_formats::Literal;
 use logoc_formats::model::TurtleVariable;
 use logoc_ir::{Binary, Comparison, Operation, ValueId};
 use logoc_stdlib::netlogo::comparison::{EQUAL, IS_TEXT, ORDER};
-use logoc_stdlib::netlogo::complaint::NOT_FINITE;
+use logoc_stdlib::netlogo::errors::NOT_FINITE;
 
 use super::{Lowering, survey};
 use crate::netlogo::tree::{Kind, Node, Variable};

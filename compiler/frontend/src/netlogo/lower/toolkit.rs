@@ -4,7 +4,7 @@ use logoc_core::Types;
 use logoc_ir::{Content, Instruction, Linkage, Module, Operation, Place, Toolkit};
 use logoc_stdlib::netlogo::agentset::{self, iteration, spatial};
 use logoc_stdlib::netlogo::list::statistics;
-use logoc_stdlib::netlogo::{complaint, link, patch};
+use logoc_stdlib::netlogo::{errors, link, patch};
 use logoc_world::layout;
 
 pub static TOOLKIT: Toolkit = Toolkit {
@@ -20,7 +20,7 @@ pub static TOOLKIT: Toolkit = Toolkit {
         Place::context(layout::WIDTH, Content::NUMBER),
         Place::context(layout::HEIGHT, Content::NUMBER),
     ],
-    share_sweep: &iteration::SHARE_SWEEP,
+    share_vector_loop: &iteration::SHARE_VECTOR_LOOP,
     redraw: &iteration::REDRAW,
     copy: &iteration::PRIVATE_COPY,
     skip_shuffle: &iteration::SKIP_SHUFFLE,
@@ -44,7 +44,7 @@ pub static TOOLKIT: Toolkit = Toolkit {
     any: &agentset::ANY,
     sum: &statistics::SUM,
     mean: &statistics::MEAN,
-    not_finite: &complaint::NOT_FINITE,
+    not_finite: &errors::NOT_FINITE,
 };
 
 pub fn asks_for_occupants(module: &Module) -> bool {

@@ -10,7 +10,7 @@ use logoc_ir::{
     self as ir, Binary, Builder, Comparison, Content, Operation, Place, Storage, ValueId, VariableId,
 };
 use logoc_stdlib::extensions::nw::NOTE_LINK_ASSIGNMENT;
-use logoc_stdlib::netlogo::complaint::COMPLAIN_OF_TYPE;
+use logoc_stdlib::netlogo::errors::RAISE_WRONG_TYPE;
 use logoc_stdlib::netlogo::list::forms::TOO_FEW_VALUES;
 use logoc_stdlib::netlogo::variables::*;
 use logoc_world::layout;
@@ -388,7 +388,7 @@ impl Lowering<'_, '_> {
 
     pub(super) fn destructure(&mut self, Destructuring { targets, list }: &Destructuring, declares: bool) {
         let (name, list) = (if declares { "LET" } else { "SET" }, self.reporter(list));
-        let list = self.check(list, Types::LIST, &COMPLAIN_OF_TYPE, name);
+        let list = self.check(list, Types::LIST, &RAISE_WRONG_TYPE, name);
         let (length, needed) = (self.length(list), self.integer(targets.len() as i64));
         let is_enough = self.compare(Comparison::GreaterOrEqual, length, needed);
         self.ensure(is_enough, |builder| {

@@ -9,8 +9,8 @@ mod lazy;
 mod outline;
 mod polls;
 mod sinks;
-mod sweep;
 mod undo;
+mod vector_loop;
 mod walks;
 
 use super::Level;
@@ -163,7 +163,7 @@ impl Expander<'_> {
             });
         } else {
             if let Walk::Patches = walk {
-                self.sweep(&body, &plan.footprint, begun, &collector, None);
+                self.vector_loop(&body, &plan.footprint, begun, &collector, None);
             }
             self.walk(walk, begun, body, &collector, None);
         }
@@ -210,7 +210,7 @@ impl Expander<'_> {
             (builder.local_with(builder.types(stored), stored), builder.local_with(Types::BOOLEAN, no));
         let begun = self.counter();
         if plan.each.source == Source::Patches {
-            self.sweep(&body, &plan.footprint, begun, &Collector::Nothing, Some(&undo));
+            self.vector_loop(&body, &plan.footprint, begun, &Collector::Nothing, Some(&undo));
         }
         self.builder.begin();
         let members = self.builder.get(order);

@@ -1,11 +1,11 @@
-//! Makes a sweep a function of its own, so that threads can each run it over a part of a large world.
+//! Makes a vector loop a function of its own, so that threads can each run it over a part of a large world.
 
 use super::Undo;
 use crate::*;
 use logoc_core::Types;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-/// Adds the code that runs a sweep over all patches, and gives how many it has done.
+/// Adds the code that runs a vector loop over all patches, and gives how many it has done.
 pub fn share(
     builder: &mut Builder,
     toolkit: &Toolkit,
@@ -31,7 +31,7 @@ pub fn share(
         let is_raw = builder.types(input) == Types::INTEGER;
         arguments.push(if is_raw { builder.unary(Unary::FromBits(Types::NUMBER), input) } else { input });
     }
-    builder.report(toolkit.share_sweep, &arguments)
+    builder.report(toolkit.share_vector_loop, &arguments)
 }
 
 fn may_stop(builder: &Builder, body: &Region) -> bool {
@@ -42,7 +42,7 @@ fn may_stop(builder: &Builder, body: &Region) -> bool {
     })
 }
 
-/// Moves the loads of locals that the body does not set to before it, and drops what means nothing in a sweep.
+/// Moves the loads of locals that the body does not set to before it, and drops what means nothing in a vector loop.
 fn load_outer_locals(builder: &mut Builder, body: &mut Region) {
     let mut own = FxHashSet::default();
     body.visit(&mut |instruction| {
@@ -79,7 +79,7 @@ fn function_of(builder: &mut Builder, mut body: Region, inputs: &[ValueId]) -> F
     let defined: Vec<_> = defined.into_iter().map(|value| (value, outer.types(value))).collect();
     let types = [Types::INTEGER; 2].into_iter().chain(inputs.iter().map(|&input| outer.types(input)));
     let (types, outer_locals, labels) = (types.collect::<Vec<_>>(), outer.locals.clone(), outer.labels);
-    let name = format!("{} (sweep {})", outer.name, builder.module.functions.len());
+    let name = format!("{} (vector loop {})", outer.name, builder.module.functions.len());
     let function =
         builder.declare(name, Convention::Uniform, Linkage::Internal, &types, Some(Types::INTEGER));
     let parameters = builder.begin_function(function, "");
@@ -99,7 +99,7 @@ fn function_of(builder: &mut Builder, mut body: Region, inputs: &[ValueId]) -> F
         }
     });
     let done = builder.local_with(Types::INTEGER, parameters[0]);
-    builder.add(Operation::Sweep { done, tally: None }, &parameters[1..2], vec![body], None);
+    builder.add(Operation::VectorLoop { done, tally: None }, &parameters[1..2], vec![body], None);
     let reached = builder.get(done);
     builder.end_function(Some(reached));
     function

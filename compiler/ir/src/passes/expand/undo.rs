@@ -66,7 +66,7 @@ impl Undo {
         self.columns.iter().find(|(logged, _)| *logged == variable).map(|&(_, entries)| entries)
     }
 
-    /// As `save`, within a sweep, where a patch's place is its index.
+    /// As `save`, within a vector loop, where a patch's place is its index.
     pub fn save_patch(&self, builder: &mut Builder, patch: ValueId) {
         for &(variable, column) in &self.columns {
             let value = builder.load(Place::Variable(variable), Some(patch));

@@ -85,7 +85,7 @@ fn begin_here(
 }
 
 impl Expander<'_> {
-    /// Adds the loop. `begun` holds how many places a sweep has done, and in a loop over a snapshot goes on counting.
+    /// Adds the loop. `begun` holds how many places a vector loop has done, and in a loop over a snapshot goes on counting.
     pub(super) fn walk(
         &mut self,
         walk: Walk,

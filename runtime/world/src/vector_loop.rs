@@ -17,7 +17,7 @@ struct Part {
 }
 
 impl World {
-    /// Runs a sweep over the patches, and gives how many of the first are done. The rest are as they were.
+    /// Runs a vector loop over the patches, and gives how many of the first are done. The rest are as they were.
     ///
     /// The code takes the first patch to do, the end, and then `inputs`. It gives where it stopped.
     ///
@@ -25,7 +25,7 @@ impl World {
     /// The code must change nothing but the variables of the patches that it does, read those of no other patch, and
     /// touch no reference count. Unless it always reaches its end, `variables` must have two raw words for each that
     /// it changes: its number, and the address of the column where the code saves its old values, or 0.
-    pub unsafe fn sweep(&mut self, code: Entry, variables: &[Value], inputs: &[Value]) -> usize {
+    pub unsafe fn vector_loop(&mut self, code: Entry, variables: &[Value], inputs: &[Value]) -> usize {
         let count = self.patches.count;
         let inputs: SmallVec<[u64; 16]> = [0, 0].into_iter().chain(inputs.iter().map(Value::bits)).collect();
         let world = std::ptr::from_mut(self).expose_provenance();

@@ -16,13 +16,13 @@ pub fn wrong_type(world: &World, name: &str, wanted: Types, got: &Value) -> Fail
 
 /// As [`wrong_type`], for the checks in generated code.
 #[routine(effects = PURE)]
-fn complain_of_type(world: &World, got: &Value, wanted: Integer, name: &str) -> Failure {
+fn raise_wrong_type(world: &World, got: &Value, wanted: Integer, name: &str) -> Failure {
     wrong_type(world, name, Types(wanted.0 as u32), got)
 }
 
 /// The same for an extension's primitive, whose name NetLogo leaves out.
 #[routine(effects = PURE)]
-fn complain_for_extension(world: &World, got: &Value, wanted: Integer, _name: &str) -> Failure {
+fn raise_for_extension(world: &World, got: &Value, wanted: Integer, _name: &str) -> Failure {
     let wanted = Types(wanted.0 as u32).with_article();
     let got = if world.equal(got, &Value::NOBODY) {
         "NOBODY".to_owned()
@@ -33,7 +33,7 @@ fn complain_for_extension(world: &World, got: &Value, wanted: Integer, _name: &s
         .saying(format!("Extension exception: Expected this input to be {wanted} but got {got}"))
 }
 
-/// Declares complaints that name fewer kinds of agent than the check lets through.
+/// Declares errors that name fewer kinds of agent than the check lets through.
 macro_rules! wanting_agents {
     ($($routine:ident: $kinds:expr;)*) => {$(
         #[routine(effects = PURE)]

@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""The extensions in logoc and in NetLogo, side by side, on benchmarks/extensions.nls.
+"""The extensions in logoc and in NetLogo, side by side, on tests/benchmarks/extensions.nls.
 
 Each task runs a few times in one process, so NetLogo is warm, and the best time counts. The results must agree.
 """

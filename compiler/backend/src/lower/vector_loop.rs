@@ -24,7 +24,7 @@ struct Exit {
     value: Option<Value>,
 }
 
-struct Sweep<'s, 'a> {
+struct VectorLoop<'s, 'a> {
     outer: &'s mut Lowering<'a>,
     patch: Option<ValueId>,
     /// Where the current pair is in a column.
@@ -52,23 +52,29 @@ impl Lowering<'_> {
         }
     }
 
-    pub(super) fn sweep(&mut self, body: &Region, done: LocalId, tally: Option<LocalId>, inputs: &[ValueId]) {
+    pub(super) fn vector_loop(
+        &mut self,
+        body: &Region,
+        done: LocalId,
+        tally: Option<LocalId>,
+        inputs: &[ValueId],
+    ) {
         let (first, count) = (self.table(logoc_world::layout::FIRST_PATCH), self.boxed(inputs[0]));
         let list = inputs.get(1).copied();
         self.is_reading_ahead = true;
-        let mut sweep = Sweep::before(self, body);
-        sweep.outer.is_reading_ahead = false;
-        let [start, commit, end] = [(); 3].map(|()| sweep.outer.builder.create_block());
-        sweep.outer.jump(start, &[]);
-        sweep.outer.enter_unsealed(start);
-        let index = sweep.outer.peek(Place::Local(done), None);
-        let next = sweep.outer.builder.ins().iadd_imm_u(index, LANES);
-        let is_whole = sweep.outer.builder.ins().icmp(IntCC::UnsignedLessThanOrEqual, next, count);
-        sweep.outer.continue_if(is_whole, end);
-        sweep.offset = sweep.outer.builder.ins().imul_imm_u(index, layout::WORD as i64);
+        let mut lanes = VectorLoop::before(self, body);
+        lanes.outer.is_reading_ahead = false;
+        let [start, commit, end] = [(); 3].map(|()| lanes.outer.builder.create_block());
+        lanes.outer.jump(start, &[]);
+        lanes.outer.enter_unsealed(start);
+        let index = lanes.outer.peek(Place::Local(done), None);
+        let next = lanes.outer.builder.ins().iadd_imm_u(index, LANES);
+        let is_whole = lanes.outer.builder.ins().icmp(IntCC::UnsignedLessThanOrEqual, next, count);
+        lanes.outer.continue_if(is_whole, end);
+        lanes.offset = lanes.outer.builder.ins().imul_imm_u(index, layout::WORD as i64);
 
-        let (all, passes) = (sweep.active, sweep.region(body, Types::BOOLEAN).and_then(|exit| exit.value));
-        let Sweep { failed, stores, tallies, offset, .. } = sweep;
+        let (all, passes) = (lanes.active, lanes.region(body, Types::BOOLEAN).and_then(|exit| exit.value));
+        let VectorLoop { failed, stores, tallies, offset, .. } = lanes;
         if let Some(failed) = failed {
             let numbers = self.builder.ins().bitcast(F64X2, MemFlagsData::new(), failed);
             let failed = self.builder.ins().fcmp(FloatCC::Unordered, numbers, numbers);
@@ -127,12 +133,12 @@ impl Lowering<'_> {
     }
 }
 
-impl<'s, 'a> Sweep<'s, 'a> {
+impl<'s, 'a> VectorLoop<'s, 'a> {
     /// Fetches, ahead of the loop, all that is the same for every patch.
     fn before(outer: &'s mut Lowering<'a>, body: &Region) -> Self {
         let (offset, all) = (outer.word(0), outer.lanes_of(u64::MAX));
         let (values, locals, columns, breaks) = Default::default();
-        let mut sweep = Sweep {
+        let mut lanes = VectorLoop {
             outer,
             patch: body.parameter,
             offset,
@@ -155,22 +161,22 @@ impl<'s, 'a> Sweep<'s, 'a> {
                 Operation::Load(place @ Place::Variable(variable))
                 | Operation::Store(place @ Place::Variable(variable)),
                 base,
-            ) if base == sweep.patch => {
-                if let Storage::Patch(column) = sweep.outer.module[variable].storage {
-                    sweep.columns.entry(place).or_insert_with(|| sweep.outer.patch_column(column));
+            ) if base == lanes.patch => {
+                if let Storage::Patch(column) = lanes.outer.module[variable].storage {
+                    lanes.columns.entry(place).or_insert_with(|| lanes.outer.patch_column(column));
                 }
             }
             (Operation::Load(place), base) => {
-                let value = sweep.outer.peek(place, base);
-                sweep.define_for_all(instruction, value);
+                let value = lanes.outer.peek(place, base);
+                lanes.define_for_all(instruction, value);
             }
             (Operation::Exists, Some(agent)) => {
-                let value = sweep.outer.exists(agent);
-                sweep.define_for_all(instruction, value);
+                let value = lanes.outer.exists(agent);
+                lanes.define_for_all(instruction, value);
             }
             _ => {}
         });
-        sweep
+        lanes
     }
 
     fn define_for_all(&mut self, instruction: &Instruction, scalar: Value) {
@@ -440,7 +446,7 @@ impl<'s, 'a> Sweep<'s, 'a> {
                 let (left, right) = (self.get(inputs[0], Types::VALUE), self.get(inputs[1], Types::VALUE));
                 self.outer.builder.ins().icmp(IntCC::Equal, left, right)
             }
-            other => unreachable!("{other:?} is kept out of sweeps"),
+            other => unreachable!("{other:?} is kept out of vector loops"),
         }
     }
 }

@@ -47,7 +47,7 @@ pub fn starts_as_number(word: &str) -> bool {
     unsigned.strip_prefix('.').unwrap_or(unsigned).starts_with(|first: char| first.is_ascii_digit())
 }
 
-/// Reads a number, or gives NetLogo's complaint.
+/// Reads a number, or gives NetLogo's message.
 pub fn number(word: &str) -> Result<f64, String> {
     let is_exact = |integer: i64| integer.unsigned_abs() <= 1 << 53;
     if starts_as_number(word) {
@@ -116,7 +116,7 @@ mod tests {
     #[test]
     fn whole_numbers_must_be_exact() {
         assert_eq!(number("-9007199254740992"), Ok(-9007199254740992.0));
-        assert!(number("9007199254740993").is_err_and(|complaint| complaint.contains("exactly")));
+        assert!(number("9007199254740993").is_err_and(|message| message.contains("exactly")));
         assert_eq!(number("9007199254740993."), Ok(9007199254740992.0));
         assert_eq!(number("1e999"), Err("Number too large".to_owned()));
         assert_eq!(number("1-2"), Err("Illegal number format".to_owned()));

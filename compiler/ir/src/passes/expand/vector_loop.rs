@@ -16,8 +16,8 @@ const LONGEST: usize = 140;
 const TESTABLE: Types = Types::NUMBER.or(Types::BOOLEAN);
 
 impl Expander<'_> {
-    /// Adds a sweep that does as much of the loop as it can, and counts that in `done`.
-    pub(super) fn sweep(
+    /// Adds a vector loop that does as much of the loop as it can, and counts that in `done`.
+    pub(super) fn vector_loop(
         &mut self,
         body: &Region,
         footprint: &Footprint,
@@ -55,12 +55,17 @@ impl Expander<'_> {
             return builder.set(done, reached);
         }
         let end = Walk::Patches.bound(builder);
-        builder.add(Operation::Sweep { done, tally }, &[&[end], list.as_slice()].concat(), vec![copy], None);
+        builder.add(
+            Operation::VectorLoop { done, tally },
+            &[&[end], list.as_slice()].concat(),
+            vec![copy],
+            None,
+        );
         tallies.into_iter().for_each(|(place, change, times)| settle(builder, place, change, times));
     }
 }
 
-/// Makes a change as many times as a sweep has tallied it.
+/// Makes a change as many times as a vector loop has tallied it.
 fn settle(builder: &mut Builder, place: Place, change: Change, times: LocalId) {
     let (label, times) = (builder.label(), builder.get(times));
     builder.begin_counting(label, times);
@@ -91,7 +96,7 @@ struct Judge<'a> {
 
 impl Judge<'_> {
     fn region(&mut self, region: &mut Region) -> bool {
-        // Only what is cut off can use an integer, and a sweep is over too soon to need a poll.
+        // Only what is cut off can use an integer, and a vector loop is over too soon to need a poll.
         let is_idle = |operation| matches!(operation, Operation::Integer(_) | Operation::Poll);
         region.instructions.retain(|instruction| !is_idle(instruction.operation));
         region.result != Some(self.patch)
