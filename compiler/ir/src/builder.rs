@@ -425,10 +425,10 @@ impl Builder {
         self.structure(Operation::Loop(label), &[], vec![body])
     }
 
-    /// Adds a loop over an agentset. The body was begun with `begin_with`.
-    pub fn each(&mut self, set: ValueId, order: Order, sink: Sink, body: Region) -> Option<ValueId> {
-        let operation = Operation::Each(Each { source: Source::Set, order, sink });
-        let types = self.module.result_types(self.function(), operation, &|_| self.types(set));
-        self.add(operation, &[set], vec![body], types)
+    /// Adds one to an integer if the truth holds, with no branch.
+    pub fn add_truth(&mut self, counter: LocalId, truth: ValueId) {
+        let (before, step) = (self.get(counter), self.unary(Unary::ToInteger, truth));
+        let after = self.binary(Binary::Add, before, step);
+        self.set(counter, after);
     }
 }

@@ -2,11 +2,13 @@
 //! code asks here whether anyone could tell.
 //!
 //! ```text
-//! v1 = each set stored keep { load age; load local0; equal }    reads age and local0, and who is alive
-//! store local0 v2                                               writes local0
+//! v1: number = load local0        reads local0
+//! v2: number = call halve v1      reads and writes whatever `halve` does, and may fail if that may
+//! store total v2                  writes total
 //! ```
 //!
-//! These two do not commute, so the loop cannot be put off until its set is counted.
+//! The first commutes with the third, as neither can tell that the other has run. The second does so only if `halve`
+//! leaves `total` alone and cannot fail, since a handler would see whether the store had been made.
 
 use crate::passes::callees_first;
 use crate::*;
@@ -49,7 +51,7 @@ pub struct Footprint {
     /// The labels outside it that it jumps to, and `None` if it returns.
     exits: SmallVec<[Option<Label>; 2]>,
     /// It changes who is blamed for the errors that follow it.
-    switches_agent: bool,
+    shifts_blame: bool,
     /// It enters other compiled code.
     pub calls: bool,
     /// It repeats something, and so may come to look at the alarm.
@@ -60,18 +62,14 @@ pub struct Footprint {
 
 /// For each kind of change, the effects whose outcome depends on it.
 fn disturbed_by(effects: Effects) -> Effects {
-    const SPACE: Effects = Effects::READS_SPACE.or(Effects::WRITES_SPACE);
-    const AGENT_VARIABLES: Effects = Effects::READS_AGENT_VARIABLES.or(Effects::WRITES_AGENT_VARIABLES);
     let table = [
         (Effects::WRITES_GLOBALS, Effects::READS_GLOBALS | Effects::WRITES_GLOBALS),
-        (Effects::WRITES_AGENT_VARIABLES, AGENT_VARIABLES),
-        (Effects::MOVES, SPACE),
-        (Effects::CREATES | Effects::KILLS, SPACE | AGENT_VARIABLES),
         (Effects::WRITES_STATE, Effects::READS_STATE | Effects::WRITES_STATE),
         (Effects::DRAWS, Effects::DRAWS),
     ];
     table
         .into_iter()
+        .chain(agents::CONFLICTS)
         .filter(|&(change, _)| effects.meets(change))
         .map(|row| row.1)
         .fold(Effects::PURE, Effects::or)
@@ -81,11 +79,6 @@ impl Footprint {
     /// Whether running it, or not, makes no difference but for its result and its locals.
     pub fn is_removable(&self) -> bool {
         self.effects.within(Effects::READS) && !self.may_stop_short()
-    }
-
-    /// Whether it leaves every agent alive, where it is and of its breed.
-    pub fn stands_still(&self) -> bool {
-        !self.effects.meets(Effects::WRITES_SPACE)
     }
 
     pub fn jumps_out(&self) -> bool {
@@ -99,6 +92,10 @@ impl Footprint {
     /// The variables that it stores to by name.
     pub fn written_variables(&self) -> impl Iterator<Item = VariableId> {
         self.writes.variables.ones().map(VariableId::new)
+    }
+
+    pub fn written_locals(&self) -> impl Iterator<Item = LocalId> {
+        self.writes.locals.ones().map(LocalId::new)
     }
 
     /// The statuses that it may unwind with once its loops have been given their polls.
@@ -121,7 +118,7 @@ impl Footprint {
             [&other.reads, &other.writes, &other.frees].iter().any(|used| changed.meets(used))
         });
         // A handler sees all that ran before the failure. Letting go of a local is the one thing that it would do too.
-        let leaves_a_mark = !self.is_removable() || !self.writes.locals.is_clear() || self.switches_agent;
+        let leaves_a_mark = !self.is_removable() || !self.writes.locals.is_clear() || self.shifts_blame;
         changes_its_places
             || disturbed_by(self.unnamed).meets(other.effects)
             || disturbed_by(self.effects).meets(other.unnamed)
@@ -152,20 +149,19 @@ impl Footprint {
 }
 
 /// The footprint of each function of a module, from which that of any code in it follows.
-pub struct Analysis {
+pub struct EffectAnalysis {
     functions: Vec<Footprint>,
     /// For each variable, the effects of loading it and of storing to it.
     variables: Vec<[Effects; 2]>,
 }
 
-impl Analysis {
-    pub fn of(module: &Module) -> Analysis {
+impl EffectAnalysis {
+    pub fn of(module: &Module) -> EffectAnalysis {
         let access = |variable: &Variable| match variable.storage {
-            _ if variable.spatial => [Effects::READS_SPACE, Effects::MOVES],
             Storage::Global(_) => [Effects::READS_GLOBALS, Effects::WRITES_GLOBALS],
-            _ => [Effects::READS_AGENT_VARIABLES, Effects::WRITES_AGENT_VARIABLES],
+            Storage::Agent(field) => field.effects(),
         };
-        let mut analysis = Analysis {
+        let mut analysis = EffectAnalysis {
             functions: vec![Footprint::default(); module.functions.len()],
             variables: module.variables.iter().map(access).collect(),
         };
@@ -214,7 +210,7 @@ impl Analysis {
         footprint
     }
 
-    /// Whether code with this footprint may change what a place holds, for any agent.
+    /// Whether code with this footprint may change what a place holds, for any base.
     pub fn changes(&self, footprint: &Footprint, place: Place) -> bool {
         let Footprint { writes, frees, .. } = footprint;
         match place {
@@ -230,9 +226,9 @@ impl Analysis {
     }
 
     fn add_region(&self, region: &Region, footprint: &mut Footprint) {
-        let switches_agent = footprint.switches_agent;
+        let shifts_blame = footprint.shifts_blame;
         region.instructions.iter().for_each(|instruction| self.add_instruction(instruction, footprint));
-        footprint.switches_agent = switches_agent;
+        footprint.shifts_blame = shifts_blame;
     }
 
     fn add_instruction(
@@ -251,7 +247,7 @@ impl Analysis {
     }
 
     fn add_try(&self, caught: u8, body: &Region, handler: &Region, footprint: &mut Footprint) {
-        let (before, switches_agent) = (std::mem::take(&mut footprint.raises), footprint.switches_agent);
+        let (before, shifts_blame) = (std::mem::take(&mut footprint.raises), footprint.shifts_blame);
         self.add_region(body, footprint);
         // A handler that ends by resuming passes on what the body raised, not just any status.
         let resumes = |last: &Instruction| {
@@ -263,7 +259,7 @@ impl Analysis {
         };
         footprint.raises = before | footprint.raises & !stopped;
         handling.iter().for_each(|instruction| self.add_instruction(instruction, footprint));
-        footprint.switches_agent = switches_agent;
+        footprint.shifts_blame = shifts_blame;
     }
 
     fn add_operation(&self, operation: Operation, footprint: &mut Footprint) {
@@ -290,15 +286,15 @@ impl Analysis {
                 footprint.effects |= access(place)[1];
             }
             Operation::Forget(local) => footprint.frees.insert(Place::Local(local)),
-            Operation::Tally(local) => footprint.writes.insert(Place::Local(local)),
-            Operation::VectorLoop { done, tally } => {
-                tally.into_iter().chain([done]).for_each(|local| footprint.writes.insert(Place::Local(local)))
+            Operation::Agent(operation) => {
+                operation.written_locals().for_each(|local| footprint.writes.insert(Place::Local(local)));
+                footprint.loops |= operation.is_loop();
             }
             Operation::Call(callee) | Operation::TailCall(callee) => {
                 footprint.add_call(&self.functions[callee.index()])
             }
-            Operation::Running => footprint.switches_agent = true,
-            Operation::Each(_) | Operation::Loop(_) => footprint.loops = true,
+            Operation::Blame => footprint.shifts_blame = true,
+            Operation::Loop(_) => footprint.loops = true,
             Operation::Poll => footprint.may_not_end = true,
             _ => footprint.may_not_end |= operation.runs_code(),
         }
@@ -317,19 +313,17 @@ impl Operation {
     pub fn unnamed_effects(self) -> Effects {
         use Operation::*;
         match self {
-            // The world's own tables are read in place.
-            Load(Place::Memory { .. }) | Cell => Effects::READS_STATE | Effects::READS_SPACE,
-            Store(Place::Memory { .. }) | SetCell => Effects::WRITES_STATE,
-            Exists => Effects::READS_SPACE,
+            // The runtime's own tables are read in place.
+            Load(Place::Memory { .. }) => Effects::READS_STATE | Effects::READS_SPACE,
+            Store(Place::Memory { .. }) => Effects::WRITES_STATE,
             DrawFraction | DrawBelow | DrawPlace => Effects::DRAWS,
-            Each(each) if each.draws() => Effects::READS_SPACE | Effects::DRAWS,
-            Each(_) | VectorLoop { .. } => Effects::READS_SPACE,
+            Agent(operation) => operation.effects(),
             Routine(routine) | Spread(routine) if !routine.effects.meets(Effects::CALLS) => routine.effects,
             Routine(_) | Spread(_) | CallClosure => Effects::EVERYTHING,
             Number(_) | Integer(_) | Immediate(_) | Constant(_) | Address(_) => Effects::PURE,
             Unary(_) | Binary(_) | Compare(_) | Same | Select | Item => Effects::PURE,
             Is(_) | Narrow(_) | Check { .. } | Finite(_) => Effects::PURE,
-            Load(_) | Store(_) | Forget(_) | Tally(_) | Keep | Running | Poll => Effects::PURE,
+            Load(_) | Store(_) | Forget(_) | KeepAlive | Blame | Poll => Effects::PURE,
             Call(_) | TailCall(_) | MakeClosure { .. } | Capture(_) | Arguments(_) => Effects::PURE,
             If { .. } | Block(_) | Loop(_) | Try(_) => Effects::PURE,
             Break(_) | Continue(_) | Return | Unwind(_) | Resume | Unreachable => Effects::PURE,
@@ -359,7 +353,7 @@ impl Operation {
     }
 
     /// Whether it may run where it would not have, given its inputs and the types of its result: it cannot fail or
-    /// trap, and nothing sees that it ran. An agent whose variable is loaded is known to live.
+    /// trap, and nothing sees that it ran. The base of a variable is known to be valid.
     pub fn is_speculable(self, result: Types) -> bool {
         match self {
             Operation::Binary(Binary::Divide | Binary::Remainder) => result != Types::INTEGER,

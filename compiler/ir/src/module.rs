@@ -1,5 +1,6 @@
 //! Modules, functions, regions and instructions.
 
+use crate::agents::{Dialect, Field};
 use crate::{Operation, Place};
 use logoc_core::error::Sites;
 use logoc_core::{Routine, Types};
@@ -35,63 +36,13 @@ pub struct Module {
     /// Code that this module has not seen may store anything in its variables and pass anything to its functions.
     /// Type inference sets this when it reaches a routine with `Effects::OPENS_PROGRAM`.
     pub open: bool,
-    /// The sizes of a turtle's and a link's row, in bytes.
-    pub turtle_stride: usize,
-    pub link_stride: usize,
-    /// A module with loops over agents must have this.
-    pub toolkit: Option<&'static Toolkit>,
+    /// Its arithmetic is followed by `Operation::Finite`, so it pays to prove numbers finite.
+    pub checks_overflow: bool,
+    /// A module that uses the dialect must have this.
+    pub agents: Option<Dialect>,
 }
 
-/// The routines that loops over agents are made of, and those that passes can fuse with such loops.
-pub struct Toolkit {
-    /// From a set to a snapshot of it, which may list dead agents.
-    pub stored: &'static Routine,
-    /// From a set to a snapshot of its living members, shuffled.
-    pub predraw: &'static Routine,
-    /// The same from a snapshot that a `fresh` routine, or a loop, has made for this alone.
-    pub predraw_in_place: &'static Routine,
-    /// From a set, a list with a value for each member in stored order, and whether it is to be summed, to a list that
-    /// serves `sum` or the `unordered` routines as the shuffled one would.
-    pub shuffle_if_it_matters: &'static Routine,
-    /// The places that hold the world's size and edges, which are never large.
-    pub dimensions: &'static [Place],
-    /// Runs a vector loop on all threads, and gives how many patches are done. It takes the vector loop's address, a number of
-    /// words, those words (each variable that it may have to take back, and its log or 0), and the vector loop's inputs.
-    pub share_vector_loop: &'static Routine,
-    /// Given a predrawn set and a count, leaves the generator as a lazy shuffle would have after so many members.
-    pub redraw: &'static Routine,
-    /// From a set to a copy of its snapshot, for a lazy shuffle to work in.
-    pub copy: &'static Routine,
-    pub skip_shuffle: &'static Routine,
-    /// From a set to an empty snapshot with room for its members, and from that to one with little room to spare.
-    pub empty_like: &'static Routine,
-    pub trim: &'static Routine,
-    /// From a type of set and a number of members, both integers, to an empty snapshot with that much room.
-    pub room: &'static Routine,
-    /// From a number to the address of that spare column of patches.
-    pub spare_column: &'static Routine,
-    /// Given a spare column's number and whether corners count, fills it with the sums of column 0 over each patch's
-    /// neighbours. It says whether all are finite.
-    pub sum_around: &'static Routine,
-    /// From a patch, a variable's column and whether corners count, to the sum over the patch's neighbours.
-    pub neighbor_sum: &'static Routine,
-    /// A routine that takes only a set, one that makes the set, and one that does both from the second's inputs.
-    pub fusions: &'static [[&'static Routine; 3]],
-    /// From an agent to the set of it alone.
-    pub singleton: &'static Routine,
-    pub neighbors: &'static Routine,
-    pub neighbors4: &'static Routine,
-    pub here: &'static Routine,
-    pub other: &'static Routine,
-    pub count: &'static Routine,
-    pub any: &'static Routine,
-    pub sum: &'static Routine,
-    pub mean: &'static Routine,
-    /// The routine that raises the error of `Operation::Finite`.
-    pub not_finite: &'static Routine,
-}
-
-/// A global, or a variable that every agent of a kind has.
+/// A global, or a field of the dialect's.
 #[derive(Clone, Debug)]
 pub struct Variable {
     pub name: String,
@@ -100,8 +51,6 @@ pub struct Variable {
     pub types: Types,
     /// What it may hold without this module storing it: its first value, and whatever routines put there.
     pub given: Types,
-    /// It is part of where agents are, so `Effects::MOVES` and `CREATES` change it and `WRITES_VARIABLES` does not.
-    pub spatial: bool,
     /// No number in it has a greater magnitude. It is infinite, or `ranges` makes it so, unless all are finite.
     pub bound: f64,
 }
@@ -109,14 +58,7 @@ pub struct Variable {
 impl Variable {
     /// A variable that starts as the number 0 and may hold anything.
     pub fn new(name: impl Into<String>, storage: Storage) -> Variable {
-        Variable {
-            name: name.into(),
-            storage,
-            types: Types::ANY,
-            given: Types::NUMBER,
-            spatial: false,
-            bound: f64::MAX,
-        }
+        Variable { name: name.into(), storage, types: Types::ANY, given: Types::NUMBER, bound: f64::MAX }
     }
 
     /// A variable whose types are known in advance.
@@ -129,11 +71,7 @@ impl Variable {
 pub enum Storage {
     /// An index into `Context::globals`.
     Global(usize),
-    /// A byte offset in the agent's row.
-    Turtle(usize),
-    Link(usize),
-    /// A column.
-    Patch(usize),
+    Agent(Field),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -298,6 +236,19 @@ impl Region {
         });
         uses
     }
+
+    /// How often each of a function's `locals` is loaded or stored here.
+    pub fn count_accesses(&self, locals: usize) -> Vec<u32> {
+        let mut accesses = vec![0; locals];
+        self.visit(&mut |instruction| {
+            if let Operation::Load(Place::Local(local)) | Operation::Store(Place::Local(local)) =
+                instruction.operation
+            {
+                accesses[local.index()] += 1;
+            }
+        });
+        accesses
+    }
 }
 
 impl Instruction {
@@ -312,6 +263,15 @@ impl Instruction {
 
     pub fn calls_any(&self, routines: &[&Routine]) -> bool {
         routines.iter().any(|routine| self.calls(routine))
+    }
+
+    /// The indices of its regions, but for the arm of an `If` that seldom runs.
+    pub fn usual_regions(&self) -> std::ops::Range<usize> {
+        match self.operation {
+            Operation::If { likely: Some(true) } => 0..1,
+            Operation::If { likely: Some(false) } => 1..2,
+            _ => 0..self.regions.len(),
+        }
     }
 
     pub fn diverges(&self) -> bool {

@@ -1,5 +1,6 @@
 //! What an instruction can do. The comments give the inputs in order.
 
+use crate::agents::AgentOperation;
 use crate::{ConstantId, FunctionId, Label, LocalId, VariableId};
 use logoc_core::{Routine, Status, Types};
 
@@ -46,7 +47,7 @@ pub enum Operation {
     /// Releases what a local holds. It must be stored again before it is loaded.
     Forget(LocalId),
     /// Does nothing but keep its inputs alive until here, for code that holds raw addresses into them.
-    Keep,
+    KeepAlive,
     /// A list, and an integer that is in range.
     Item,
 
@@ -92,33 +93,17 @@ pub enum Operation {
     Unreachable,
     /// Fails if the run's alarm has gone off. A frontend puts one in each loop that might never end.
     Poll,
+    /// Names the value that errors in the rest of this region are blamed on.
+    Blame,
 
-    /// Names the agent to blame for errors in the rest of this region.
-    Running,
-    /// Whether the value is anything but nobody or a dead agent.
-    Exists,
     /// The generator's next number in [0, 1).
     DrawFraction,
     /// The generator's `long_below`, as an integer. The input is a positive integer.
     DrawBelow,
     /// Likewise for the generator's `below`.
     DrawPlace,
-    /// Runs its region for each member of a source.
-    Each(Each),
-    /// The address of a column with a word for each patch, and a patch: the number there.
-    Cell,
-    /// The same, and a value whose bits go there uncounted.
-    SetCell,
-    /// Runs its region for the patches in order, several at once, from the index in `done` up to the first input, and
-    /// leaves in `done` how far it came. It stops short, with nothing half done, of a patch that would fail or reach
-    /// `Unreachable`. If the region yields truths they are counted in `tally`, and if there is a second input, the
-    /// patches that yield true are listed at that address.
-    VectorLoop {
-        done: LocalId,
-        tally: Option<LocalId>,
-    },
-    /// Within a vector loop: adds one to an integer for each patch that comes here and is done.
-    Tally(LocalId),
+
+    Agent(AgentOperation),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -172,7 +157,7 @@ pub enum Comparison {
 pub enum Place {
     /// It must be stored before it is loaded.
     Local(LocalId),
-    /// An agent's variable has the agent as its base.
+    /// A field has its owner as its base.
     Variable(VariableId),
     Memory {
         base: Base,
@@ -218,61 +203,12 @@ impl Content {
     pub const NUMBER: Content = Content::Value(Types::NUMBER);
 }
 
-/// A loop over agents. Passes fuse and reorder these before they are expanded into plain loops.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Each {
-    pub source: Source,
-    pub order: Order,
-    pub sink: Sink,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Source {
-    /// The input is an agentset.
-    Set,
-    /// Every patch; the input is that set.
-    Patches,
-    /// The input is a patch, and this is 4 or 8.
-    Neighbors(u8),
-    /// The inputs are a patch and a breed.
-    Here,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Order {
-    Stored,
-    /// Each position is drawn when the one before it is reached.
-    Shuffled,
-    /// Shuffled, for a body that neither draws nor kills: all positions are drawn first.
-    Predrawn,
-    /// Shuffled, for bodies that commute: they run in stored order, and the generator skips the shuffle's draws.
-    Commuting,
-}
-
-/// What becomes of the values that the region yields.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Sink {
-    /// It yields none.
-    Discard,
-    /// The agentset of members for which it yields true.
-    Keep,
-    /// How many of those there are.
-    Count,
-    /// Whether there is one; the loop ends there.
-    Any,
-    /// The first of them, or nobody; the loop ends there.
-    First,
-    /// The list of values.
-    Collect,
-    /// A list of member, value, member, value.
-    Pairs,
-    /// The sum of numbers, from zero.
-    Sum,
-    /// The agentset of members that yield the least number, or the greatest; with `pick`, one of them or nobody.
-    Extreme { greatest: bool, pick: bool },
-}
-
 impl Operation {
+    /// Whether it is one of the dialect's loops, which are taken to be hot.
+    pub(crate) fn is_dialect_loop(self) -> bool {
+        matches!(self, Operation::Agent(operation) if operation.is_loop())
+    }
+
     /// The routine that it calls in the ordinary course of things.
     pub fn routine(self) -> Option<&'static Routine> {
         match self {

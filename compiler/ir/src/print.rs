@@ -1,8 +1,8 @@
 //! The IR as text, for `--emit ir` and golden files. Values are numbered in order of appearance.
 
 use crate::*;
+use logoc_core::Types;
 use logoc_core::value::tag;
-use logoc_core::{LiveSet, Types};
 use logoc_formats::Literal;
 use rustc_hash::FxHashMap;
 use std::fmt::{Display, Formatter, Result};
@@ -14,13 +14,11 @@ impl Display for Module {
             .iter()
             .filter(|variable| variable.given != variable.types || variable.given == Types::NUMBER)
         {
-            writeln!(
-                output,
-                "{} {}: {}",
-                lower(variable.storage).split('(').next().unwrap_or(""),
-                variable.name,
-                variable.types
-            )?;
+            let owner = match variable.storage {
+                Storage::Global(_) => "global".to_owned(),
+                Storage::Agent(field) => field.owner_types().to_string(),
+            };
+            writeln!(output, "{owner} {}: {}", variable.name, variable.types)?;
         }
         self.functions.iter().filter(|function| function.has_body()).try_for_each(|function| {
             writeln!(output)?;
@@ -118,10 +116,9 @@ impl Printer<'_, '_> {
             Operation::Number(number) => format!("{number:?}"),
             Operation::Integer(integer) => integer.to_string(),
             Operation::Immediate(bits @ (tag::FALSE | tag::TRUE)) => (bits == tag::TRUE).to_string(),
-            Operation::Immediate(bits) if bits >= tag::LIVE_SET => {
-                format!("breed {}", bits & ((1 << LiveSet::TYPES_SHIFT) - 1))
+            Operation::Immediate(bits) => {
+                agents::name_of_immediate(bits).unwrap_or_else(|| typing::immediate_types(bits).to_string())
             }
-            Operation::Immediate(bits) => crate::typing::immediate_types(bits).to_string(),
             Operation::Constant(constant) => literal(&module.constants[constant.index()]),
             Operation::Unary(Unary::FromBits(_)) => "frombits".to_owned(),
             Operation::Unary(unary) => lower(unary),
@@ -146,9 +143,7 @@ impl Printer<'_, '_> {
             Operation::Loop(label) => format!("loop @{}", label.0),
             Operation::Break(label) => format!("break @{}", label.0),
             Operation::Continue(label) => format!("continue @{}", label.0),
-            Operation::Each(Each { source, order, sink }) => {
-                format!("each {} {} {}", lower(source), lower(order), lower(sink))
-            }
+            Operation::Agent(operation) => operation.to_string(),
             other => lower(other),
         }
     }

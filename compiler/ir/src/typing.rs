@@ -1,6 +1,6 @@
 //! The types of an operation's result, given those of its inputs. Building and inference share this.
 
-use crate::{Binary, Content, Each, Function, Module, Operation, Place, Sink, Source, Storage, Unary};
+use crate::{Binary, Content, Function, Module, Operation, Place, Storage, Unary};
 use logoc_core::abi::{Passing, Role};
 use logoc_core::declaration::Relation;
 use logoc_core::{Routine, Types, Value};
@@ -59,9 +59,7 @@ impl Module {
             Place::Memory { base: crate::Base::Address, .. } => Some(Types::INTEGER),
             Place::Variable(variable) => match self[variable].storage {
                 Storage::Global(_) => None,
-                Storage::Turtle(_) => Some(Types::TURTLE),
-                Storage::Patch(_) => Some(Types::PATCH),
-                Storage::Link(_) => Some(Types::LINK),
+                Storage::Agent(field) => Some(field.owner_types()),
             },
         }
     }
@@ -74,7 +72,7 @@ impl Module {
         input: &dyn Fn(usize) -> Types,
     ) -> Option<Types> {
         Some(match operation {
-            Operation::Number(_) | Operation::DrawFraction | Operation::Cell => Types::NUMBER,
+            Operation::Number(_) | Operation::DrawFraction => Types::NUMBER,
             Operation::Integer(_) | Operation::Address(_) | Operation::DrawBelow | Operation::DrawPlace => {
                 Types::INTEGER
             }
@@ -87,7 +85,7 @@ impl Module {
             Operation::Binary(_) if input(0) == Types::INTEGER => Types::INTEGER,
             Operation::Binary(Binary::And | Binary::Or | Binary::Xor) => Types::BOOLEAN,
             Operation::Binary(_) => Types::NUMBER,
-            Operation::Compare(_) | Operation::Same | Operation::Is(_) | Operation::Exists => Types::BOOLEAN,
+            Operation::Compare(_) | Operation::Same | Operation::Is(_) => Types::BOOLEAN,
             Operation::Select => input(1) | input(2),
             Operation::Narrow(types) | Operation::Check { types, .. } => types & input(0),
             Operation::Load(place) => self.place_types(function, place),
@@ -97,35 +95,8 @@ impl Module {
             Operation::MakeClosure { kind, .. } => kind,
             Operation::CallClosure | Operation::Capture(_) => Types::VALUE,
             Operation::Arguments(_) => Types::LIST,
-            Operation::Each(each) => return each.result_types(input(0)),
+            Operation::Agent(operation) => return operation.result_types(input),
             _ => return None,
         })
-    }
-}
-
-impl Each {
-    /// Apart from what its body does.
-    pub fn draws(self) -> bool {
-        self.order != crate::Order::Stored || matches!(self.sink, Sink::Extreme { pick: true, .. })
-    }
-
-    /// The types of the members, given those of the first input.
-    pub fn member_types(self, input: Types) -> Types {
-        match self.source {
-            Source::Set => input.members(),
-            Source::Patches | Source::Neighbors(_) => Types::PATCH,
-            Source::Here => Types::TURTLE,
-        }
-    }
-
-    fn result_types(self, input: Types) -> Option<Types> {
-        match self.sink {
-            Sink::Discard => None,
-            Sink::Keep | Sink::Extreme { pick: false, .. } => Some(self.member_types(input).sets()),
-            Sink::Count | Sink::Sum => Some(Types::NUMBER),
-            Sink::Any => Some(Types::BOOLEAN),
-            Sink::First | Sink::Extreme { pick: true, .. } => Some(self.member_types(input) | Types::NOBODY),
-            Sink::Collect | Sink::Pairs => Some(Types::LIST),
-        }
     }
 }

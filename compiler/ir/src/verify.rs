@@ -78,13 +78,8 @@ impl Verifier<'_> {
         let (regions, yields) = match instruction.operation {
             Operation::If { .. } | Operation::Try(_) => (2, result),
             Operation::Block(_) => (1, result),
-            Operation::Loop(_) | Operation::Each(Each { sink: Sink::Discard, .. }) => (1, None),
-            Operation::Each(Each { sink: Sink::Collect | Sink::Pairs | Sink::Extreme { .. }, .. }) => {
-                (1, Some(Types::VALUE))
-            }
-            Operation::Each(Each { sink: Sink::Sum, .. }) => (1, Some(Types::NUMBER)),
-            Operation::VectorLoop { tally, .. } => (1, tally.map(|_| Types::BOOLEAN)),
-            Operation::Each(_) => (1, Some(Types::BOOLEAN)),
+            Operation::Loop(_) => (1, None),
+            Operation::Agent(operation) if operation.is_loop() => (1, operation.yielded_types()),
             _ => (0, None),
         };
         if instruction.regions.len() != regions {
@@ -120,8 +115,7 @@ impl Verifier<'_> {
             | Operation::Is(_)
             | Operation::Narrow(_)
             | Operation::Check { .. }
-            | Operation::Running
-            | Operation::Exists => vec![Types::VALUE],
+            | Operation::Blame => vec![Types::VALUE],
             Operation::Unary(_) | Operation::Finite(_) => vec![Types::NUMBER],
             Operation::Binary(_) | Operation::Compare(_) if is_integer(0) || is_integer(1) => {
                 vec![Types::INTEGER; 2]
@@ -140,9 +134,6 @@ impl Verifier<'_> {
                 .into_iter()
                 .chain([module.place_types(self.function, place)])
                 .collect(),
-            Operation::Cell => vec![Types::INTEGER, Types::PATCH],
-            Operation::SetCell => vec![Types::INTEGER, Types::PATCH, Types::VALUE],
-            Operation::VectorLoop { .. } => vec![Types::INTEGER; given.clamp(1, 2)],
             Operation::Item => vec![Types::LIST, Types::INTEGER],
             Operation::Call(callee) | Operation::TailCall(callee) => {
                 let callee = &module[callee];
@@ -158,18 +149,14 @@ impl Verifier<'_> {
                 callee.parameters.iter().map(|&parameter| callee.types(parameter)).collect()
             }
             Operation::Routine(routine) | Operation::Spread(routine) => routine_inputs(routine, given),
-            Operation::MakeClosure { .. } | Operation::Keep => vec![Types::VALUE; given.max(1)],
+            Operation::MakeClosure { .. } | Operation::KeepAlive => vec![Types::VALUE; given.max(1)],
             Operation::CallClosure => {
                 [Types::CLOSURE].into_iter().chain(vec![Types::VALUE; given.max(1) - 1]).collect()
             }
             Operation::Break(label) => Vec::from_iter(target(label)?.1),
             Operation::Continue(label) => target(label).map(|_| Vec::new())?,
             Operation::Return => Vec::from_iter(self.function.result),
-            Operation::Each(each) => match each.source {
-                Source::Set | Source::Patches => vec![Types::AGENTSET],
-                Source::Neighbors(_) => vec![Types::PATCH],
-                Source::Here => vec![Types::PATCH, Types::TURTLE_SET],
-            },
+            Operation::Agent(operation) => operation.input_types(given),
             _ => Vec::new(),
         })
     }

@@ -25,12 +25,12 @@ impl Lowering<'_> {
 
     pub(super) fn turtle_row(&mut self, turtle: Value) -> Value {
         self.expect_agent_alive(turtle, Types::TURTLE);
-        self.row(turtle, layout::TURTLE_ROWS, self.module.turtle_stride)
+        self.row(turtle, layout::TURTLE_ROWS, self.module.dialect().turtle_stride)
     }
 
     pub(super) fn link_row(&mut self, link: Value) -> Value {
         self.expect_agent_alive(link, Types::LINK);
-        self.row(link, layout::LINK_ROWS, self.module.link_stride)
+        self.row(link, layout::LINK_ROWS, self.module.dialect().link_stride)
     }
 
     pub(super) fn patch_column(&mut self, column: usize) -> Value {
@@ -53,10 +53,11 @@ impl Lowering<'_> {
     /// The handle in the row that a turtle or link has, or had.
     pub(super) fn row_handle(&mut self, agent: Value, kind: Types) -> Value {
         let (row, handle) = match kind {
-            Types::TURTLE => {
-                (self.row(agent, layout::TURTLE_ROWS, self.module.turtle_stride), layout::TURTLE_HANDLE)
-            }
-            _ => (self.row(agent, layout::LINK_ROWS, self.module.link_stride), layout::LINK_HANDLE),
+            Types::TURTLE => (
+                self.row(agent, layout::TURTLE_ROWS, self.module.dialect().turtle_stride),
+                layout::TURTLE_HANDLE,
+            ),
+            _ => (self.row(agent, layout::LINK_ROWS, self.module.dialect().link_stride), layout::LINK_HANDLE),
         };
         self.load(WORD, Zone::Tables, row, handle)
     }

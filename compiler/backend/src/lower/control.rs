@@ -6,6 +6,7 @@ use crate::signature::{WORD, representation};
 use cranelift_codegen::ir::{Block, BlockArg, InstBuilder, InstructionData, Opcode, TrapCode, Value, types};
 use logoc_core::Types;
 use logoc_core::value::tag;
+use logoc_ir::agents::AgentOperation;
 use logoc_ir::{Instruction, Label, Operation, Region, ValueId};
 
 /// Where control, and a value, go when a region ends.
@@ -248,7 +249,7 @@ impl Lowering<'_> {
                 }
                 self.region(&regions[1], end);
             }
-            Operation::VectorLoop { done, tally } => {
+            Operation::Agent(AgentOperation::VectorLoop { done, tally }) => {
                 self.vector_loop(&regions[0], done, tally, &instruction.inputs);
                 self.jump(merge, &[]);
             }

@@ -22,6 +22,7 @@ use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use failure::{Handler, Landing};
 use logoc_core::Types;
 use logoc_core::value::tag;
+use logoc_ir::agents::AgentOperation;
 use logoc_ir::{Convention, Function, FunctionId, Instruction, Module, Operation, SiteId, ValueId};
 use places::{Home, Zone};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -173,7 +174,7 @@ impl Lowering<'_> {
             Operation::Load(place) => return self.load_place(place, instruction),
             Operation::Store(place) => return self.store_place(place, inputs),
             Operation::Forget(local) => return self.forget(local),
-            Operation::Keep => return,
+            Operation::KeepAlive => return,
             Operation::Item => self.item(inputs[0], inputs[1]),
             Operation::Call(callee) => return self.call(callee, instruction),
             Operation::TailCall(callee) => return self.tail_call(callee, inputs),
@@ -184,7 +185,9 @@ impl Lowering<'_> {
                 return self.make_closure(function, kind, inputs, instruction);
             }
             Operation::Address(function) => self.address(Symbol::Function(function)),
-            Operation::Tally(_) => unreachable!("a tally is only within a vector loop"),
+            Operation::Agent(AgentOperation::Tally(_)) => {
+                unreachable!("a tally is only within a vector loop")
+            }
             Operation::CallClosure => return self.call_closure(instruction),
             Operation::Capture(index) => self.load(WORD, Zone::Memory, self.incoming[1], index * word),
             Operation::Arguments(first) => return self.arguments(first, instruction),
@@ -201,16 +204,16 @@ impl Lowering<'_> {
             }
             Operation::Unreachable => return self.trap(),
             Operation::Poll => return self.poll(),
-            Operation::Running => return self.running = Some(inputs[0]),
-            Operation::Cell => {
+            Operation::Blame => return self.running = Some(inputs[0]),
+            Operation::Agent(AgentOperation::Cell) => {
                 let cell = self.cell(inputs[0], inputs[1]);
                 self.load(ir::types::F64, Zone::Memory, cell, 0)
             }
-            Operation::SetCell => {
+            Operation::Agent(AgentOperation::SetCell) => {
                 let (cell, bits) = (self.cell(inputs[0], inputs[1]), self.boxed(inputs[2]));
                 return self.store(Zone::Memory, bits, cell, 0);
             }
-            Operation::Exists => self.exists(inputs[0]),
+            Operation::Agent(AgentOperation::Exists) => self.exists(inputs[0]),
             Operation::DrawFraction => self.draw_fraction(),
             Operation::DrawPlace => self.draw_place(inputs[0]),
             Operation::DrawBelow => self.draw_below(inputs[0]),
@@ -218,8 +221,8 @@ impl Lowering<'_> {
             | Operation::Block(_)
             | Operation::Loop(_)
             | Operation::Try(_)
-            | Operation::VectorLoop { .. }
-            | Operation::Each(_) => {
+            | Operation::Agent(AgentOperation::VectorLoop { .. })
+            | Operation::Agent(AgentOperation::Each(_)) => {
                 unreachable!("{:?} has regions", instruction.operation)
             }
         };

@@ -6,6 +6,7 @@ use cranelift_codegen::ir::{
     AliasRegionData, InstBuilder, MemFlagsData, StackSlotData, StackSlotKind, Type, Value, types,
 };
 use logoc_core::{Types, layout};
+use logoc_ir::agents::{Field, Owner};
 use logoc_ir::{Base, Content, Instruction, LocalId, Place, Storage, ValueId};
 
 /// Up to this many counted locals are released in line, and more by a routine.
@@ -125,9 +126,11 @@ impl Lowering<'_> {
             },
             Place::Variable(variable) => match self.module[variable].storage {
                 Storage::Global(index) => (Zone::Memory, self.table(layout::GLOBALS), index * layout::WORD),
-                Storage::Turtle(offset) => (Zone::Turtles, self.turtle_row(base), offset),
-                Storage::Link(offset) => (Zone::Links, self.link_row(base), offset),
-                Storage::Patch(column) => (Zone::Patches, self.patch_cell(base, column), 0),
+                Storage::Agent(Field { owner, position, .. }) => match owner {
+                    Owner::Turtle => (Zone::Turtles, self.turtle_row(base), position),
+                    Owner::Link => (Zone::Links, self.link_row(base), position),
+                    Owner::Patch => (Zone::Patches, self.patch_cell(base, position), 0),
+                },
             },
             Place::Memory { base: Base::Object, offset, .. } => {
                 (Zone::Memory, self.pointer(base), offset as usize)

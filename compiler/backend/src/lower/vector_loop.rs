@@ -12,7 +12,8 @@ use cranelift_codegen::ir::types::{F64X2, I64X2};
 use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Value};
 use logoc_core::value::tag;
 use logoc_core::{Types, layout};
-use logoc_ir::{Binary, Instruction, Label, LocalId, Operation, Place, Region, Storage, Unary, ValueId};
+use logoc_ir::agents::AgentOperation;
+use logoc_ir::{Binary, Instruction, Label, LocalId, Operation, Place, Region, Unary, ValueId};
 use rustc_hash::FxHashMap;
 
 const LANES: i64 = 2;
@@ -162,7 +163,7 @@ impl<'s, 'a> VectorLoop<'s, 'a> {
                 | Operation::Store(place @ Place::Variable(variable)),
                 base,
             ) if base == lanes.patch => {
-                if let Storage::Patch(column) = lanes.outer.module[variable].storage {
+                if let Some(column) = lanes.outer.module[variable].storage.patch_column() {
                     lanes.columns.entry(place).or_insert_with(|| lanes.outer.patch_column(column));
                 }
             }
@@ -170,7 +171,7 @@ impl<'s, 'a> VectorLoop<'s, 'a> {
                 let value = lanes.outer.peek(place, base);
                 lanes.define_for_all(instruction, value);
             }
-            (Operation::Exists, Some(agent)) => {
+            (Operation::Agent(AgentOperation::Exists), Some(agent)) => {
                 let value = lanes.outer.exists(agent);
                 lanes.define_for_all(instruction, value);
             }
@@ -342,7 +343,7 @@ impl<'s, 'a> VectorLoop<'s, 'a> {
                 self.fail_where(self.active);
                 return None;
             }
-            Operation::Tally(tally) => self.tallies.push((tally, self.active)),
+            Operation::Agent(AgentOperation::Tally(tally)) => self.tallies.push((tally, self.active)),
             Operation::Finite(_) => {
                 let numbers = self.numbers(inputs[0]);
                 let difference = self.outer.builder.ins().fsub(numbers, numbers);
@@ -362,7 +363,7 @@ impl<'s, 'a> VectorLoop<'s, 'a> {
                 let merged = self.blend(self.active, new, old);
                 self.write(column, Zone::Patches, merged);
             }
-            Operation::SetCell => {
+            Operation::Agent(AgentOperation::SetCell) => {
                 let (column, bits) = (self.outer.boxed(inputs[0]), self.get(inputs[2], Types::VALUE));
                 self.fail_where_counted(bits, self.outer.types(inputs[2]));
                 self.write(column, Zone::Memory, bits);
@@ -387,7 +388,7 @@ impl<'s, 'a> VectorLoop<'s, 'a> {
             Operation::Immediate(bits) => self.outer.lanes_of(bits),
             Operation::Load(Place::Local(local)) => self.locals.get(&local).copied().unwrap_or(self.all),
             Operation::Load(place) => self.read(self.columns[&place], Zone::Patches),
-            Operation::Cell => {
+            Operation::Agent(AgentOperation::Cell) => {
                 let column = self.outer.boxed(inputs[0]);
                 self.read(column, Zone::Memory)
             }

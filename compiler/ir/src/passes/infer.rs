@@ -1,13 +1,24 @@
 //! Whole-program types, for values, locals, variables, parameters and results.
 //!
-//! Everything starts with no type at all and gains those that can flow into it, until nothing changes. Code counts
-//! only once control can reach it, so a branch for a type that never arrives adds nothing, and is cut off at the end.
-//!
 //! ```text
-//! store energy 5.0                     energy: number, if this is its only store
-//! v0 = load energy                     v0: number
-//! if (is number v0) { .. } { .. }      the second region becomes unreachable
+//! before                        after
+//! global energy: any            global energy: number
+//! ..                            ..
+//! v0: number = 5.0              v0: number = 5.0
+//! store energy v0               store energy v0
+//! v1: any = load energy         v1: number = load energy
+//! v2: boolean = is number v1    v2: boolean = is number v1
+//! if v2 {                       if v2 {
+//!   ..                            ..
+//! } {                           } {
+//!   v3: string = "no number"      unreachable
+//!   routine print v3            }
+//! }
 //! ```
+//!
+//! Everything starts with no type at all and gains those that can flow into it, until nothing changes. Code counts
+//! only once control can reach it, so a branch for a type that never arrives adds nothing, and is cut off at the
+//! end.
 
 use super::prune;
 use crate::*;
@@ -241,9 +252,9 @@ impl Inference<'_> {
             {
                 self.changed |= !std::mem::replace(&mut self.open, true);
             }
-            Operation::Each(each) => {
+            Operation::Agent(operation) if operation.is_loop() => {
                 let body = &instruction.regions[0];
-                let members = each.member_types(self.types(instruction.inputs[0]));
+                let members = operation.parameter_types(self.types(instruction.inputs[0]));
                 body.parameter.iter().for_each(|&member| self.define(self.current, member, members, 0));
                 self.region(body);
             }

@@ -1,8 +1,17 @@
-//! Puts the bodies of small functions, and of those that agents run in loops, in place of their calls.
+//! Puts the bodies of small functions, and of those that hot loops call, in place of their calls.
 //!
 //! ```text
-//! v1 = call twice v0      becomes      v1 = block @0 { v2 = multiply v0 2.0; break @0 v2 }
+//! before                             after
+//! v3: number = call half v0 v1 v2    v3: number = block @0 {
+//!                                      blame v0
+//!                                      v4: number = 2.0
+//!                                      v5: number = divide v2 v4
+//!                                      break @0 v5
+//!                                    }
+//! store energy v3                    store energy v3
 //! ```
+//!
+//! A `return` becomes a `break`. `simplify` then dissolves a block that is left only at its end.
 
 use super::prune::{self, mentioned_function};
 use crate::*;
@@ -37,7 +46,7 @@ pub fn run(module: &mut Module) {
     let mut hot = vec![false; module.functions.len()];
     for &id in order.iter().rev() {
         let is_hot = hot[id.index()];
-        survey(&module[id].body, is_hot, &mut hot, &mut inliner.calls);
+        count_calls(&module[id].body, is_hot, &mut hot, &mut inliner.calls);
     }
     for &id in order.iter().filter(|&&id| module.functions[id.index()].has_body()).collect::<Vec<_>>() {
         let mut body = std::mem::take(&mut module[id].body);
@@ -52,15 +61,15 @@ pub fn run(module: &mut Module) {
     prune::run(module);
 }
 
-/// Counts calls, and marks the functions that run once for each agent.
-fn survey(region: &Region, is_hot: bool, hot: &mut [bool], calls: &mut [usize]) {
+/// Counts calls, and marks the functions that run in a loop of the dialect.
+fn count_calls(region: &Region, is_hot: bool, hot: &mut [bool], calls: &mut [usize]) {
     for instruction in &region.instructions {
         if let Some(callee) = mentioned_function(instruction) {
             calls[callee.index()] += 1;
             hot[callee.index()] |= is_hot;
         }
-        let inside = is_hot || matches!(instruction.operation, Operation::Each(_));
-        instruction.regions.iter().for_each(|inner| survey(inner, inside, hot, calls));
+        let inside = is_hot || instruction.operation.is_dialect_loop();
+        instruction.regions.iter().for_each(|inner| count_calls(inner, inside, hot, calls));
     }
 }
 
@@ -74,7 +83,9 @@ impl Inliner {
         size: &mut usize,
     ) {
         for instruction in &mut region.instructions {
-            let inside = is_hot || matches!(instruction.operation, Operation::Each(_) | Operation::Loop(_));
+            let inside = is_hot
+                || instruction.operation.is_dialect_loop()
+                || matches!(instruction.operation, Operation::Loop(_));
             instruction.regions.iter_mut().for_each(|inner| self.region(module, caller, inner, inside, size));
             let Operation::Call(callee) = instruction.operation else { continue };
             let Some(added) = self.sizes[callee.index()] else { continue };
@@ -87,14 +98,14 @@ impl Inliner {
             if added <= limit && *size + added <= LARGEST_CALLER {
                 *size += added;
                 self.growth += if is_only_call { 0 } else { added };
-                *instruction = expand(module, caller, callee, instruction);
+                *instruction = body_for(module, caller, callee, instruction);
             }
         }
     }
 }
 
 /// The block that does what the call did.
-fn expand(module: &mut Module, caller: FunctionId, callee: FunctionId, call: &Instruction) -> Instruction {
+fn body_for(module: &mut Module, caller: FunctionId, callee: FunctionId, call: &Instruction) -> Instruction {
     let Function { parameters, mut body, values, locals, labels, .. } = module[callee].clone();
     let target = &mut module.functions[caller.index()];
     let (first_value, first_local, first_label) =

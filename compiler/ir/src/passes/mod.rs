@@ -1,20 +1,16 @@
-//! The passes, and the order in which they run. None changes what a program prints or leaves in its world.
+//! The passes, and the order in which they run. None changes what a program prints or leaves behind.
+//!
+//! Each opens with a few lines of IR before and after it, in which `..` stands for what is left out. They are taken
+//! from one of its programs in `tests/golden`, and a test holds them to that.
 
-mod expand;
-mod flatten;
 mod forward;
-mod fuse;
-mod hoist;
 mod infer;
 mod inline;
 mod prune;
 mod ranges;
-mod schedule;
 mod simplify;
-mod stencil;
-mod tallies;
 
-use crate::{Analysis, Module};
+use crate::{EffectAnalysis, Module, agents};
 pub(crate) use prune::callees_first;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -25,31 +21,35 @@ pub enum Level {
     Full,
 }
 
-type Pass = (&'static str, fn(&mut Module));
+#[derive(Clone, Copy)]
+pub struct Pass {
+    /// That of its file, and of its folder of golden files.
+    pub name: &'static str,
+    rewrite: fn(&mut Module),
+}
 
-const OPTIMISATIONS: &[Pass] = &[
-    ("infer", infer::run),
-    ("simplify", simplify::run),
-    ("ranges", ranges::run),
-    ("inline", inline::run),
-    ("infer", infer::run),
-    ("simplify", simplify::run),
-    ("forward", forward::run),
-    ("ranges", ranges::run_within_functions),
-    ("simplify", simplify::run),
-    ("flatten", flatten::run),
-    ("fuse", fuse::run),
-    ("hoist", hoist::run),
-    ("schedule", schedule::run),
-    ("stencil", stencil::run),
-];
+impl Pass {
+    pub(crate) const fn new(name: &'static str, rewrite: fn(&mut Module)) -> Pass {
+        Pass { name, rewrite }
+    }
 
-fn run_all(module: &mut Module, passes: &[Pass]) {
-    for (name, pass) in passes {
-        pass(module);
-        check(module, name);
+    pub fn run(self, module: &mut Module) {
+        (self.rewrite)(module);
+        check(module, self.name);
     }
 }
+
+const OPTIMISATIONS: &[Pass] = &[
+    Pass::new("infer", infer::run),
+    Pass::new("simplify", simplify::run),
+    Pass::new("ranges", ranges::run),
+    Pass::new("inline", inline::run),
+    Pass::new("infer", infer::run),
+    Pass::new("simplify", simplify::run),
+    Pass::new("forward", forward::run),
+    Pass::new("ranges", ranges::run_within_functions),
+    Pass::new("simplify", simplify::run),
+];
 
 /// Debug builds, and so all tests, verify the module after every pass.
 fn check(module: &Module, stage: &str) {
@@ -60,20 +60,26 @@ fn check(module: &Module, stage: &str) {
     }
 }
 
-/// Optimises a frontend's module, whose loops over agents remain as operations.
+fn optimisations(level: Level) -> impl Iterator<Item = Pass> {
+    let optional = OPTIMISATIONS.iter().chain(agents::OPTIMISATIONS).filter(move |_| level == Level::Full);
+    [Pass::new("prune", prune::run)].into_iter().chain(optional.copied())
+}
+
+/// The passes that `optimise` and then `finish` run.
+pub fn all(level: Level) -> impl Iterator<Item = Pass> {
+    optimisations(level).chain([agents::expansion(level)])
+}
+
+/// Optimises a frontend's module. The dialect's loops remain as operations.
 pub fn optimise(module: &mut Module, level: Level) {
     check(module, "the frontend");
-    run_all(module, &[("prune", prune::run)]);
-    if level == Level::Full {
-        run_all(module, OPTIMISATIONS);
-    }
+    optimisations(level).for_each(|pass| pass.run(module));
 }
 
 /// Leaves only operations that the back end knows.
 pub fn finish(module: &mut Module, level: Level) {
-    expand::run(module, level);
-    check(module, "expand");
+    agents::expansion(level).run(module);
     if level == Level::Full {
-        Analysis::of(module).record(module);
+        EffectAnalysis::of(module).record(module);
     }
 }

@@ -1,4 +1,15 @@
-//! Drops the functions that nothing can call, and orders the rest.
+//! Drops the functions that nothing can call, and orders the rest. Here the only call of `greet` came after a
+//! `stop`.
+//!
+//! ```text
+//! before              after
+//! uniform go( ..      uniform go( ..
+//!   ..                  ..
+//! }                   }
+//! direct greet( ..
+//!   ..
+//! }
+//! ```
 
 use crate::{FunctionId, Instruction, Linkage, Module, Operation, Region};
 

@@ -1,13 +1,18 @@
 //! Finds how large each number can be, and removes the checks for overflow that cannot fail.
 //!
 //! ```text
-//! v0 = load energy      finite, if all that is ever stored there is
-//! v1 = add v0 1.0       the greatest number plus one rounds to itself
-//! finite v1             removed
+//! before                      after
+//! v0: number = load energy    v0: number = load energy
+//! v1: number = 1.0            v1: number = 1.0
+//! v2: number = add v0 v1      v2: number = add v0 v1
+//! finite v2
+//! store energy v2             store energy v2
 //! ```
 //!
-//! An extension can bring an infinity into a program, so a number is finite only if that is proved. Variables,
-//! locals, parameters and results are taken to be so until something unproved flows into them.
+//! `energy` is finite if all that is ever stored there is, and the greatest number plus one rounds to itself.
+//!
+//! A routine can bring an infinity into a program, so a number is finite only if that is proved. Variables, locals,
+//! parameters and results are assumed to be so until something unproved flows into them.
 
 use crate::*;
 use logoc_core::Types;
@@ -16,16 +21,16 @@ use rustc_hash::FxHashMap;
 
 /// The bound of a number that may be infinite, or no number at all.
 const UNBOUNDED: f64 = f64::INFINITY;
-/// No measure of the world is greater.
-const DIMENSION: f64 = 1e16;
 
 /// Settles which variables, parameters and results are always finite. Code that is compiled later must keep to that.
 pub fn run(module: &mut Module) {
-    if module.toolkit.is_none() {
+    if !module.checks_overflow {
         return;
     }
     let open = module.open;
-    for variable in module.variables.iter_mut().filter(|variable| open && !variable.spatial) {
+    let is_guarded =
+        |variable: &Variable| matches!(variable.storage, Storage::Agent(field) if field.is_guarded());
+    for variable in module.variables.iter_mut().filter(|variable| open && !is_guarded(variable)) {
         variable.bound = UNBOUNDED;
     }
     for function in module.functions.iter_mut().filter(|function| function.has_body()) {
@@ -36,15 +41,23 @@ pub fn run(module: &mut Module) {
     }
     let order = super::callees_first(module);
     loop {
-        let unproved: Vec<_> = order.iter().flat_map(|&id| Survey::of(module, id).unproved).collect();
-        if unproved.is_empty() {
-            return run_within_functions(module);
+        let (mut unproved, mut needed_checks) = (Vec::new(), Vec::new());
+        for &id in &order {
+            let ranges = Ranges::of(module, id);
+            unproved.extend(ranges.unproved);
+            needed_checks.push(ranges.needed_checks);
         }
-        for holder in unproved {
-            match holder {
-                Holder::Variable(variable) => module.variables[variable.index()].bound = UNBOUNDED,
-                Holder::Parameter(id, index) => module[id].finite.parameters[index] = false,
-                Holder::Result(id) => module[id].finite.result = false,
+        if unproved.is_empty() {
+            for (&id, is_needed) in order.iter().zip(needed_checks) {
+                remove_checks(&mut module[id].body, &mut is_needed.into_iter());
+            }
+            return;
+        }
+        for assumption in unproved {
+            match assumption {
+                Assumption::Variable(variable) => module.variables[variable.index()].bound = UNBOUNDED,
+                Assumption::Parameter(id, index) => module[id].finite.parameters[index] = false,
+                Assumption::Result(id) => module[id].finite.result = false,
             }
         }
     }
@@ -52,8 +65,8 @@ pub fn run(module: &mut Module) {
 
 /// Removes the checks that what `run` settled, and each function's own code, make needless.
 pub fn run_within_functions(module: &mut Module) {
-    for id in module.function_ids().filter(|_| module.toolkit.is_some()).collect::<Vec<_>>() {
-        let mut is_needed = Survey::of(module, id).needed_checks.into_iter();
+    for id in module.function_ids().filter(|_| module.checks_overflow).collect::<Vec<_>>() {
+        let mut is_needed = Ranges::of(module, id).needed_checks.into_iter();
         remove_checks(&mut module[id].body, &mut is_needed);
     }
 }
@@ -65,16 +78,16 @@ fn remove_checks(region: &mut Region, is_needed: &mut impl Iterator<Item = bool>
     });
 }
 
-/// What carries numbers from one function to another.
+/// That something which carries numbers from one function to another is always finite.
 #[derive(Clone, Copy)]
-enum Holder {
+enum Assumption {
     Variable(VariableId),
     Parameter(FunctionId, usize),
     Result(FunctionId),
 }
 
-/// A walk through one function.
-struct Survey<'a> {
+/// The bounds of the values of one function, found by a walk through it.
+struct Ranges<'a> {
     module: &'a Module,
     id: FunctionId,
     /// No number that a value can be has a greater magnitude.
@@ -88,8 +101,8 @@ struct Survey<'a> {
     finite_locals: Vec<bool>,
     /// Whether a local has turned out not to be finite, so that the walk must be made again.
     is_stale: bool,
-    /// The holders that are taken to be finite, and are given a number that may not be.
-    unproved: Vec<Holder>,
+    /// The assumptions that it breaks, by passing on a number that may not be finite.
+    unproved: Vec<Assumption>,
     /// For each check, in order.
     needed_checks: Vec<bool>,
 }
@@ -98,10 +111,10 @@ fn bound_of(is_finite: bool) -> f64 {
     if is_finite { f64::MAX } else { UNBOUNDED }
 }
 
-impl<'a> Survey<'a> {
-    fn of(module: &'a Module, id: FunctionId) -> Survey<'a> {
+impl<'a> Ranges<'a> {
+    fn of(module: &'a Module, id: FunctionId) -> Ranges<'a> {
         let function = &module[id];
-        let mut survey = Survey {
+        let mut ranges = Ranges {
             module,
             id,
             bounds: vec![UNBOUNDED; function.values.len()],
@@ -114,33 +127,33 @@ impl<'a> Survey<'a> {
             needed_checks: Vec::new(),
         };
         for (parameter, &is_finite) in function.parameters.iter().zip(&function.finite.parameters) {
-            survey.bounds[parameter.index()] = bound_of(is_finite);
+            ranges.bounds[parameter.index()] = bound_of(is_finite);
         }
-        while std::mem::take(&mut survey.is_stale) {
-            survey.needed_checks.clear();
-            let result = survey.region(&function.body);
-            survey.give(Holder::Result(id), result);
+        while std::mem::take(&mut ranges.is_stale) {
+            ranges.needed_checks.clear();
+            let result = ranges.region(&function.body);
+            ranges.give(Assumption::Result(id), result);
         }
-        survey
+        ranges
     }
 
     fn bound(&self, value: ValueId) -> f64 {
         if self.module[self.id].types(value).meets(Types::NUMBER) { self.bounds[value.index()] } else { 0.0 }
     }
 
-    fn held_by(&self, holder: Holder) -> f64 {
-        match holder {
-            Holder::Variable(variable) => self.module[variable].bound,
-            Holder::Parameter(id, index) => {
+    fn assumed(&self, assumption: Assumption) -> f64 {
+        match assumption {
+            Assumption::Variable(variable) => self.module[variable].bound,
+            Assumption::Parameter(id, index) => {
                 bound_of(self.module[id].finite.parameters.get(index) == Some(&true))
             }
-            Holder::Result(id) => bound_of(self.module[id].finite.result),
+            Assumption::Result(id) => bound_of(self.module[id].finite.result),
         }
     }
 
-    fn give(&mut self, holder: Holder, bound: f64) {
-        if bound == UNBOUNDED && self.held_by(holder) != UNBOUNDED {
-            self.unproved.push(holder);
+    fn give(&mut self, assumption: Assumption, bound: f64) {
+        if bound == UNBOUNDED && self.assumed(assumption) != UNBOUNDED {
+            self.unproved.push(assumption);
         }
     }
 
@@ -173,7 +186,7 @@ impl<'a> Survey<'a> {
                 let brought = self.breaks.entry(label).or_default();
                 *brought = brought.max(last);
             }
-            Operation::Return => self.give(Holder::Result(self.id), last),
+            Operation::Return => self.give(Assumption::Result(self.id), last),
             Operation::Finite(_) => {
                 self.needed_checks.push(last == UNBOUNDED);
                 if last == UNBOUNDED {
@@ -181,16 +194,16 @@ impl<'a> Survey<'a> {
                     self.checked.push(inputs[0]);
                 }
             }
-            Operation::Store(Place::Variable(variable)) => self.give(Holder::Variable(variable), last),
+            Operation::Store(Place::Variable(variable)) => self.give(Assumption::Variable(variable), last),
             Operation::Store(Place::Local(local)) if last == UNBOUNDED => {
                 self.is_stale |= std::mem::replace(&mut self.finite_locals[local.index()], false);
             }
             Operation::Call(callee) | Operation::TailCall(callee) => {
                 for (index, &input) in inputs.iter().enumerate() {
-                    self.give(Holder::Parameter(callee, index), self.bound(input));
+                    self.give(Assumption::Parameter(callee, index), self.bound(input));
                 }
                 if let Operation::TailCall(_) = operation {
-                    self.give(Holder::Result(self.id), self.held_by(Holder::Result(callee)));
+                    self.give(Assumption::Result(self.id), self.assumed(Assumption::Result(callee)));
                 }
             }
             Operation::Number(number) => self.constants.extend(result.map(|result| (result, number.abs()))),
@@ -218,14 +231,12 @@ impl<'a> Survey<'a> {
                 self.constants.get(&inputs[1]).map_or(UNBOUNDED, |divisor| input(0) / divisor)
             }
             Operation::Select => input(1).max(input(2)),
-            Operation::Load(Place::Variable(variable)) => self.held_by(Holder::Variable(variable)),
+            Operation::Load(Place::Variable(variable)) => self.assumed(Assumption::Variable(variable)),
             Operation::Load(Place::Local(local)) => bound_of(self.finite_locals[local.index()]),
-            Operation::Load(place)
-                if self.module.toolkit.is_some_and(|kit| kit.dimensions.contains(&place)) =>
-            {
-                DIMENSION
+            Operation::Load(place) => {
+                self.module.agents.and_then(|dialect| dialect.bound_of(place)).unwrap_or(UNBOUNDED)
             }
-            Operation::Call(callee) => self.held_by(Holder::Result(callee)),
+            Operation::Call(callee) => self.assumed(Assumption::Result(callee)),
             Operation::Routine(routine) => bound_of(match routine.range {
                 Range::Any => false,
                 Range::LikeInputs => (0..inputs.len()).all(|index| input(index) != UNBOUNDED),

@@ -1,8 +1,14 @@
 //! Folds constants, removes checks and branches that types have settled, and deletes what is not used.
 //!
 //! ```text
-//! v1 = check number v0                 with v0: number, becomes
-//! v2 = if true { add v1 v1 } { .. }    v2 = add v0 v0
+//! before                          after
+//! v0: number = load energy        v0: number = load energy
+//! v1: number = check number v0
+//! v2: number = 2.0
+//! v3: number = 3.0
+//! v4: number = multiply v2 v3     v4: number = 6.0
+//! finite v4                       finite v4
+//! v5: number = add v1 v4          v5: number = add v0 v4
 //! ```
 
 use crate::*;
@@ -11,20 +17,20 @@ use logoc_core::value::tag;
 use rustc_hash::FxHashMap;
 
 pub fn run(module: &mut Module) {
-    let analysis = Analysis::of(module);
+    let analysis = EffectAnalysis::of(module);
     for function in module.functions.iter_mut().filter(|function| function.has_body()) {
         let mut body = std::mem::take(&mut function.body);
         let count = function.values.len();
-        let mut folder = Folder {
+        let mut simplifier = Simplifier {
             function,
             analysis: &analysis,
             replacements: (0..count).map(ValueId::new).collect(),
             refined: Vec::new(),
-            running: None,
+            blamed: None,
             negated: FxHashMap::default(),
             constants: vec![None; count],
         };
-        folder.region(&mut body);
+        simplifier.region(&mut body);
         let mut uses = body.count_uses(count);
         drop_unused(&mut body, &mut uses, &analysis);
         function.body = body;
@@ -32,16 +38,16 @@ pub fn run(module: &mut Module) {
     super::prune::run(module);
 }
 
-struct Folder<'a> {
+struct Simplifier<'a> {
     function: &'a Function,
-    analysis: &'a Analysis,
+    analysis: &'a EffectAnalysis,
     replacements: Vec<ValueId>,
     /// Values that a check has replaced until the end of its region.
     refined: Vec<ValueId>,
     /// What each result of `Not` is the opposite of.
     negated: FxHashMap<ValueId, ValueId>,
-    /// The agent that errors are blamed on here.
-    running: Option<ValueId>,
+    /// The value that errors are blamed on here.
+    blamed: Option<ValueId>,
     constants: Vec<Option<Operation>>,
 }
 
@@ -66,7 +72,7 @@ fn absorb_final_break(region: &mut Region, label: Label) {
     }
 }
 
-impl Folder<'_> {
+impl Simplifier<'_> {
     fn resolve(&self, mut value: ValueId) -> ValueId {
         while self.replacements[value.index()] != value {
             value = self.replacements[value.index()];
@@ -75,11 +81,11 @@ impl Folder<'_> {
     }
 
     fn region(&mut self, region: &mut Region) {
-        let (refined, running) = (self.refined.len(), self.running);
+        let (refined, blamed) = (self.refined.len(), self.blamed);
         let mut kept = Vec::with_capacity(region.instructions.len());
         self.instructions(std::mem::take(&mut region.instructions), &mut kept);
-        kept.pop_if(|last| matches!(last.operation, Operation::Running));
-        (region.instructions, self.running) = (kept, running);
+        kept.pop_if(|last| matches!(last.operation, Operation::Blame));
+        (region.instructions, self.blamed) = (kept, blamed);
         region.result = region.result.filter(|_| !region.diverges()).map(|result| self.resolve(result));
         self.refined.drain(refined..).for_each(|value| self.replacements[value.index()] = value);
     }
@@ -91,15 +97,15 @@ impl Folder<'_> {
             }
             instruction.inputs.iter_mut().for_each(|input| *input = self.resolve(*input));
             if let Some(only) = self.only_region(&mut instruction) {
-                let outer = self.running;
+                let outer = self.blamed;
                 self.instructions(only.instructions, kept);
                 // The region's end no longer does this.
-                outer.into_iter().for_each(|agent| self.run_as(agent, instruction.site, kept));
+                outer.into_iter().for_each(|culprit| self.blame(culprit, instruction.site, kept));
                 if let (Some(result), Some(yielded)) = (instruction.result, only.result) {
                     self.replacements[result.index()] = self.resolve(yielded);
                 }
-            } else if let Operation::Running = instruction.operation {
-                self.run_as(instruction.inputs[0], instruction.site, kept);
+            } else if let Operation::Blame = instruction.operation {
+                self.blame(instruction.inputs[0], instruction.site, kept);
             } else if let Some(same) = self.identity(&instruction) {
                 instruction.result.iter().for_each(|result| self.replacements[result.index()] = same);
             } else {
@@ -114,12 +120,12 @@ impl Folder<'_> {
         }
     }
 
-    fn run_as(&mut self, agent: ValueId, site: SiteId, kept: &mut Vec<Instruction>) {
+    fn blame(&mut self, culprit: ValueId, site: SiteId, kept: &mut Vec<Instruction>) {
         let is_same =
-            self.running.replace(agent).is_some_and(|before| self.resolve(before) == self.resolve(agent));
+            self.blamed.replace(culprit).is_some_and(|before| self.resolve(before) == self.resolve(culprit));
         if !is_same && !kept.last().is_some_and(Instruction::diverges) {
-            kept.pop_if(|last| matches!(last.operation, Operation::Running));
-            kept.push(Instruction::plain(Operation::Running, &[agent], site));
+            kept.pop_if(|last| matches!(last.operation, Operation::Blame));
+            kept.push(Instruction::plain(Operation::Blame, &[culprit], site));
         }
     }
 
@@ -175,9 +181,7 @@ impl Folder<'_> {
             Operation::Is(wanted) if types(0).within(wanted) || !types(0).meets(wanted) => {
                 boolean(types(0).meets(wanted))
             }
-            Operation::Exists if !types(0).meets(logoc_core::Types::AGENT | logoc_core::Types::NOBODY) => {
-                boolean(true)
-            }
+            Operation::Agent(operation) => return operation.fold(&types),
             Operation::Same if !types(0).meets(types(1)) => boolean(false),
             Operation::Same => match (constant(0)?, constant(1)?) {
                 (Immediate(left), Immediate(right)) => boolean(left == right),
@@ -240,7 +244,7 @@ fn compare<T: PartialOrd>(comparison: Comparison, left: T, right: T) -> bool {
 }
 
 /// Deletes instructions that do nothing and whose results are not used, from the last to the first.
-fn drop_unused(region: &mut Region, uses: &mut [u32], analysis: &Analysis) {
+fn drop_unused(region: &mut Region, uses: &mut [u32], analysis: &EffectAnalysis) {
     let mut kept = Vec::with_capacity(region.instructions.len());
     while let Some(mut instruction) = region.instructions.pop() {
         instruction.regions.iter_mut().for_each(|inner| drop_unused(inner, uses, analysis));

@@ -2,7 +2,8 @@
 
 use logoc_core::{LiveSet, Routine, Status, Types};
 use logoc_formats::Literal;
-use logoc_ir::{Operation, Order, Region, Sink, ValueId};
+use logoc_ir::agents::{Order, Sink};
+use logoc_ir::{Operation, Region, ValueId};
 use logoc_stdlib::netlogo::agentset::forms::{NOT_TRUE_OR_FALSE, RAISE_PLAINLY};
 use logoc_stdlib::netlogo::agentset::iteration;
 use logoc_stdlib::netlogo::control::concurrent::{ASK_IN_TURNS, ASK_WITHIN_TURN};
@@ -48,11 +49,11 @@ impl Lowering<'_, '_> {
     fn switch_to(&mut self, agent: ValueId) {
         self.scope =
             Scope { agent, asker: self.scope.agent, takes_turns: false, stopped: None, ..self.scope };
-        self.emit(Operation::Running, &[agent]);
+        self.emit(Operation::Blame, &[agent]);
     }
 
     fn ensure_alive(&mut self, agent: ValueId) {
-        let is_alive = self.value(Operation::Exists, &[agent]);
+        let is_alive = self.exists(agent);
         self.ensure(is_alive, |builder| _ = builder.routine(&DEAD_AGENT, &[agent]));
     }
 
@@ -85,7 +86,7 @@ impl Lowering<'_, '_> {
         let is_observer = self.is(agent, Types::OBSERVER);
         self.when(is_observer, |builder| _ = builder.routine(&creation::HOLD_ROW, &[agent]));
         if self.types(agent).meets(Types::TURTLE | Types::LINK) {
-            let is_alive = self.value(Operation::Exists, &[agent]);
+            let is_alive = self.exists(agent);
             let dead = self.nested(|this| {
                 this.leave_dead();
                 None

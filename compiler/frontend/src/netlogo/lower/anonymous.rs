@@ -78,7 +78,7 @@ impl Lowering<'_, '_> {
             scope,
         };
         let result = inner.located(node, |inner| {
-            inner.emit(Operation::Running, &parameters[..1]);
+            inner.emit(Operation::Blame, &parameters[..1]);
             for (index, &types) in types.iter().enumerate() {
                 let value = inner.value(Operation::Capture(index), &[]);
                 let value = inner.narrow(value, types);

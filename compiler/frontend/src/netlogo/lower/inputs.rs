@@ -4,7 +4,8 @@ use logoc_core::abi::{Passing, Role};
 use logoc_core::declaration::{Block, Primitive};
 use logoc_core::{Effects, Routine, Status, Types};
 use logoc_formats::model::TurtleVariable;
-use logoc_ir::{Operation, Order, Sink, ValueId};
+use logoc_ir::agents::{Order, Sink};
+use logoc_ir::{Operation, ValueId};
 use logoc_stdlib::netlogo::errors::{RAISE_FOR_EXTENSION, RAISE_WRONG_TYPE};
 use logoc_stdlib::netlogo::turtle::measuring::{PATCH_AHEAD, PATCH_AT_HEADING_AND_DISTANCE};
 

@@ -6,7 +6,7 @@ use logoc_core::Types;
 use logoc_ir::{Builder, Convention, Finiteness, Function, FunctionId, Linkage, Module, Variable};
 use serde::{Deserialize, Serialize};
 
-use super::toolkit;
+use super::intrinsics;
 
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Interface {
@@ -82,7 +82,7 @@ impl Interface {
             .filter(|function| function.has_body() && function.convention == Convention::Direct);
         Interface {
             open: module.open,
-            needs_occupants: toolkit::asks_for_occupants(module),
+            needs_occupants: intrinsics::asks_for_occupants(module),
             variables: module.variables.iter().map(Contents::of).collect(),
             functions: callable.map(|function| (function.name.clone(), Signature::of(function))).collect(),
         }

@@ -1,7 +1,7 @@
 //! The forms that run an anonymous procedure over lists.
 
 use logoc_core::Types;
-use logoc_ir::{Binary, Comparison, Gathering, Operation, Unary, ValueId};
+use logoc_ir::{Binary, Comparison, ListBuilder, Operation, Unary, ValueId};
 use logoc_stdlib::netlogo::errors::RAISE_WRONG_TYPE;
 use logoc_stdlib::netlogo::list::forms::COUNT_OF_VALUES;
 
@@ -46,10 +46,10 @@ impl Lowering<'_, '_> {
     }
 
     /// The list of what `body` adds, at most once each time round.
-    fn gather(&mut self, count: ValueId, body: impl FnOnce(&mut Self, ValueId, &Gathering)) -> ValueId {
-        let gathering = Gathering::new(self, count);
-        self.counting(count, |this, index| body(this, index, &gathering));
-        gathering.finish(self)
+    fn gather(&mut self, count: ValueId, body: impl FnOnce(&mut Self, ValueId, &ListBuilder)) -> ValueId {
+        let list = ListBuilder::new(self, count);
+        self.counting(count, |this, index| body(this, index, &list));
+        list.finish(self)
     }
 
     /// The reporter of a `map`, its lists, of which there must be some, and their length.
@@ -118,9 +118,7 @@ impl Lowering<'_, '_> {
         self.counting(length, |this, index| {
             let item = this.value(Operation::Item, &[list, index]);
             let passes = this.passes(test, item);
-            let (before, step) = (this.get(count), this.unary(Unary::ToInteger, passes));
-            let after = this.binary(Binary::Add, before, step);
-            this.set(count, after);
+            this.add_truth(count, passes);
         });
         let count = self.get(count);
         self.unary(Unary::ToNumber, count)

@@ -10,6 +10,7 @@ mod foreign;
 mod inline;
 mod inputs;
 mod interface;
+mod intrinsics;
 mod lists;
 mod operators;
 mod primitives;
@@ -18,10 +19,10 @@ mod rewrites;
 mod shortcuts;
 mod space;
 mod survey;
-mod toolkit;
 mod variables;
 
 use logoc_core::{AgentKinds, LiveSet, Types};
+use logoc_ir::agents::Dialect;
 use logoc_ir::{Builder, FunctionId, Label, LocalId, Module, Operation, Region, Unary, ValueId};
 use logoc_stdlib::netlogo::agentset::forms::WRONG_AGENT;
 use logoc_stdlib::netlogo::errors::RAISE_WRONG_TYPE;
@@ -60,7 +61,8 @@ pub struct Options<'a> {
 /// The module of these roots and the procedures that they can reach.
 pub fn lower(program: &Program, sources: &Sources, roots: &[Root], options: Options) -> Module {
     let mut builder = Builder::default();
-    builder.module.toolkit = Some(&toolkit::TOOLKIT);
+    builder.module.agents = Some(Dialect::new(&program.model.schema, &intrinsics::INTRINSICS));
+    builder.module.checks_overflow = true;
     let variables = Variables::declare(&mut builder, &program.model.schema, options);
     let uses = |name| {
         program
@@ -89,7 +91,7 @@ pub fn lower(program: &Program, sources: &Sources, roots: &[Root], options: Opti
     while let Some((procedure, takes_turns, function)) = unit.pending.pop() {
         unit.procedure(procedure, takes_turns, function);
     }
-    toolkit::ask_for_occupants(
+    intrinsics::ask_for_occupants(
         &mut unit.builder.module,
         options.resident.is_some_and(|resident| resident.needs_occupants),
     );

@@ -108,7 +108,7 @@ impl Lowering<'_, '_> {
         for (one, other, value) in [(first, second, right), (second, first, left)] {
             match one.kind {
                 Kind::Literal(Literal::Nobody) => {
-                    let exists = self.value(Operation::Exists, &[value]);
+                    let exists = self.exists(value);
                     return self.not(exists);
                 }
                 Kind::Literal(Literal::Text(_)) => {
@@ -144,9 +144,8 @@ impl Lowering<'_, '_> {
         let is_plain = self.is(left, Types::BOOLEAN | Types::AGENT | Types::NOBODY);
         let plain = |this: &mut Self| {
             // Nobody and the dead may equal one another.
-            let (exists, other_exists) = (this.value(Operation::Exists, &[left]), |this: &mut Self| {
-                this.report(&EQUAL, &[left, right])
-            });
+            let (exists, other_exists) =
+                (this.exists(left), |this: &mut Self| this.report(&EQUAL, &[left, right]));
             this.choose(exists, true, |_| same, other_exists)
         };
         self.choose(is_plain, false, plain, |this| {

@@ -39,7 +39,7 @@ impl Unit<'_> {
             scope,
         };
         lowering.at(if is_anonymous { Default::default() } else { code.span });
-        lowering.emit(Operation::Running, &parameters[..1]);
+        lowering.emit(Operation::Blame, &parameters[..1]);
         parameters[2..].iter().enumerate().for_each(|(index, &value)| lowering.bind(LocalId(index), value));
         let result = body(&mut lowering);
         self.builder.end_function(Some(result));

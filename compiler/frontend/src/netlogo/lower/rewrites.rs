@@ -4,7 +4,8 @@
 use logoc_core::Types;
 use logoc_formats::Literal;
 use logoc_formats::model::PatchVariable;
-use logoc_ir::{Comparison, Operation, Order, Sink, ValueId};
+use logoc_ir::agents::{Order, Sink};
+use logoc_ir::{Comparison, Operation, ValueId};
 use logoc_stdlib::netlogo::patch::{NEIGHBOR_SUM, PATCH_COLUMN, PATCH_ROW};
 use logoc_stdlib::netlogo::turtle::motion::JUMP;
 
@@ -95,7 +96,7 @@ impl Lowering<'_, '_> {
         let value = match name {
             "with" | "other" => match self.as_filter(application)? {
                 Filter::With { set, test, others } => {
-                    self.filtered(set, test, others, Order::Stored, Sink::Keep)
+                    self.filtered(set, test, others, Order::Stored, Sink::Filter)
                 }
                 Filter::Line { is_column, coordinate } => {
                     let coordinate = self.input(coordinate, Types::NUMBER, "with");

@@ -2,7 +2,8 @@
 
 use logoc_core::layout::WORD;
 use logoc_core::{LiveSet, Types, support};
-use logoc_ir::{Binary, Comparison, Content, Operation, Order, Place, Sink, Unary, ValueId};
+use logoc_ir::agents::{Order, Sink};
+use logoc_ir::{Binary, Comparison, Operation, Unary, ValueId};
 use logoc_stdlib::netlogo::list::searching::LENGTH_WITHOUT;
 use logoc_world::layout;
 
@@ -74,13 +75,12 @@ impl Lowering<'_, '_> {
             _ if survey::applies(set, "turtles").is_some() => LiveSet::TURTLES,
             _ if survey::applies(set, "links").is_some() => LiveSet::LINKS,
             _ => {
-                return survey::applies(set, "patches")
-                    .map(|_| self.load(Place::context(layout::PATCH_COUNT, Content::WORD), None));
+                return survey::applies(set, "patches").map(|_| self.world_word(layout::PATCH_COUNT));
             }
         };
         let counts =
             if set.types() == Types::TURTLE_SET { layout::TURTLE_COUNTS } else { layout::LINK_COUNTS };
-        let counts = self.load(Place::context(counts, Content::WORD), None);
-        Some(self.load(Place::address(set.number() * WORD, Content::WORD), Some(counts)))
+        let counts = self.world_word(counts);
+        Some(self.integer_at(counts, set.number() * WORD, WORD as u8))
     }
 }

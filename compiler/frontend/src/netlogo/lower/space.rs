@@ -60,7 +60,7 @@ impl Lowering<'_, '_> {
         if other.is_none() {
             return Some(count);
         }
-        let (is_turtle, is_alive) = (self.is(agent, Types::TURTLE), self.value(Operation::Exists, &[agent]));
+        let (is_turtle, is_alive) = (self.is(agent, Types::TURTLE), self.exists(agent));
         let is_counted = self.binary(Binary::And, is_turtle, is_alive);
         let own = self.unary(Unary::ToInteger, is_counted);
         Some(self.binary(Binary::Subtract, count, own))
@@ -99,7 +99,7 @@ impl Lowering<'_, '_> {
     /// `distance`, whose routine is given the same two agents.
     pub(super) fn distance(&mut self, routine: &'static Routine, agents: [ValueId; 2]) -> ValueId {
         let (has_place, is_alive) =
-            (self.is(agents[1], Types::TURTLE | Types::PATCH), self.value(Operation::Exists, &agents[1..]));
+            (self.is(agents[1], Types::TURTLE | Types::PATCH), self.exists(agents[1]));
         let is_there = self.binary(Binary::And, has_place, is_alive);
         self.or_fail(is_there, routine, &agents);
         let target = self.position(agents[1]);

@@ -6,6 +6,7 @@ use logoc_formats::Literal;
 use logoc_formats::model::{
     Breed, Constraint, InputKind, LinkVariable, PatchVariable, Schema, Setting, TurtleVariable,
 };
+use logoc_ir::agents::{Field, Owner};
 use logoc_ir::{
     self as ir, Binary, Builder, Comparison, Content, Operation, Place, Storage, ValueId, VariableId,
 };
@@ -51,19 +52,19 @@ fn setting_types(setting: &Setting) -> Types {
 }
 
 /// An agent's variable. Built-in ones of different kinds that share a name are alike.
-fn agent_variable(name: &str, storage: Storage, is_built_in: bool) -> ir::Variable {
-    let fixed = |types| ir::Variable::fixed(name, storage, types);
+fn agent_variable(name: &str, owner: Owner, position: usize, is_built_in: bool) -> ir::Variable {
+    let storage = |spatial| Storage::Agent(Field { owner, position, spatial });
+    let fixed = |types| ir::Variable::fixed(name, storage(false), types);
+    let spatial = |types| ir::Variable::fixed(name, storage(true), types);
     match if is_built_in { name } else { "" } {
         // A turn by an infinite angle leaves no number.
-        "heading" => ir::Variable { spatial: true, bound: f64::INFINITY, ..fixed(Types::NUMBER) },
+        "heading" => ir::Variable { bound: f64::INFINITY, ..spatial(Types::NUMBER) },
         "who" | "xcor" | "ycor" | "pxcor" | "pycor" => {
-            ir::Variable { spatial: true, bound: PLACE_BOUND, ..fixed(Types::NUMBER) }
+            ir::Variable { bound: PLACE_BOUND, ..spatial(Types::NUMBER) }
         }
-        "end1" | "end2" => ir::Variable { spatial: true, ..fixed(Types::TURTLE) },
-        "breed" => ir::Variable {
-            spatial: true,
-            ..fixed(if matches!(storage, Storage::Link(_)) { Types::LINK_SET } else { Types::TURTLE_SET })
-        },
+        "end1" | "end2" => spatial(Types::TURTLE),
+        "patch-here" => spatial(Types::PATCH),
+        "breed" => spatial(if owner == Owner::Link { Types::LINK_SET } else { Types::TURTLE_SET }),
         "color" | "pcolor" | "label-color" | "plabel-color" => {
             ir::Variable { given: Types::NUMBER, ..fixed(COLOR) }
         }
@@ -71,7 +72,7 @@ fn agent_variable(name: &str, storage: Storage, is_built_in: bool) -> ir::Variab
         "shape" | "pen-mode" | "tie-mode" => fixed(Types::STRING),
         "size" | "pen-size" | "thickness" => fixed(Types::NUMBER),
         "hidden?" => fixed(Types::BOOLEAN),
-        _ => ir::Variable::new(name, storage),
+        _ => ir::Variable::new(name, storage(false)),
     }
 }
 
@@ -84,8 +85,6 @@ fn owners(names: &[&str], breeds: &[Breed], id: fn(usize) -> BreedId) -> Vec<Vec
 
 impl Variables {
     pub fn declare(builder: &mut Builder, schema: &Schema, options: Options) -> Variables {
-        (builder.module.turtle_stride, builder.module.link_stride) =
-            (layout::turtle_stride(schema), layout::link_stride(schema));
         let globals = schema.globals.iter().enumerate().map(|(index, global)| {
             let (name, storage) = (&global.name, Storage::Global(index));
             builder.variable(match &global.setting {
@@ -97,13 +96,14 @@ impl Variables {
             })
         });
         let globals = globals.collect();
-        let mut declare = |names: &mut dyn Iterator<Item = &str>,
-                           built_in: usize,
-                           storage: fn(usize) -> Storage| {
-            names
-                .enumerate()
-                .map(|(index, name)| builder.variable(agent_variable(name, storage(index), index < built_in)))
-                .collect()
+        let mut declare = |names: &mut dyn Iterator<Item = &str>, built_in: usize, owner: Owner| {
+            let position = |index| match owner {
+                Owner::Turtle => layout::turtle_variable(index),
+                Owner::Link => layout::link_variable(index),
+                Owner::Patch => index,
+            };
+            let variable = |(index, name)| agent_variable(name, owner, position(index), index < built_in);
+            names.enumerate().map(|named| builder.variable(variable(named))).collect()
         };
         let (of_breeds, of_link_breeds) = (schema.breed_variables(), schema.link_breed_variables());
         let variables = Variables {
@@ -111,18 +111,20 @@ impl Variables {
             turtles: declare(
                 &mut schema.turtle_variables().chain(of_breeds.iter().copied()),
                 TurtleVariable::COUNT,
-                |index| Storage::Turtle(layout::turtle_variable(index)),
+                Owner::Turtle,
             ),
-            patches: declare(&mut schema.patch_variables(), PatchVariable::COUNT, Storage::Patch),
+            patches: declare(&mut schema.patch_variables(), PatchVariable::COUNT, Owner::Patch),
             links: declare(
                 &mut schema.link_variables().chain(of_link_breeds.iter().copied()),
                 LinkVariable::COUNT,
-                |index| Storage::Link(layout::link_variable(index)),
+                Owner::Link,
             ),
-            patch_here: builder.variable(ir::Variable {
-                spatial: true,
-                ..ir::Variable::fixed("patch-here", Storage::Turtle(layout::TURTLE_PATCH), Types::PATCH)
-            }),
+            patch_here: builder.variable(agent_variable(
+                "patch-here",
+                Owner::Turtle,
+                layout::TURTLE_PATCH,
+                true,
+            )),
             turtle_owners: owners(&of_breeds, &schema.breeds, BreedId::Turtles),
             link_owners: owners(&of_link_breeds, &schema.link_breeds, BreedId::Links),
         };
@@ -285,18 +287,21 @@ impl Lowering<'_, '_> {
     }
 
     fn write(&mut self, slot: Slot, mut value: ValueId) {
-        let ir::Variable { name, storage, types, spatial, .. } = self.module[slot.id].clone();
-        let setter = match storage {
+        let ir::Variable { name, storage, types, .. } = self.module[slot.id].clone();
+        let Field { owner: kind, spatial, .. } = match storage {
             Storage::Global(index) => return self.write_global(slot.id, index, value),
-            Storage::Turtle(_) if spatial => &SET_TURTLE_VARIABLE,
-            Storage::Turtle(_) => &SET_TURTLE_LOOK,
-            Storage::Link(_) if spatial => &SET_LINK_VARIABLE,
-            Storage::Link(_) => &SET_LINK_LOOK,
-            Storage::Patch(_) => &SET_PATCH_VARIABLE,
+            Storage::Agent(field) => field,
+        };
+        let setter = match kind {
+            Owner::Turtle if spatial => &SET_TURTLE_VARIABLE,
+            Owner::Turtle => &SET_TURTLE_LOOK,
+            Owner::Link if spatial => &SET_LINK_VARIABLE,
+            Owner::Link => &SET_LINK_LOOK,
+            Owner::Patch => &SET_PATCH_VARIABLE,
         };
         let Some(owner) = slot.owner else { return };
         let extensions = &self.unit.program.model.schema.extensions;
-        if matches!(storage, Storage::Link(_)) && extensions.iter().any(|name| name == "nw") {
+        if kind == Owner::Link && extensions.iter().any(|name| name == "nw") {
             let index = self.integer(slot.index as i64);
             self.routine(&NOTE_LINK_ASSIGNMENT, &[index]);
         }
