@@ -25,7 +25,7 @@ pub struct Analysis {
 
 /// The variables of its callers that a function may look for.
 #[derive(Clone, Default)]
-struct Sight {
+struct FreeVariables {
     all: bool,
     symbols: FxHashSet<Symbol>,
 }
@@ -68,7 +68,7 @@ impl Analysis {
             }
         }
 
-        let sights = sights(functions, &seen);
+        let free = free_variables(functions, &seen);
         for function in functions.iter_mut() {
             let is_open = function.facts.is_open;
             let Function { variables, frames, events, .. } = function;
@@ -79,7 +79,7 @@ impl Analysis {
                     events[variable.first_event..end].iter().any(|event| match (event, target(event)) {
                         (Event::Sees(seen), _) => *seen == symbol,
                         (Event::Calls(_), _) if is_open => true,
-                        (_, Some(callee)) => sights[callee].all || sights[callee].symbols.contains(&symbol),
+                        (_, Some(callee)) => free[callee].all || free[callee].symbols.contains(&symbol),
                         (_, None) => true,
                     });
                 frames[variable.frame].is_real |= variable.is_dynamic && variable.last_event.is_none();
@@ -130,11 +130,11 @@ impl Analysis {
     }
 }
 
-fn sights(functions: &[Function], edges: &[Vec<usize>]) -> Vec<Sight> {
+fn free_variables(functions: &[Function], edges: &[Vec<usize>]) -> Vec<FreeVariables> {
     // Only a name that some function has as a local can matter.
     let locals: FxHashSet<Symbol> =
         functions.iter().flat_map(|it| &it.variables).filter_map(|it| it.symbol).collect();
-    let mut sights = vec![Sight::default(); functions.len()];
+    let mut free = vec![FreeVariables::default(); functions.len()];
     for group in cycles(edges) {
         let mut has_changed = true;
         while std::mem::take(&mut has_changed) {
@@ -142,7 +142,7 @@ fn sights(functions: &[Function], edges: &[Vec<usize>]) -> Vec<Sight> {
                 let function = &functions[index];
                 let all = function.facts.is_open
                     || function.events.contains(&Event::SeesAll)
-                    || edges[index].iter().any(|&callee| sights[callee].all);
+                    || edges[index].iter().any(|&callee| free[callee].all);
                 let mut symbols = FxHashSet::default();
                 if !all {
                     let own = function
@@ -150,20 +150,20 @@ fn sights(functions: &[Function], edges: &[Vec<usize>]) -> Vec<Sight> {
                         .iter()
                         .filter_map(|it| if let Event::Sees(it) = it { Some(it) } else { None });
                     symbols.extend(own.filter(|symbol| locals.contains(symbol)));
-                    edges[index].iter().for_each(|&callee| symbols.extend(&sights[callee].symbols));
+                    edges[index].iter().for_each(|&callee| symbols.extend(&free[callee].symbols));
                     // An optional input's default may look for the caller's variable of its own name.
                     let required = function.parameters.iter().take_while(|(_, default)| default.is_none());
                     required
                         .filter_map(|(it, _)| function.variables[it.0].symbol)
                         .for_each(|it| _ = symbols.remove(&it));
                 }
-                has_changed |= group.len() > 1
-                    && (all, symbols.len()) != (sights[index].all, sights[index].symbols.len());
-                sights[index] = Sight { all, symbols };
+                has_changed |=
+                    group.len() > 1 && (all, symbols.len()) != (free[index].all, free[index].symbols.len());
+                free[index] = FreeVariables { all, symbols };
             }
         }
     }
-    sights
+    free
 }
 
 /// The strongly connected components of a graph, each after those that it leads to. This is Tarjan's method, with a

@@ -6,7 +6,7 @@ use logoc_syntax::limits::ANONYMOUS_NESTING;
 use logoc_syntax::netlogo::{Item, ItemKind, list_literal};
 
 use super::expressions::{Typed, absent_block, reference};
-use super::names::Word;
+use super::names::Definition;
 use super::parser::{Cursor, Enclosure, Frame, Parser, node};
 use super::{Checked, refuse, source_text};
 use crate::netlogo::tree::{Anonymous, Body, Kind};
@@ -45,7 +45,7 @@ impl<'a> Parser<'a> {
             // A misspelled command makes a block look like a reporter, and is the likelier mistake.
             if let Some(first) =
                 items.first().filter(|first| goal.meets(Types::COMMAND) && first.kind == ItemKind::Word)
-                && self.word(first).is_none()
+                && self.look_up(first).is_none()
             {
                 self.find_local(first.span)?;
             }
@@ -112,8 +112,8 @@ impl<'a> Parser<'a> {
     }
 
     /// A word that stands for an anonymous procedure, which applies it to its inputs.
-    pub fn concise(&mut self, word: &Word, name: Span) -> Checked<Typed> {
-        let syntax = &word.syntax;
+    pub fn concise(&mut self, definition: &Definition, name: Span) -> Checked<Typed> {
+        let syntax = &definition.syntax;
         let count = if syntax.is_command() { syntax.default } else { syntax.minimum };
         let mut anonymous = self.in_frame(name, false, |parser| {
             let mut inputs = Vec::new();
@@ -133,7 +133,7 @@ impl<'a> Parser<'a> {
                 inputs.push(input);
             }
             inputs.extend(syntax.has_optional_block().then(|| absent_block(name)));
-            let body = node(name, parser.application(word.meaning, name, inputs)?);
+            let body = node(name, parser.application(definition.meaning, name, inputs)?);
             Ok(if syntax.is_command() { Body::Commands(vec![body]) } else { Body::Reporter(Box::new(body)) })
         })?;
         anonymous.variadic = syntax.is_variadic();
@@ -168,9 +168,9 @@ impl<'a> Parser<'a> {
             );
         }
         self.frames.push(Frame { inputs: Vec::new(), captured: Vec::new(), is_task });
-        let outer = std::mem::replace(&mut self.surroundings.enclosure, Enclosure::AnonymousCommand);
+        let outer = std::mem::replace(&mut self.nesting.enclosure, Enclosure::AnonymousCommand);
         let body = self.scoped(body);
-        self.surroundings.enclosure = outer;
+        self.nesting.enclosure = outer;
         let Frame { inputs, mut captured, .. } = self.frames.remove(level);
         captured.sort_unstable();
         captured.dedup();

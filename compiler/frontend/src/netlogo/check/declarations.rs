@@ -11,7 +11,7 @@ use logoc_syntax::netlogo::{BreedKind, Declaration, DeclarationKind, why_not_a_n
 use logoc_syntax::{Diagnostic, Sources};
 use rustc_hash::FxHashSet;
 
-use super::names::{Claim, Meaning, Names, Word, is_breed_form};
+use super::names::{Definition, Meaning, Names, Shadowing, is_breed_form};
 use super::syntax::Syntax;
 use super::{Checked, refuse, releases};
 use crate::netlogo::Project;
@@ -29,7 +29,7 @@ pub fn gather(
             primitive.names.iter().filter(|name| is_breed_form(name)).map(move |&name| (name, primitive))
         })
         .collect();
-    let mut model = Gatherer {
+    let mut model = SchemaBuilder {
         names: Names::built_in(project.release),
         schema: Schema::default(),
         sources,
@@ -45,7 +45,9 @@ pub fn gather(
         let mut syntax = Syntax::procedure(word.inputs, word.reporter);
         syntax.right.extend(word.variadic.then_some(Types::ANY | Types::REPEATABLE));
         let meaning = if word.is_private { Meaning::Private } else { Meaning::Foreign(index) };
-        model.names.insert(word.name.clone(), Word::new(meaning, syntax, "word of an included HOC file"));
+        model
+            .names
+            .insert(word.name.clone(), Definition::new(meaning, syntax, "word of an included HOC file"));
     }
     for declaration in all() {
         match declaration.kind {
@@ -67,13 +69,13 @@ pub fn gather(
     });
     for (index, (name, syntax)) in procedures.enumerate() {
         model.attempt(|model| {
-            model.declare(name, Word::new(Meaning::Procedure(index), syntax, "procedure")).map(drop)
+            model.declare(name, Definition::new(Meaning::Procedure(index), syntax, "procedure")).map(drop)
         });
     }
     (model.names, model.schema)
 }
 
-struct Gatherer<'a> {
+struct SchemaBuilder<'a> {
     names: Names,
     schema: Schema,
     sources: &'a Sources,
@@ -81,7 +83,7 @@ struct Gatherer<'a> {
     breed_forms: Vec<(&'static str, &'static Primitive)>,
 }
 
-impl Gatherer<'_> {
+impl SchemaBuilder<'_> {
     fn attempt(&mut self, step: impl FnOnce(&mut Self) -> Checked<()>) {
         if self.errors.len() < REPORTED_ERRORS
             && let Err(error) = step(self)
@@ -94,7 +96,7 @@ impl Gatherer<'_> {
         canonical_name(self.sources.text(span)).into_owned()
     }
 
-    fn declare(&mut self, span: Span, word: Word) -> Checked<String> {
+    fn declare(&mut self, span: Span, definition: Definition) -> Checked<String> {
         let name = self.name(span);
         if name == "->" {
             return refuse("-> can only be used to create anonymous procedures", span);
@@ -102,7 +104,7 @@ impl Gatherer<'_> {
         if let Some(earlier) = self.names.taken(&name) {
             return refuse(earlier.already_there(&name), span);
         }
-        self.names.insert(name.clone(), word);
+        self.names.insert(name.clone(), definition);
         Ok(name)
     }
 
@@ -131,7 +133,7 @@ impl Gatherer<'_> {
             }
             match self.names.taken(&name) {
                 // Of two widgets for one variable, the later sets it last.
-                Some(&Word { meaning: Meaning::Variable(Variable::Global(index)), .. }) => {
+                Some(&Definition { meaning: Meaning::Variable(Variable::Global(index)), .. }) => {
                     self.schema.globals[index].setting = Some(setting);
                 }
                 Some(earlier) => {
@@ -139,7 +141,8 @@ impl Gatherer<'_> {
                 }
                 None => {
                     let variable = Variable::Global(self.schema.globals.len());
-                    self.names.insert(name.clone(), Word::variable(variable, Types::ANY, "global variable"));
+                    self.names
+                        .insert(name.clone(), Definition::variable(variable, Types::ANY, "global variable"));
                     self.schema.globals.push(Global { name, setting: Some(setting) });
                 }
             }
@@ -189,10 +192,10 @@ impl Gatherer<'_> {
 
         // NetLogo 5 let other names hide a breed's words.
         let is_old = self.names.release.has_tasks();
-        let claim = |claim| if is_old { Claim::Anyone } else { claim };
+        let shadowing = |shadowing| if is_old { Shadowing::Allowed } else { shadowing };
 
         // The forms go in together, so that they cannot clash with each other.
-        let (mut forms, mut singular_word) = (Vec::new(), None);
+        let (mut forms, mut of_singular) = (Vec::new(), None);
         for &(form, primitive) in self.breed_forms.iter().filter(|(form, _)| suits(form, kind)) {
             let Some((hole, Some(spelling))) = spellings.iter().find(|(hole, _)| form.contains(hole)) else {
                 continue;
@@ -200,15 +203,15 @@ impl Gatherer<'_> {
             let (meaning, syntax) = (Meaning::Primitive(primitive, Some(id)), Syntax::of(primitive));
             if form == hole {
                 let description = if of_turtles { "singular breed name" } else { "singular link breed name" };
-                singular_word = singular_word.or(form.ends_with("breed>").then(|| Word {
-                    claim: claim(Claim::Nobody),
-                    ..Word::new(meaning, syntax, description)
+                of_singular = of_singular.or(form.ends_with("breed>").then(|| Definition {
+                    shadowing: shadowing(Shadowing::Forbidden),
+                    ..Definition::new(meaning, syntax, description)
                 }));
                 continue;
             }
             let name = form.replace(hole, spelling);
             match self.names.taken(&name) {
-                Some(Word { meaning: Meaning::Primitive(_, Some(_)), .. }) => {}
+                Some(Definition { meaning: Meaning::Primitive(_, Some(_)), .. }) => {}
                 Some(_) if is_old => {}
                 Some(earlier) => {
                     let names = format!("{} {}", upper(plural), singular.map(upper).unwrap_or_default());
@@ -222,9 +225,9 @@ impl Gatherer<'_> {
                     let description = if syntax.is_command() { "breed command" } else { "breed reporter" };
                     forms.push((
                         name,
-                        Word {
-                            claim: claim(Claim::IneffectiveLocal),
-                            ..Word::new(meaning, syntax, description)
+                        Definition {
+                            shadowing: shadowing(Shadowing::Ineffective),
+                            ..Definition::new(meaning, syntax, description)
                         },
                     ));
                 }
@@ -232,10 +235,11 @@ impl Gatherer<'_> {
         }
         self.declare(
             plural,
-            Word::new(Meaning::Breed(id), Syntax::prefix(Vec::new(), members), description),
+            Definition::new(Meaning::Breed(id), Syntax::prefix(Vec::new(), members), description),
         )?;
-        let declared = singular.zip(singular_word).map(|(singular, word)| self.declare(singular, word));
-        forms.into_iter().for_each(|(name, word)| self.names.insert(name, word));
+        let declared =
+            singular.zip(of_singular).map(|(singular, definition)| self.declare(singular, definition));
+        forms.into_iter().for_each(|(name, definition)| self.names.insert(name, definition));
         if of_turtles { &mut self.schema.breeds } else { &mut self.schema.link_breeds }.push(Breed {
             plural: plural_name,
             singular: singular_name.unwrap_or_else(|| if of_turtles { "turtle" } else { "link" }.to_owned()),
@@ -283,7 +287,7 @@ impl Gatherer<'_> {
             Some("patches") => Owner::Patches,
             Some("links") => Owner::Links,
             Some(plural) => match self.names.get(plural) {
-                Some(&Word { meaning: Meaning::Breed(breed), .. }) => Owner::Breed(breed),
+                Some(&Definition { meaning: Meaning::Breed(breed), .. }) => Owner::Breed(breed),
                 _ => {
                     let breeds = self.schema.breeds.iter().chain(&self.schema.link_breeds);
                     let plurals =
@@ -308,7 +312,7 @@ impl Gatherer<'_> {
             Owner::Links => (Variable::Link(LinkVariable::COUNT + schema.links_own.len()), "link variable"),
             Owner::Breed(breed) => return self.breed_variable(breed, span, counts),
         };
-        let name = self.declare(span, Word::variable(variable, Types::ANY, description))?;
+        let name = self.declare(span, Definition::variable(variable, Types::ANY, description))?;
         match owner {
             Owner::Turtles => self.schema.turtles_own.push(name),
             Owner::Patches => self.schema.patches_own.push(name),
@@ -328,31 +332,35 @@ impl Gatherer<'_> {
     ) -> Checked<()> {
         let name = self.name(span);
         let earlier = match self.names.get(&name) {
-            Some(&Word { meaning: Meaning::Variable(variable), .. }) => Some(variable),
+            Some(&Definition { meaning: Meaning::Variable(variable), .. }) => Some(variable),
             _ => None,
         };
-        let (declared, count, variable, claim): (_, _, fn(usize) -> Variable, _) = match breed {
-            BreedId::Turtles(index) => {
-                (&mut self.schema.breeds[index], &mut counts.turtles, Variable::TurtleBreed, Claim::Nobody)
-            }
+        let (declared, count, variable, shadowing): (_, _, fn(usize) -> Variable, _) = match breed {
+            BreedId::Turtles(index) => (
+                &mut self.schema.breeds[index],
+                &mut counts.turtles,
+                Variable::TurtleBreed,
+                Shadowing::Forbidden,
+            ),
             BreedId::Links(index) => (
                 &mut self.schema.link_breeds[index],
                 &mut counts.links,
                 Variable::LinkBreed,
-                Claim::IneffectiveLocal,
+                Shadowing::Ineffective,
             ),
         };
         declared.own.push(name.clone());
         let description = format!("{}-OWN variable", declared.plural.to_uppercase());
-        let word = Word { claim, ..Word::variable(variable(*count), Types::ANY, description) };
+        let definition =
+            Definition { shadowing, ..Definition::variable(variable(*count), Types::ANY, description) };
         match (breed, earlier) {
             (BreedId::Turtles(_), Some(Variable::TurtleBreed(_)))
             | (BreedId::Links(_), Some(Variable::LinkBreed(_))) => {
                 return Ok(());
             }
             (BreedId::Turtles(_), Some(Variable::Turtle(_) | Variable::TurtleOrLink { .. }))
-            | (BreedId::Links(_), Some(Variable::Link(_))) => self.names.insert(name, word),
-            _ => drop(self.declare(span, word)?),
+            | (BreedId::Links(_), Some(Variable::Link(_))) => self.names.insert(name, definition),
+            _ => drop(self.declare(span, definition)?),
         }
         *count += 1;
         Ok(())

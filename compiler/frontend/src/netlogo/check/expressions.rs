@@ -8,7 +8,7 @@ use logoc_syntax::Diagnostic;
 use logoc_syntax::netlogo::{Item, ItemKind};
 
 use super::agent_kinds::changes_agent;
-use super::names::{Meaning, Word};
+use super::names::{Definition, Meaning};
 use super::parser::{Cursor, Enclosure, Parser, UNCLOSED_PARENTHESIS, node};
 use super::syntax::Syntax;
 use super::{Checked, refuse, releases};
@@ -78,7 +78,7 @@ impl<'a> Parser<'a> {
         let start = cursor.next_span();
         self.descend(start, |parser| {
             let mut left = parser.operand(cursor, variadic, goal)?;
-            while let Some(Word { meaning, syntax, .. }) = parser.next_infix(cursor)
+            while let Some(Definition { meaning, syntax, .. }) = parser.next_infix(cursor)
                 && (syntax.precedence > precedence
                     || syntax.right_associative && syntax.precedence == precedence)
                 && !(matches!(left, Operand::Brackets(..))
@@ -96,8 +96,8 @@ impl<'a> Parser<'a> {
         })
     }
 
-    fn next_infix(&self, cursor: &Cursor<'a>) -> Option<&'a Word> {
-        self.word(cursor.peek()?).filter(|word| word.syntax.left.is_some())
+    fn next_infix(&self, cursor: &Cursor<'a>) -> Option<&'a Definition> {
+        self.look_up(cursor.peek()?).filter(|definition| definition.syntax.left.is_some())
     }
 
     fn operand(
@@ -129,8 +129,8 @@ impl<'a> Parser<'a> {
             ItemKind::Word if goal.meets(Types::SYMBOL) => {
                 Typed { node: node(span, Kind::Symbol(self.spelling(span).to_owned())), types: Types::SYMBOL }
             }
-            ItemKind::Word => match self.word(item) {
-                Some(word) => self.word_operand(word, span, cursor, variadic, goal)?,
+            ItemKind::Word => match self.look_up(item) {
+                Some(definition) => self.word_operand(definition, span, cursor, variadic, goal)?,
                 None => self
                     .find_local(span)
                     .map(|local| Typed { node: self.local(local, span), types: Types::ANY })?,
@@ -155,13 +155,13 @@ impl<'a> Parser<'a> {
 
     fn word_operand(
         &mut self,
-        word: &'a Word,
+        definition: &'a Definition,
         name: Span,
         cursor: &mut Cursor<'a>,
         variadic: bool,
         goal: Types,
     ) -> Result<Typed, Failure> {
-        let Word { meaning, syntax, .. } = word;
+        let Definition { meaning, syntax, .. } = definition;
         let takes_inputs = syntax.left.is_some() || syntax.default > 0;
         let takes_text = syntax.all_inputs().any(|types| types.meets(Types::SYMBOL | Types::CODE_BLOCK));
         let stands_for_reporter = wants(goal, Types::REPORTER)
@@ -171,9 +171,9 @@ impl<'a> Parser<'a> {
         match meaning {
             Meaning::Let | Meaning::Set | Meaning::Obsolete => return Err(Failure::NoReporter(name)),
             Meaning::Task => return Ok(self.task(syntax, name, cursor)?),
-            _ if syntax.is_command() || stands_for_reporter => return Ok(self.concise(word, name)?),
-            _ if let Some(first) = self.first_rnd_word(word) => {
-                return Ok(self.weighted_choice([first, word], name, cursor)?);
+            _ if syntax.is_command() || stands_for_reporter => return Ok(self.concise(definition, name)?),
+            _ if let Some(first) = self.first_rnd_word(definition) => {
+                return Ok(self.weighted_choice([first, definition], name, cursor)?);
             }
             _ => {}
         }
@@ -248,13 +248,13 @@ impl<'a> Parser<'a> {
             return refuse(syntax.missing_input(self.spelling(name)), name);
         };
         let operands = left.into_iter().zip(syntax.left).chain(right.into_iter().zip(goals));
-        let outer = self.surroundings;
+        let outer = self.nesting;
         let inputs = operands.enumerate().map(|(index, (operand, goal))| {
             if let (Some(Meaning::Primitive(primitive, _)), Operand::Brackets(..)) = (meaning, &operand) {
                 self.enter_block_of(primitive, index);
             }
             let input = self.resolve(operand, goal, self.spelling(name));
-            self.surroundings = outer;
+            self.nesting = outer;
             if goal.meets(Types::REFERENCE) { reference(input?.node) } else { Ok(input?.node) }
         });
         inputs.collect()
@@ -262,12 +262,12 @@ impl<'a> Parser<'a> {
 
     fn enter_block_of(&mut self, primitive: &Primitive, index: usize) {
         let name = primitive.name();
-        self.surroundings.in_ask |= matches!(name, "ask" | "ask-concurrent");
-        self.surroundings.in_handler |= name == "carefully" && index == 1;
+        self.nesting.in_ask |= matches!(name, "ask" | "ask-concurrent");
+        self.nesting.in_handler |= name == "carefully" && index == 1;
         if matches!(name, "carefully" | "with-local-randomness" | "without-interruption")
             || changes_agent(primitive)
         {
-            self.surroundings.enclosure = Enclosure::Job;
+            self.nesting.enclosure = Enclosure::Job;
         }
     }
 

@@ -29,37 +29,42 @@ pub enum Meaning {
     Obsolete,
 }
 
-/// Who may declare a name that is in use.
+/// Whether a name that is in use may be declared again.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Claim {
-    Nobody,
+pub enum Shadowing {
+    Forbidden,
     /// NetLogo lets a local be declared with the name, which goes on meaning what it did.
-    IneffectiveLocal,
-    /// Anyone, since the primitive is newer than the model.
-    Anyone,
+    Ineffective,
+    /// The primitive is newer than the model.
+    Allowed,
 }
 
+/// What a name stands for.
 #[derive(Clone, Debug)]
-pub struct Word {
+pub struct Definition {
     pub meaning: Meaning,
     pub syntax: Syntax,
     /// What goes after "There is already a".
     pub description: Cow<'static, str>,
-    pub claim: Claim,
+    pub shadowing: Shadowing,
 }
 
-impl Word {
-    pub fn new(meaning: Meaning, syntax: Syntax, description: impl Into<Cow<'static, str>>) -> Word {
-        Word { meaning, syntax, description: description.into(), claim: Claim::Nobody }
+impl Definition {
+    pub fn new(meaning: Meaning, syntax: Syntax, description: impl Into<Cow<'static, str>>) -> Definition {
+        Definition { meaning, syntax, description: description.into(), shadowing: Shadowing::Forbidden }
     }
 
-    pub fn primitive(meaning: Meaning, syntax: Syntax) -> Word {
+    pub fn primitive(meaning: Meaning, syntax: Syntax) -> Definition {
         let description = if syntax.is_command() { "primitive command" } else { "primitive reporter" };
-        Word::new(meaning, syntax, description)
+        Definition::new(meaning, syntax, description)
     }
 
-    pub fn variable(variable: Variable, types: Types, description: impl Into<Cow<'static, str>>) -> Word {
-        Word::new(
+    pub fn variable(
+        variable: Variable,
+        types: Types,
+        description: impl Into<Cow<'static, str>>,
+    ) -> Definition {
+        Definition::new(
             Meaning::Variable(variable),
             Syntax::prefix(Vec::new(), types | Types::REFERENCE),
             description,
@@ -72,7 +77,7 @@ impl Word {
 }
 
 pub struct Names {
-    table: FxHashMap<Cow<'static, str>, Word>,
+    table: FxHashMap<Cow<'static, str>, Definition>,
     pub release: Release,
 }
 
@@ -86,12 +91,12 @@ impl Names {
             for &name in primitive.names.iter().filter(|name| !is_breed_form(name)) {
                 names.insert(
                     name,
-                    Word::primitive(Meaning::Primitive(primitive, None), Syntax::of(primitive)),
+                    Definition::primitive(Meaning::Primitive(primitive, None), Syntax::of(primitive)),
                 );
             }
         }
         for (name, meaning) in [("let", Meaning::Let), ("__let", Meaning::Let), ("set", Meaning::Set)] {
-            names.insert(name, Word::primitive(meaning, Syntax::procedure(2, false)));
+            names.insert(name, Definition::primitive(meaning, Syntax::procedure(2, false)));
         }
         names.add_built_in_variables();
         releases::adapt(&mut names);
@@ -100,9 +105,12 @@ impl Names {
 
     fn add_built_in_variables(&mut self) {
         for variable in LinkVariable::ALL {
-            let word =
-                Word::variable(Variable::Link(variable.index()), type_of(variable.name()), "link variable");
-            self.insert(variable.name(), word);
+            let definition = Definition::variable(
+                Variable::Link(variable.index()),
+                type_of(variable.name()),
+                "link variable",
+            );
+            self.insert(variable.name(), definition);
         }
         for variable in TurtleVariable::ALL {
             let (name, turtle) = (variable.name(), variable.index());
@@ -110,13 +118,20 @@ impl Names {
                 .map(|link| Variable::TurtleOrLink { turtle, link: link.index() });
             self.insert(
                 name,
-                Word::variable(shared.unwrap_or(Variable::Turtle(turtle)), type_of(name), "turtle variable"),
+                Definition::variable(
+                    shared.unwrap_or(Variable::Turtle(turtle)),
+                    type_of(name),
+                    "turtle variable",
+                ),
             );
         }
         for variable in PatchVariable::ALL {
-            let word =
-                Word::variable(Variable::Patch(variable.index()), type_of(variable.name()), "patch variable");
-            self.insert(variable.name(), word);
+            let definition = Definition::variable(
+                Variable::Patch(variable.index()),
+                type_of(variable.name()),
+                "patch variable",
+            );
+            self.insert(variable.name(), definition);
         }
     }
 
@@ -126,32 +141,35 @@ impl Names {
         for primitive in
             Primitive::of(Language::NetLogo).filter(|primitive| primitive.extension() == Some(extension))
         {
-            let word =
-                Word::new(Meaning::Primitive(primitive, None), Syntax::of(primitive), "extension primitive");
+            let definition = Definition::new(
+                Meaning::Primitive(primitive, None),
+                Syntax::of(primitive),
+                "extension primitive",
+            );
             for &name in primitive.names {
-                self.insert(name, Word { claim: Claim::IneffectiveLocal, ..word.clone() });
+                self.insert(name, Definition { shadowing: Shadowing::Ineffective, ..definition.clone() });
             }
             exists = true;
         }
         exists
     }
 
-    pub fn insert(&mut self, name: impl Into<Cow<'static, str>>, word: Word) {
-        self.table.insert(name.into(), word);
+    pub fn insert(&mut self, name: impl Into<Cow<'static, str>>, definition: Definition) {
+        self.table.insert(name.into(), definition);
     }
 
     /// `name` is in canonical form, here and in the next two.
-    pub fn get(&self, name: &str) -> Option<&Word> {
+    pub fn get(&self, name: &str) -> Option<&Definition> {
         self.table.get(name)
     }
 
-    pub fn get_mut(&mut self, name: &str) -> Option<&mut Word> {
+    pub fn get_mut(&mut self, name: &str) -> Option<&mut Definition> {
         self.table.get_mut(name)
     }
 
-    /// The word that a declaration of this name would clash with.
-    pub fn taken(&self, name: &str) -> Option<&Word> {
-        self.get(name).filter(|word| word.claim != Claim::Anyone)
+    /// The definition that a declaration of this name would clash with.
+    pub fn taken(&self, name: &str) -> Option<&Definition> {
+        self.get(name).filter(|definition| definition.shadowing != Shadowing::Allowed)
     }
 
     pub fn procedure(&self, name: &str) -> Option<usize> {

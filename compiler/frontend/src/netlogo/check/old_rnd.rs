@@ -8,15 +8,15 @@ use logoc_syntax::netlogo::model_file::Release;
 use logoc_syntax::netlogo::{Item, ItemKind};
 
 use super::expressions::{Operand, Typed};
-use super::names::{Meaning, Word};
+use super::names::{Definition, Meaning};
 use super::parser::{Cursor, Parser, node};
 use super::{Checked, releases};
 use crate::netlogo::tree::{Anonymous, Body, Kind, Node};
 
 impl<'a> Parser<'a> {
     /// The first extension's word, if this is one that the model may have meant so.
-    pub fn first_rnd_word(&self, word: &Word) -> Option<&'a Word> {
-        let Meaning::Primitive(primitive, _) = word.meaning else { return None };
+    pub fn first_rnd_word(&self, definition: &Definition) -> Option<&'a Definition> {
+        let Meaning::Primitive(primitive, _) = definition.meaning else { return None };
         let name = primitive.name().strip_prefix("rnd:").filter(|_| self.names.release.has_tasks())?;
         self.names.get(&format!("rnd:__{name}-old"))
     }
@@ -24,7 +24,7 @@ impl<'a> Parser<'a> {
     /// Parses the inputs of such a word, which tell whose it is.
     pub fn weighted_choice(
         &mut self,
-        [first, second]: [&Word; 2],
+        [first, second]: [&Definition; 2],
         name: Span,
         cursor: &mut Cursor<'a>,
     ) -> Checked<Typed> {
@@ -44,7 +44,7 @@ impl<'a> Parser<'a> {
         let has_inputs = brackets.is_some_and(|items| self.mentions_inputs(items));
         let may_be_outer =
             self.names.release >= Release(5, 3) && self.frames.iter().any(|frame| frame.is_task);
-        let mut word = if brackets.is_some() && (!has_inputs || may_be_outer) { second } else { first };
+        let mut definition = if brackets.is_some() && (!has_inputs || may_be_outer) { second } else { first };
         if has_inputs && may_be_outer {
             let old = self.spelling(name).to_lowercase().replacen(':', ":__", 1);
             let warning =
@@ -53,7 +53,7 @@ impl<'a> Parser<'a> {
         }
         let mut inputs = Vec::new();
         for (index, operand) in operands.into_iter().enumerate() {
-            inputs.push(self.resolve(operand, word.syntax.goal(index), self.spelling(name))?.node);
+            inputs.push(self.resolve(operand, definition.syntax.goal(index), self.spelling(name))?.node);
         }
         // Every `?` turned out to belong to a task within, so these brackets were a block after all.
         if let Some(Node { kind, .. }) = inputs.last_mut().filter(|_| brackets.is_some())
@@ -61,10 +61,10 @@ impl<'a> Parser<'a> {
             && let Anonymous { inputs, body: Body::Reporter(reporter), .. } = &**task
             && inputs.is_empty()
         {
-            (*kind, word) = (Kind::ReporterBlock(reporter.clone()), second);
+            (*kind, definition) = (Kind::ReporterBlock(reporter.clone()), second);
         }
-        let kind = self.application(word.meaning, name, inputs)?;
-        Ok(Typed { node: node(name.to(cursor.last), kind), types: word.syntax.result })
+        let kind = self.application(definition.meaning, name, inputs)?;
+        Ok(Typed { node: node(name.to(cursor.last), kind), types: definition.syntax.result })
     }
 
     fn mentions_inputs(&self, items: &[Item]) -> bool {

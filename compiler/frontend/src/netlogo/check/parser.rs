@@ -11,7 +11,7 @@ use logoc_syntax::limits::{NESTING, REPORTED_ERRORS};
 use logoc_syntax::netlogo::{Item, ItemKind};
 use rustc_hash::FxHashMap;
 
-use super::names::{Claim, Meaning, Names, Word};
+use super::names::{Definition, Meaning, Names, Shadowing};
 use super::{Checked, Fragment, refuse, releases};
 use crate::netlogo::tree::{Body, Kind, Local, LocalId, Node, Procedure};
 
@@ -74,7 +74,7 @@ pub enum Enclosure {
 
 /// What the code being parsed stands within.
 #[derive(Clone, Copy)]
-pub struct Surroundings {
+pub struct Nesting {
     pub enclosure: Enclosure,
     pub in_ask: bool,
     /// The second block of a `carefully`.
@@ -100,7 +100,7 @@ pub struct Parser<'a> {
     pub names: &'a Names,
     pub text: &'a str,
     pub in_reporter: bool,
-    pub surroundings: Surroundings,
+    pub nesting: Nesting,
     pub frames: Vec<Frame>,
     pub locals: Vec<Local>,
     bindings: Vec<Binding>,
@@ -127,7 +127,7 @@ impl<'a> Parser<'a> {
             names,
             text,
             in_reporter,
-            surroundings: Surroundings { enclosure: Enclosure::Procedure, in_ask: false, in_handler: false },
+            nesting: Nesting { enclosure: Enclosure::Procedure, in_ask: false, in_handler: false },
             frames: Vec::new(),
             locals: Vec::new(),
             bindings: Vec::new(),
@@ -183,10 +183,10 @@ impl<'a> Parser<'a> {
             refuse("-> can only be used to create anonymous procedures", span)
         } else if self.scope.contains_key(&*name) {
             refuse(format!("There is already a local variable called {} here", name.to_uppercase()), span)
-        } else if let Some(word) = self.names.taken(&name)
-            && !matches!(word.meaning, Meaning::Procedure(index) if index >= later)
+        } else if let Some(definition) = self.names.taken(&name)
+            && !matches!(definition.meaning, Meaning::Procedure(index) if index >= later)
         {
-            refuse(word.already_there(&name), span)
+            refuse(definition.already_there(&name), span)
         } else {
             self.add_input(name.into_owned());
             Ok(())
@@ -261,15 +261,16 @@ impl<'a> Parser<'a> {
     }
 
     /// What an item means throughout the model, unless a local has its name.
-    pub fn word(&self, item: &Item) -> Option<&'a Word> {
+    pub fn look_up(&self, item: &Item) -> Option<&'a Definition> {
         let name = matches!(item.kind, ItemKind::Word).then(|| self.name(item.span))?;
-        let yields =
-            |word: &Word| word.claim == Claim::Anyone || matches!(word.meaning, Meaning::Procedure(_));
-        self.names.get(&name).filter(|word| !(yields(word) && self.scope.contains_key(&*name)))
+        let yields = |definition: &Definition| {
+            definition.shadowing == Shadowing::Allowed || matches!(definition.meaning, Meaning::Procedure(_))
+        };
+        self.names.get(&name).filter(|definition| !(yields(definition) && self.scope.contains_key(&*name)))
     }
 
     pub fn is_command(&self, item: &Item) -> bool {
-        self.word(item).is_some_and(|word| word.syntax.is_command())
+        self.look_up(item).is_some_and(|definition| definition.syntax.is_command())
     }
 
     /// Runs a step of the parse one level deeper.
@@ -303,7 +304,7 @@ impl<'a> Parser<'a> {
     }
 
     pub fn new_local(&mut self, name: String, level: usize) -> LocalId {
-        self.locals.push(Local { name, nested: level > 0 || self.surroundings.in_ask, ..Local::default() });
+        self.locals.push(Local { name, nested: level > 0 || self.nesting.in_ask, ..Local::default() });
         self.bindings.push(Binding { level, usable: true });
         LocalId(self.locals.len() - 1)
     }
@@ -317,9 +318,11 @@ impl<'a> Parser<'a> {
             );
         }
         match self.names.taken(&name) {
-            Some(word) if word.claim == Claim::Nobody => return refuse(word.already_there(&name), span),
-            Some(word) => {
-                let (name, description) = (name.to_uppercase(), &word.description);
+            Some(definition) if definition.shadowing == Shadowing::Forbidden => {
+                return refuse(definition.already_there(&name), span);
+            }
+            Some(definition) => {
+                let (name, description) = (name.to_uppercase(), &definition.description);
                 let warning =
                     format!("this local variable cannot be used: {name} goes on meaning the {description}");
                 self.report(Diagnostic::warning(warning).at(span));

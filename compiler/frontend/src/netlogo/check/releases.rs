@@ -4,7 +4,7 @@
 use logoc_core::Types;
 use logoc_syntax::netlogo::model_file::Release;
 
-use super::names::{Claim, Meaning, Names, Word};
+use super::names::{Definition, Meaning, Names, Shadowing};
 use super::syntax::Syntax;
 
 /// Primitives by the first release whose models cannot have a name of their own like it.
@@ -67,27 +67,27 @@ const RENAMED: &[(Release, &str, &str)] = &[
 pub fn adapt(names: &mut Names) {
     let release = names.release;
     for &(_, old, new) in RENAMED.iter().filter(|renaming| release < renaming.0) {
-        if let Some(word) = names.get(new).cloned() {
-            names.insert(old, word);
+        if let Some(definition) = names.get(new).cloned() {
+            names.insert(old, definition);
         }
     }
     for name in
         INTRODUCED.iter().filter(|introduction| release < introduction.0).flat_map(|(_, names)| *names)
     {
-        if let Some(word) = names.get_mut(name) {
-            word.claim = Claim::Anyone;
+        if let Some(definition) = names.get_mut(name) {
+            definition.shadowing = Shadowing::Allowed;
         }
     }
     if release.has_tasks() {
         let level = names.get("with").map_or(0, |with| with.syntax.precedence);
         for name in ["in-cone-nowrap", "in-radius-nowrap"] {
-            names.get_mut(name).into_iter().for_each(|word| word.syntax.precedence = level);
+            names.get_mut(name).into_iter().for_each(|definition| definition.syntax.precedence = level);
         }
-        let task = Word::primitive(Meaning::Task, Syntax::prefix(vec![Types::CLOSURE], Types::CLOSURE));
-        names.insert("task", Word { claim: Claim::Anyone, ..task });
+        let task = Definition::primitive(Meaning::Task, Syntax::prefix(vec![Types::CLOSURE], Types::CLOSURE));
+        names.insert("task", Definition { shadowing: Shadowing::Allowed, ..task });
         names.insert(
             "hubnet-set-client-interface",
-            Word::primitive(Meaning::Obsolete, Syntax::procedure(2, false)),
+            Definition::primitive(Meaning::Obsolete, Syntax::procedure(2, false)),
         );
     }
 }
@@ -96,7 +96,7 @@ pub fn adapt(names: &mut Names) {
 /// of it. `precedence` is that of the word whose input the brackets are.
 pub fn ends_branch(names: &Names, precedence: i8, operator: &Syntax) -> bool {
     names.release < Release(6, 1)
-        && names.get("ifelse-value").is_some_and(|word| word.syntax.precedence == precedence)
+        && names.get("ifelse-value").is_some_and(|definition| definition.syntax.precedence == precedence)
         && !operator.left.is_some_and(|left| left.meets(Types::REPORTER_BLOCK))
 }
 
@@ -104,8 +104,8 @@ pub fn ends_branch(names: &Names, precedence: i8, operator: &Syntax) -> bool {
 pub fn add_absorbed_extension(names: &mut Names, extension: &str) -> bool {
     let words: &[&str] = if extension == "cf" { &["ifelse", "ifelse-value"] } else { &[] };
     for name in words {
-        if let Some(word) = names.get(name).cloned() {
-            names.insert(format!("{extension}:{name}"), word);
+        if let Some(definition) = names.get(name).cloned() {
+            names.insert(format!("{extension}:{name}"), definition);
         }
     }
     !words.is_empty()

@@ -4,7 +4,7 @@ use logoc_core::Types;
 use logoc_formats::Span;
 use logoc_syntax::netlogo::{Item, ItemKind};
 
-use super::names::{Meaning, Word};
+use super::names::{Definition, Meaning};
 use super::parser::{Cursor, Enclosure, Parser, node};
 use super::syntax::Syntax;
 use super::{Checked, refuse};
@@ -54,31 +54,42 @@ impl<'a> Parser<'a> {
             let command = self.descend(first.span, |parser| parser.command(next, cursor, true))?;
             return cursor.close_parenthesis(first.span).map(|()| command);
         }
-        let Some(word) = self.word(first).filter(|word| word.syntax.is_command()) else {
-            if first.kind == ItemKind::Word && self.word(first).is_none() {
+        let Some(definition) = self.look_up(first).filter(|definition| definition.syntax.is_command()) else {
+            if first.kind == ItemKind::Word && self.look_up(first).is_none() {
                 self.find_local(first.span)?;
             }
             return refuse("Expected command.", first.span);
         };
-        let kind = match word.meaning {
-            Meaning::Let => self.let_command(word, first.span, cursor)?,
-            Meaning::Set => self.set_command(word, first.span, cursor)?,
+        let kind = match definition.meaning {
+            Meaning::Let => self.let_command(definition, first.span, cursor)?,
+            Meaning::Set => self.set_command(definition, first.span, cursor)?,
             _ => {
-                let inputs =
-                    self.inputs(&word.syntax, Some(word.meaning), first.span, None, cursor, variadic)?;
-                if matches!(word.meaning, Meaning::Obsolete) {
+                let inputs = self.inputs(
+                    &definition.syntax,
+                    Some(definition.meaning),
+                    first.span,
+                    None,
+                    cursor,
+                    variadic,
+                )?;
+                if matches!(definition.meaning, Meaning::Obsolete) {
                     return Ok(None);
                 }
-                self.application(word.meaning, first.span, inputs)?
+                self.application(definition.meaning, first.span, inputs)?
             }
         };
         Ok(Some(node(first.span.to(cursor.last), kind)))
     }
 
-    fn let_command(&mut self, word: &Word, keyword: Span, cursor: &mut Cursor<'a>) -> Checked<Kind> {
+    fn let_command(
+        &mut self,
+        definition: &Definition,
+        keyword: Span,
+        cursor: &mut Cursor<'a>,
+    ) -> Checked<Kind> {
         let (names, destructures) = match cursor.take() {
             None if !cursor.bracketed => {
-                return refuse(word.syntax.missing_input(self.spelling(keyword)), keyword);
+                return refuse(definition.syntax.missing_input(self.spelling(keyword)), keyword);
             }
             None => return refuse(EXPECTED_NAME, cursor.end),
             Some(Item { kind: ItemKind::Brackets(names), .. }) => (self.name_list(names, keyword)?, true),
@@ -95,7 +106,7 @@ impl<'a> Parser<'a> {
             locals.push(local);
         }
         locals.iter().for_each(|&local| self.set_usable(local, false));
-        let value = self.assigned_value(word, keyword, destructures, cursor);
+        let value = self.assigned_value(definition, keyword, destructures, cursor);
         locals.iter().for_each(|&local| self.set_usable(local, true));
         let mut targets: Vec<Node> =
             names.iter().zip(locals).map(|(name, local)| node(name.span, Kind::Local(local))).collect();
@@ -105,18 +116,26 @@ impl<'a> Parser<'a> {
         })
     }
 
-    fn set_command(&mut self, word: &Word, keyword: Span, cursor: &mut Cursor<'a>) -> Checked<Kind> {
+    fn set_command(
+        &mut self,
+        definition: &Definition,
+        keyword: Span,
+        cursor: &mut Cursor<'a>,
+    ) -> Checked<Kind> {
         let Some(Item { kind: ItemKind::Brackets(names), .. }) = cursor.peek() else {
-            let target = self.input(&word.syntax, keyword, cursor, Types::ANY)?;
+            let target = self.input(&definition.syntax, keyword, cursor, Types::ANY)?;
             let target = self.resolve(target, Types::ANY, "set")?.node;
-            let value = self.assigned_value(word, keyword, false, cursor)?;
+            let value = self.assigned_value(definition, keyword, false, cursor)?;
             return Ok(Kind::Set(Assignment { target: Box::new(self.settable(target)?), value }));
         };
         cursor.take();
         let mut targets = Vec::new();
         for name in self.name_list(names, keyword)? {
             let upper = self.spelling(name.span).to_uppercase();
-            let target = match self.word(name).map(|word| (word.meaning, word.syntax.is_command())) {
+            let target = match self
+                .look_up(name)
+                .map(|definition| (definition.meaning, definition.syntax.is_command()))
+            {
                 Some((Meaning::Variable(variable), _)) => node(name.span, Kind::Variable(variable)),
                 Some((_, false)) => return refuse(NOT_SETTABLE, name.span),
                 None if name.kind == ItemKind::Word => match self.find_local(name.span) {
@@ -131,7 +150,10 @@ impl<'a> Parser<'a> {
             };
             targets.push(self.settable(target)?);
         }
-        Ok(Kind::SetEach(Destructuring { targets, list: self.assigned_value(word, keyword, true, cursor)? }))
+        Ok(Kind::SetEach(Destructuring {
+            targets,
+            list: self.assigned_value(definition, keyword, true, cursor)?,
+        }))
     }
 
     fn name_list(&self, names: &'a [Item], keyword: Span) -> Checked<&'a [Item]> {
@@ -147,14 +169,14 @@ impl<'a> Parser<'a> {
 
     fn assigned_value(
         &mut self,
-        word: &Word,
+        definition: &Definition,
         keyword: Span,
         is_list: bool,
         cursor: &mut Cursor<'a>,
     ) -> Checked<Box<Node>> {
         let (syntax, goal) = match is_list {
             true => (&Syntax::prefix(vec![Types::LIST], Types::NONE), Types::LIST),
-            false => (&word.syntax, Types::ANY),
+            false => (&definition.syntax, Types::ANY),
         };
         let value = self.input(syntax, keyword, cursor, goal)?;
         Ok(Box::new(self.resolve(value, goal, self.spelling(keyword))?.node))
@@ -173,7 +195,7 @@ impl<'a> Parser<'a> {
 
     /// Refuses the few words that are allowed only in certain places.
     pub fn check_placement(&self, primitive: &str, span: Span) -> Checked<()> {
-        let enclosure = self.surroundings.enclosure;
+        let enclosure = self.nesting.enclosure;
         match primitive {
             "stop" if self.in_reporter && enclosure == Enclosure::Procedure => {
                 refuse("STOP is not allowed inside TO-REPORT.", span)
@@ -184,7 +206,7 @@ impl<'a> Parser<'a> {
             "report" if enclosure == Enclosure::Job => {
                 refuse("REPORT must be immediately inside a TO-REPORT.", span)
             }
-            "error-message" if !self.surroundings.in_handler => {
+            "error-message" if !self.nesting.in_handler => {
                 refuse(format!("{} cannot be used outside of CAREFULLY.", self.spelling(span)), span)
             }
             _ => Ok(()),

@@ -12,7 +12,7 @@ use logoc_stdlib::netlogo::errors;
 use logoc_stdlib::netlogo::turtle::creation;
 use logoc_stdlib::netlogo::variables::DEAD_AGENT;
 
-use super::{Enclosure, Lowering, Scope, survey};
+use super::{Enclosure, Lowering, Scope, analysis};
 use crate::netlogo::tree::{Application, Kind, Node, Variable};
 
 impl Lowering<'_, '_> {
@@ -40,7 +40,7 @@ impl Lowering<'_, '_> {
     /// fails under `carefully`. Its row must not be given to a newborn meanwhile.
     pub(super) fn hold_row_through(&mut self, block: &Node) {
         let agent = self.scope.agent;
-        if self.types(agent) != Types::PATCH && survey::may_kill(block, &self.unit.killers) {
+        if self.types(agent) != Types::PATCH && analysis::may_kill(block, &self.unit.killers) {
             self.routine(&creation::HOLD_ROW, &[agent]);
         }
     }
@@ -65,7 +65,7 @@ impl Lowering<'_, '_> {
                 (Some(turn), this.scope.anonymous.map(|_| Enclosure::Job));
             this.statement(block)
         });
-        if survey::may_kill(block, &self.unit.killers) {
+        if analysis::may_kill(block, &self.unit.killers) {
             body = self.nested(|this| {
                 this.structure(Operation::Try(Status::Died as u8), &[], vec![body, Region::default()])
             });
@@ -78,7 +78,7 @@ impl Lowering<'_, '_> {
         let depth = self.unit.uses_every.then(|| self.report(&BEGIN_JOB, &[]));
         turns(self);
         depth.into_iter().for_each(|depth| _ = self.routine(&END_JOB, &[depth]));
-        if !survey::may_kill(block, &self.unit.killers) {
+        if !analysis::may_kill(block, &self.unit.killers) {
             return;
         }
         // This lets go of the rows that were held.
@@ -284,7 +284,7 @@ impl Lowering<'_, '_> {
             this.over(set, block, Order::Shuffled, Sink::Collect, |this| this.block_value(block))
         };
         let is_either = self.types(target).meets(Types::AGENT) && self.types(target).meets(Types::AGENTSET);
-        if is_either && !survey::is_small(block) {
+        if is_either && !analysis::is_small(block) {
             let set = self.agent_or_set(
                 target,
                 |this, agent| this.report(&iteration::SINGLETON, &[agent]),

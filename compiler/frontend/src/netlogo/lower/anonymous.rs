@@ -8,7 +8,7 @@ use logoc_stdlib::netlogo::control::TOO_FEW_INPUTS;
 use logoc_stdlib::netlogo::control::run::RUN_TEXT;
 
 use super::procedures::ASKER;
-use super::{Binding, Enclosure, Lowering, Scope, survey};
+use super::{Binding, Enclosure, Lowering, Scope, analysis};
 use crate::netlogo::tree::{Anonymous, Application, Body, Kind, Node};
 
 /// Something that a form runs, once it is known to need no more inputs than it will get.
@@ -45,8 +45,8 @@ impl Lowering<'_, '_> {
         source: &str,
         body: impl FnOnce(&mut Lowering, &[ValueId]) -> Option<ValueId>,
     ) -> ValueId {
-        let sees_locals = self.scope.sees_locals && survey::shows_locals(node);
-        let captured: Vec<_> = survey::needed_locals(self.code, node, sees_locals)
+        let sees_locals = self.scope.sees_locals && analysis::shows_locals(node);
+        let captured: Vec<_> = analysis::needed_locals(self.code, node, sees_locals)
             .into_iter()
             .filter_map(|local| Some((local, self.bindings[local.0]?)))
             .collect();
@@ -189,7 +189,7 @@ impl Lowering<'_, '_> {
             }),
         );
         let in_place = |this: &mut Self| this.structure(Operation::Block(label), &[], vec![body]);
-        if kind_of(anonymous) == Types::COMMAND && survey::uses(node, "stop") {
+        if kind_of(anonymous) == Types::COMMAND && analysis::uses(node, "stop") {
             self.catching_exits(Enclosure::Job, in_place)
         } else {
             in_place(self)
@@ -232,7 +232,7 @@ impl Lowering<'_, '_> {
 
     /// The names and the values of the locals that a string can use from here.
     fn visible_locals(&mut self) -> (ValueId, Vec<ValueId>) {
-        let visible: Vec<_> = survey::frame_locals(self.code)
+        let visible: Vec<_> = analysis::frame_locals(self.code)
             .filter(|local| self.scope.sees_locals && self.bindings[local.0].is_some())
             .collect();
         let names = visible.iter().map(|local| Literal::Text(self.code.locals[local.0].name.clone()));

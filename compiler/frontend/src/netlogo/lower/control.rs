@@ -18,7 +18,7 @@ impl Lowering<'_, '_> {
     pub(super) fn statement(&mut self, block: &Node) -> Option<ValueId> {
         let result = self.node(block);
         for command in block.children() {
-            super::survey::declared_by(command).for_each(|local| self.bindings[local.0] = None);
+            super::analysis::declared_by(command).for_each(|local| self.bindings[local.0] = None);
         }
         result
     }

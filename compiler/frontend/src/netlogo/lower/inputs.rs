@@ -10,7 +10,7 @@ use logoc_stdlib::netlogo::errors::{RAISE_FOR_EXTENSION, RAISE_WRONG_TYPE};
 use logoc_stdlib::netlogo::turtle::measuring::{PATCH_AHEAD, PATCH_AT_HEADING_AND_DISTANCE};
 
 use super::inline::CHECK_THEIR_SEQUENCE;
-use super::{Lowering, survey};
+use super::{Lowering, analysis};
 use crate::netlogo::tree::{Application, Kind, Node, Variable};
 
 /// The types that each of `count` written inputs must have when the routine is called.
@@ -66,19 +66,19 @@ fn can_wait(primitive: &Primitive, precheck: &Routine, input: &Node) -> bool {
         return primitive.block == Block::Closure;
     }
     // Beside a loop the call costs nothing, and the passes do more for a loop that has no handler.
-    let is_plain = || !may_act(input) && !survey::any(input, &mut |inner| is_block(inner));
+    let is_plain = || !may_act(input) && !analysis::any(input, &mut |inner| is_block(inner));
     is_inert(input) || precheck.effects.within(Effects::READS) && is_plain()
 }
 
 /// Whether evaluating an input may have any of these effects, other than by reading.
 fn may_have(effects: Effects, input: &Node) -> bool {
-    survey::any(input, &mut |inner| match &inner.kind {
+    analysis::any(input, &mut |inner| match &inner.kind {
         Kind::Call { .. } | Kind::ForeignCall { .. } => true,
         Kind::Apply(application @ Application { primitive, .. }) => {
             let shuffles = primitive.name() == "of" || primitive.block == Block::ShuffledKeys;
             shuffles && effects.meets(Effects::DRAWS)
                 || primitive.routine.is_some_and(|routine| routine.effects.meets(effects))
-                || survey::anonymous_input(application)
+                || analysis::anonymous_input(application)
                     .is_some_and(|code| !matches!(code.kind, Kind::Anonymous(_)))
         }
         _ => false,

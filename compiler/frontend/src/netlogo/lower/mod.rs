@@ -4,6 +4,7 @@
 //! `stop`, which is how a run knows that `go` is over.
 
 mod agents;
+mod analysis;
 mod anonymous;
 mod control;
 mod foreign;
@@ -18,7 +19,6 @@ mod procedures;
 mod rewrites;
 mod shortcuts;
 mod space;
-mod survey;
 mod variables;
 
 use logoc_core::{AgentKinds, LiveSet, Types};
@@ -70,7 +70,7 @@ pub fn lower(program: &Program, sources: &Sources, roots: &[Root], options: Opti
             .iter()
             .chain(roots.iter().map(|root| root.code))
             .flat_map(|code| code.body.nodes())
-            .any(|node| survey::uses(node, name))
+            .any(|node| analysis::uses(node, name))
     };
     let mut unit = Unit {
         program,
@@ -81,14 +81,14 @@ pub fn lower(program: &Program, sources: &Sources, roots: &[Root], options: Opti
         },
         uses_every: uses("every"),
         uses_turns: uses("ask-concurrent"),
-        killers: survey::killers(&program.procedures),
+        killers: analysis::killers(&program.procedures),
         builder,
         variables,
         functions: FxHashMap::default(),
-        pending: Vec::new(),
+        worklist: Vec::new(),
     };
     roots.iter().for_each(|root| unit.root(root));
-    while let Some((procedure, takes_turns, function)) = unit.pending.pop() {
+    while let Some((procedure, takes_turns, function)) = unit.worklist.pop() {
         unit.procedure(procedure, takes_turns, function);
     }
     intrinsics::ask_for_occupants(
@@ -111,7 +111,7 @@ struct Unit<'a> {
     variables: Variables,
     /// By procedure, whether it is the version that takes turns under `ask-concurrent`, and whether it is imported.
     functions: FxHashMap<(usize, bool, bool), FunctionId>,
-    pending: Vec<(usize, bool, FunctionId)>,
+    worklist: Vec<(usize, bool, FunctionId)>,
 }
 
 /// The lowering of one function.

@@ -7,12 +7,12 @@ use logoc_ir::{Binary, Comparison, Operation, ValueId};
 use logoc_stdlib::netlogo::comparison::{EQUAL, IS_TEXT, ORDER};
 use logoc_stdlib::netlogo::errors::NOT_FINITE;
 
-use super::{Lowering, survey};
+use super::{Lowering, analysis};
 use crate::netlogo::tree::{Kind, Node, Variable};
 
 /// Whether the node reads the `breed` of one turtle or link.
 fn is_breed_variable(node: &Node) -> bool {
-    match (&node.kind, survey::applies(node, "of")) {
+    match (&node.kind, analysis::applies(node, "of")) {
         (Kind::Variable(Variable::TurtleOrLink { turtle, .. }), _) => {
             *turtle == TurtleVariable::Breed as usize
         }

@@ -4,7 +4,7 @@ use logoc_core::{Status, Types, Value, profile};
 use logoc_ir::{Convention, FunctionId, Linkage, Operation, Region, ValueId};
 use logoc_stdlib::netlogo::control::every::{BEGIN_JOB, END_JOB};
 
-use super::{Lowering, Root, Scope, Unit, survey};
+use super::{Lowering, Root, Scope, Unit, analysis};
 use crate::netlogo::tree::{Body, LocalId, Node, Procedure};
 
 /// What `myself` can be. It is nobody at the top level.
@@ -26,7 +26,7 @@ impl Unit<'_> {
         body: impl FnOnce(&mut Lowering) -> ValueId,
     ) {
         let (parameters, shared) =
-            (self.builder.begin_function(function, title), survey::shared_locals(code));
+            (self.builder.begin_function(function, title), analysis::shared_locals(code));
         let (scope, bindings) = (Scope::new(parameters[0], parameters[1]), vec![None; code.locals.len()]);
         let mut lowering = Lowering {
             unit: self,
@@ -139,7 +139,7 @@ impl Unit<'_> {
                     )
                 }
             };
-            self.pending.extend(resident.is_none().then_some((index, takes_turns, function)));
+            self.worklist.extend(resident.is_none().then_some((index, takes_turns, function)));
             function
         })
     }

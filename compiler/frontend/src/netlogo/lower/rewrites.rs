@@ -10,7 +10,7 @@ use logoc_stdlib::netlogo::patch::{NEIGHBOR_SUM, PATCH_COLUMN, PATCH_ROW};
 use logoc_stdlib::netlogo::turtle::motion::JUMP;
 
 use super::Lowering;
-use super::survey::{applies, neighbors};
+use super::analysis::{applies, neighbors};
 use crate::netlogo::tree::{Application, Kind, Node, Variable};
 
 /// What a `with`, or an `other`, has become.

@@ -7,7 +7,7 @@ use logoc_ir::{Binary, Comparison, Operation, Unary, ValueId};
 use logoc_stdlib::netlogo::list::searching::LENGTH_WITHOUT;
 use logoc_world::layout;
 
-use super::{Lowering, live_set, survey};
+use super::{Lowering, analysis, live_set};
 use crate::netlogo::tree::{Application, Kind, Node};
 
 impl Lowering<'_, '_> {
@@ -15,14 +15,14 @@ impl Lowering<'_, '_> {
         let (name, inputs) = (application.primitive.name(), &application.inputs[..]);
         match (name, inputs) {
             ("min-one-of" | "max-one-of" | "with-min" | "with-max", [set, key])
-                if !survey::may_kill(key, &self.unit.killers) =>
+                if !analysis::may_kill(key, &self.unit.killers) =>
             {
                 let sink = Sink::Extreme { greatest: name.contains("max"), pick: name.ends_with("one-of") };
                 let set = self.input(set, Types::AGENTSET, name);
                 Some(self.over(set, key, Order::Stored, sink, |this| this.block_value(key)))
             }
             ("min" | "max", [list]) => {
-                let [first, second] = &survey::applies(list, "list")?.inputs[..] else { return None };
+                let [first, second] = &analysis::applies(list, "list")?.inputs[..] else { return None };
                 let (routine, pair) =
                     (application.primitive.routine?, [self.reporter(first), self.reporter(second)]);
                 let [one, other] = pair.map(|value| self.is(value, Types::NUMBER));
@@ -56,7 +56,7 @@ impl Lowering<'_, '_> {
                 })
             }
             ("sum", [list]) => {
-                let map = survey::applies(list, "map").filter(|map| map.inputs.len() > 1)?;
+                let map = analysis::applies(list, "map").filter(|map| map.inputs.len() > 1)?;
                 let total = self.located(list, |this| this.sum_of_map(&map.inputs));
                 Some(self.finite(total))
             }
@@ -72,10 +72,10 @@ impl Lowering<'_, '_> {
     fn count_of_live(&mut self, set: &Node) -> Option<ValueId> {
         let set = match &set.kind {
             Kind::Breed(breed) => live_set(*breed),
-            _ if survey::applies(set, "turtles").is_some() => LiveSet::TURTLES,
-            _ if survey::applies(set, "links").is_some() => LiveSet::LINKS,
+            _ if analysis::applies(set, "turtles").is_some() => LiveSet::TURTLES,
+            _ if analysis::applies(set, "links").is_some() => LiveSet::LINKS,
             _ => {
-                return survey::applies(set, "patches").map(|_| self.world_word(layout::PATCH_COUNT));
+                return analysis::applies(set, "patches").map(|_| self.world_word(layout::PATCH_COUNT));
             }
         };
         let counts =

@@ -6,7 +6,7 @@ use logoc_ir::{Binary, Comparison, Content, Operation, Place, Unary, ValueId};
 use logoc_stdlib::netlogo::patch::PATCH_NEXT_DOOR;
 use logoc_world::layout;
 
-use super::{Lowering, survey};
+use super::{Lowering, analysis};
 use crate::netlogo::tree::{Node, Variable};
 
 impl Lowering<'_, '_> {
@@ -37,13 +37,13 @@ impl Lowering<'_, '_> {
 
     /// `one-of` `patches`, `neighbors` or `neighbors4`.
     pub(super) fn one_of_patches(&mut self, set: &Node) -> Option<ValueId> {
-        if survey::applies(set, "patches").is_some() {
+        if analysis::applies(set, "patches").is_some() {
             let (first, count) = (self.world_word(layout::FIRST_PATCH), self.world_word(layout::PATCH_COUNT));
             let index = self.value(Operation::DrawPlace, &[count]);
             let bits = self.binary(Binary::Add, first, index);
             return Some(self.unary(Unary::FromBits(Types::PATCH), bits));
         }
-        let corners = survey::neighbors(set)?;
+        let corners = analysis::neighbors(set)?;
         let patch = self.located(set, Self::own_patch);
         let around = self.neighborhood(patch);
         let count = around.count(self, corners);
@@ -52,9 +52,9 @@ impl Lowering<'_, '_> {
 
     /// How many are in `turtles-here` or `other turtles-here`, as an integer.
     pub(super) fn count_here(&mut self, set: &Node) -> Option<ValueId> {
-        let other = survey::applies(set, "other");
+        let other = analysis::applies(set, "other");
         let here = other.map_or(set, |other| &other.inputs[0]);
-        survey::applies(here, "turtles-here").filter(|here| here.breed.is_none())?;
+        analysis::applies(here, "turtles-here").filter(|here| here.breed.is_none())?;
         let patch = self.located(here, Self::own_patch);
         let (count, agent) = (self.occupant_count(patch), self.scope.agent);
         if other.is_none() {
@@ -69,8 +69,8 @@ impl Lowering<'_, '_> {
     /// How many are in `my-links` or `link-neighbors`, as an integer, in a model with no breeds of link.
     pub(super) fn count_linked(&mut self, set: &Node) -> Option<ValueId> {
         let has_no_breeds = self.unit.program.model.schema.link_breeds.is_empty();
-        survey::applies(set, "my-links")
-            .or(survey::applies(set, "link-neighbors"))
+        analysis::applies(set, "my-links")
+            .or(analysis::applies(set, "link-neighbors"))
             .filter(|_| has_no_breeds)?;
         let turtle = self.located(set, |this| this.require(AgentKinds::TURTLE));
         Some(self.degree(turtle))
