@@ -78,7 +78,7 @@ fn entry(primitive: &Primitive) -> Entry {
     let suffix = if primitive.extension().is_some() { " extension" } else { "" };
     Entry {
         language: primitive.language(),
-        category: primitive.category().replace('_', " ") + suffix,
+        category: primitive.category.name.to_owned() + suffix,
         names: primitive.names.iter().map(|&name| name.to_owned()).collect(),
         usage: usage(primitive),
         agents: (agents.len() < kinds.len()).then(|| agents.join(", ")),

@@ -7,8 +7,8 @@ use logoc_core::error::Frame;
 use logoc_core::{Failure, Outcome, RuntimeError};
 use logoc_formats::FileId;
 use logoc_frontend::hoc::{self, ENTRY, Input, Unit};
-use logoc_stdlib::hoc::machine::late::{Compiled, Compiler, Origin, Request};
-use logoc_stdlib::hoc::machine::symbols::Symbols;
+use logoc_hoc::machine::late::{Compiled, Compiler, Origin, Request};
+use logoc_hoc::machine::symbols::Symbols;
 use logoc_syntax::{Diagnostic, Sources};
 use serde::{Deserialize, Serialize};
 

@@ -7,9 +7,9 @@ use logoc_core::{Context, Failure, Outcome};
 use logoc_formats::FileId;
 use logoc_frontend::hoc::Unit;
 use logoc_frontend::netlogo::Foreign;
-use logoc_stdlib::hoc::machine::symbols::{Kind, Template};
-use logoc_stdlib::hoc::machine::{CLASSES, Machine};
-use logoc_stdlib::hoc::model::{self, Action, Binding};
+use logoc_hoc::machine::symbols::{Kind, Template};
+use logoc_hoc::machine::{CLASSES, Machine};
+use logoc_hoc::model::{self, Action, Binding};
 use logoc_syntax::{Diagnostic, Sources};
 use serde::{Deserialize, Serialize};
 

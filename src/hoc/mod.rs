@@ -8,7 +8,7 @@ use std::path::Path;
 
 use logoc_formats::FileId;
 use logoc_frontend::hoc::Unit;
-use logoc_stdlib::hoc::machine::symbols::Kind;
+use logoc_hoc::machine::symbols::Kind;
 use logoc_syntax::Sources;
 use serde::{Deserialize, Serialize};
 

@@ -6,9 +6,9 @@ use std::sync::Arc;
 use logoc_core::console::Console;
 use logoc_core::{Context, Outcome};
 use logoc_formats::FileId;
-use logoc_stdlib::hoc::graph;
-use logoc_stdlib::hoc::machine::late::{self, Compiled, Origin, Request};
-use logoc_stdlib::hoc::machine::{Machine, Receiver, objects};
+use logoc_hoc::graph;
+use logoc_hoc::machine::late::{self, Compiled, Origin, Request};
+use logoc_hoc::machine::{Machine, Receiver, objects};
 
 use super::Runnable;
 use super::code::LateCompiler;

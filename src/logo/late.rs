@@ -12,11 +12,11 @@ use logoc_formats::text::{self, TextError};
 use logoc_formats::{FileId, Span};
 use logoc_frontend::logo::{self as frontend, ENTRY, Shape, Spellings, entry_name};
 use logoc_ir::Module;
-use logoc_stdlib::logo::errors::{Code, unknown_procedure};
-use logoc_stdlib::logo::files::cannot_open;
-use logoc_stdlib::logo::machine::Machine;
-use logoc_stdlib::logo::machine::late::{BUILT, Compiler, Ending, Late, placed};
-use logoc_stdlib::logo::machine::workspace::{ProcedureId, Workspace};
+use logoc_logo::errors::{Code, unknown_procedure};
+use logoc_logo::files::cannot_open;
+use logoc_logo::machine::Machine;
+use logoc_logo::machine::late::{BUILT, Compiler, Ending, Late, placed};
+use logoc_logo::machine::workspace::{ProcedureId, Workspace};
 use logoc_syntax::logo::{self as reader, Mode};
 use logoc_syntax::{Diagnostic, Sources};
 

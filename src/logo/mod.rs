@@ -10,7 +10,7 @@ use logoc_backend::{Image, LoadError, Loaded};
 use logoc_formats::FileId;
 use logoc_formats::logo::{Definition, Entry};
 use logoc_frontend::logo::{self as frontend, Plan};
-use logoc_stdlib::logo::machine::workspace::Dialect;
+use logoc_logo::machine::workspace::Dialect;
 use logoc_syntax::Sources;
 use logoc_syntax::logo::{self as reader, Mode};
 use serde::{Deserialize, Serialize};

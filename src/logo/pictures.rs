@@ -4,9 +4,9 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 use logoc_core::Failure;
+use logoc_logo::machine::screen::{Camera, SIDE, Screen};
 use logoc_raster::frames::{Frames, Settings};
 use logoc_raster::{Image, Scene};
-use logoc_stdlib::logo::machine::screen::{Camera, SIDE, Screen};
 
 use crate::arguments::Job;
 use crate::exit::{Exit, Result};

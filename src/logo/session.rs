@@ -8,11 +8,11 @@ use logoc_core::bounds::Meter;
 use logoc_core::{Context, Outcome, Value};
 use logoc_formats::logo::Entry;
 use logoc_frontend::logo::{Step, entry_name};
-use logoc_stdlib::logo::limits::TASK_STACK_BYTES;
-use logoc_stdlib::logo::machine::Machine;
-use logoc_stdlib::logo::machine::late::placed;
-use logoc_stdlib::logo::machine::workspace::Meaning;
-use logoc_stdlib::logo::value::{self, Style};
+use logoc_logo::limits::TASK_STACK_BYTES;
+use logoc_logo::machine::Machine;
+use logoc_logo::machine::late::placed;
+use logoc_logo::machine::workspace::Meaning;
+use logoc_logo::value::{self, Style};
 
 use super::Runnable;
 use super::late::{LateCompiler, entry};

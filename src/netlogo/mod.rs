@@ -85,7 +85,7 @@ fn demands(job: &Job, model: &Model) -> Demands {
         fragments.extend(default_job::fragments());
     }
     for widget in model.widgets.iter().filter(|_| job.exports.export_interface.is_some()) {
-        fragments.extend(logoc_stdlib::netlogo::picture::interface::reporters(widget).map(monitor));
+        fragments.extend(logoc_netlogo::picture::interface::reporters(widget).map(monitor));
     }
     Demands { fragments, ..Demands::default() }
 }

@@ -1,9 +1,9 @@
 //! Noticing that `setup` has undone what a run was given, so that runs which should differ do not.
 
+use logoc_core::file_log::FileLog;
 use logoc_core::{Outcome, Value};
 use logoc_lab::Warning;
-use logoc_stdlib::file_log::FileLog;
-use logoc_stdlib::netlogo::import::RestoredGenerator;
+use logoc_netlogo::import::RestoredGenerator;
 use logoc_world::World;
 
 use crate::arguments::Job;

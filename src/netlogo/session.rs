@@ -5,7 +5,7 @@ use std::path::Path;
 
 use logoc_core::{Context, Entry, Failure, Outcome, Value, View, number};
 use logoc_lab::{Cell, CellKind};
-use logoc_stdlib::netlogo::{export, file};
+use logoc_netlogo::{export, file};
 use logoc_syntax::Sources;
 use logoc_world::layout::TICKS_UNSET;
 use logoc_world::{Style, World};
@@ -200,7 +200,7 @@ impl Session for ModelSession<'_> {
             let table = crate::profile::table(self.world.context.state());
             self.world.context.console.note(table.trim_end()).map_err(unplaced)?;
         }
-        logoc_stdlib::hoc::model::finish(&mut self.world.context).map_err(|failure| self.explain(failure))?;
+        logoc_hoc::model::finish(&mut self.world.context).map_err(|failure| self.explain(failure))?;
         pictures::finish(&mut self.world).and(file::close_all(&mut self.world.context)).map_err(unplaced)
     }
 }

@@ -4,8 +4,8 @@ use std::fs;
 use std::io::{self, ErrorKind};
 use std::path::Path;
 
+use logoc_netlogo::picture::is_picture_name;
 use logoc_raster::frames::Format;
-use logoc_stdlib::netlogo::picture::is_picture_name;
 
 use crate::arguments::Exports;
 use crate::exit::{Exit, ExitStatus, Result};

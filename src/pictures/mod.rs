@@ -7,10 +7,10 @@ use std::fs;
 use std::path::Path;
 
 use logoc_core::{Failure, Outcome, fail};
+use logoc_netlogo::picture::{self, Medium, failure, interface, plot, view};
+use logoc_netlogo::{export, file};
 use logoc_raster::Image;
 use logoc_raster::frames::{Frames, Settings};
-use logoc_stdlib::netlogo::picture::{self, Medium, failure, interface, plot, view};
-use logoc_stdlib::netlogo::{export, file};
 use logoc_world::World;
 
 use crate::arguments::{Exports, Job};

@@ -7,6 +7,8 @@ use logoc_world::World;
 
 use crate::support::{Folder, Ran, Running};
 
+logoc_core::category!(NetLogo, "mistakes");
+
 /// In a copy of this process, the step that it is to run as `logoc` would.
 const STEP: &str = "FAULTY_STEP";
 
@@ -94,7 +96,7 @@ fn each_kind_of_mistake_ends_the_process() {
         ),
         ("ask patch 9 9 [ shrink print pcolor ]".into(), "stale handle: <patch"),
         ("set kept range 3 leak kept".into(), "leaked: 1 of logoc_core::list::Window"),
-        (format!("{cycle} leak t"), "leaked: 1 of logoc_stdlib::extensions::table::Table"),
+        (format!("{cycle} leak t"), "leaked: 1 of logoc_extensions::table::Table"),
     ];
     mistakes
         .extend(cfg!(debug_assertions).then(|| (r#"mishandle "read""#.into(), "a freed object was read")));

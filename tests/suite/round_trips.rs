@@ -6,7 +6,7 @@ use std::sync::Arc;
 use logoc_core::{Value, number};
 use logoc_formats::Literal;
 use logoc_formats::model::{Dimensions, Global, Model};
-use logoc_stdlib::netlogo::{export, import, literal};
+use logoc_netlogo::{export, import, literal};
 use logoc_world::{Style, World};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;

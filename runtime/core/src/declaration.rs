@@ -7,7 +7,7 @@ use crate::{AgentKinds, Effects, Types};
 #[linkme::distributed_slice]
 pub static ROUTINES: [&'static Routine];
 
-/// In no particular order.
+/// In no particular order. The linker leaves out those of a crate that no code names.
 #[linkme::distributed_slice]
 pub static PRIMITIVES: [Primitive];
 
@@ -77,6 +77,26 @@ pub enum Language {
     Hoc,
 }
 
+/// A part of a language's dictionary, or an extension of NetLogo.
+#[derive(Debug)]
+pub struct Category {
+    pub language: Language,
+    pub name: &'static str,
+    pub is_extension: bool,
+}
+
+/// Gives the language and the category of the primitives in this module, and in any that imports its `CATEGORY`.
+#[macro_export]
+macro_rules! category {
+    ($language:ident, $name:literal) => {
+        const CATEGORY: $crate::declaration::Category = $crate::declaration::Category {
+            language: $crate::declaration::Language::$language,
+            name: $name,
+            is_extension: false,
+        };
+    };
+}
+
 /// What the frontend does with the block of a primitive that has a routine.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Block {
@@ -96,8 +116,8 @@ pub struct Primitive {
     /// In lower case, the usual spelling first. A breed form holds `<breeds>`, `<breed>`, `<link-breeds>` or
     /// `<link-breed>` (plural and singular), and passes that breed to the routine's `Breed` parameter.
     pub names: &'static [&'static str],
-    /// The declaring module, which gives the language and the category.
-    pub module: &'static str,
+    /// The `CATEGORY` that is in scope where it is declared.
+    pub category: &'static Category,
     pub help: &'static str,
     /// If absent, `inputs()` takes them from the routine.
     pub declared_inputs: Option<&'static [Types]>,
@@ -141,7 +161,7 @@ impl Primitive {
     #[doc(hidden)]
     pub const DEFAULT: Primitive = Primitive {
         names: &[],
-        module: "",
+        category: &Category { language: Language::NetLogo, name: "", is_extension: false },
         help: "",
         declared_inputs: None,
         checks_inputs: false,
@@ -171,21 +191,12 @@ impl Primitive {
     }
 
     pub fn language(&self) -> Language {
-        match self.module.split("::").nth(1) {
-            Some("logo") => Language::Logo,
-            Some("hoc") => Language::Hoc,
-            _ => Language::NetLogo,
-        }
-    }
-
-    /// The module directly under the language's: a dictionary category, or an extension.
-    pub fn category(&self) -> &'static str {
-        self.module.split("::").nth(2).unwrap_or("")
+        self.category.language
     }
 
     /// The NetLogo extension that must be named for this primitive to exist.
     pub fn extension(&self) -> Option<&'static str> {
-        (self.module.split("::").nth(1) == Some("extensions")).then(|| self.category())
+        self.category.is_extension.then_some(self.category.name)
     }
 
     pub fn is_reporter(&self) -> bool {

@@ -17,6 +17,7 @@ pub mod declaration;
 pub mod effects;
 pub mod error;
 pub mod exposed;
+pub mod file_log;
 pub mod generator;
 pub mod heap;
 pub mod late;

@@ -2,6 +2,8 @@
 //! and `logoc_core::declaration` what comes out.
 //!
 //! ```text
+//! logoc_core::category!(NetLogo, "turtle");
+//!
 //! /// Moves the turtle ahead by a distance.
 //! #[primitive("forward", "fd", effects = MOVES | READS_SPACE)]
 //! fn forward(world: &mut World, Caller(turtle): Caller<Turtle>, distance: f64) -> Outcome { .. }
@@ -49,7 +51,7 @@ pub fn routine(options: TokenStream, function: TokenStream) -> TokenStream {
     shim::routine(&function, &options).into()
 }
 
-/// Makes a function a word of the language in whose module it stands. Its doc comment is the help.
+/// Makes a function a word in the `CATEGORY` that is in scope. Its doc comment is the help.
 #[proc_macro_attribute]
 pub fn primitive(options: TokenStream, function: TokenStream) -> TokenStream {
     let options = parse_macro_input!(options as Options);

@@ -91,7 +91,7 @@ impl Options {
                 #[linkme(crate = ::logoc_core::linkme)]
                 static PRIMITIVE_DECLARATION: ::logoc_core::Primitive = ::logoc_core::Primitive {
                     names: &[#(#names),*],
-                    module: module_path!(),
+                    category: &CATEGORY,
                     help: #help,
                     #(routine: Some(&#routine),)*
                     #(result: #result,)*

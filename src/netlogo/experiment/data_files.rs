@@ -8,9 +8,9 @@ use std::rc::Rc;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use logoc_core::Context;
+use logoc_core::file_log::FileLog;
 use logoc_lab::limits::DATA_FILES;
 use logoc_lab::{DataFile, Findings, file_digest};
-use logoc_stdlib::file_log::FileLog;
 
 /// Shared by all runs.
 pub struct DataFiles {

@@ -8,7 +8,7 @@ use logoc_core::{Entry, Failure, Generator, Outcome, RuntimeError, Status, fail}
 use logoc_formats::Literal;
 use logoc_formats::model::Dimensions;
 use logoc_lab::{Cell, CellKind, Closing, FailedMetric, Halt, Printer, Run, RunError, Study, Trial, Warning};
-use logoc_stdlib::netlogo::{exception, file, picture, system::ExperimentRun};
+use logoc_netlogo::{exception, file, picture, system::ExperimentRun};
 use logoc_world::{Style, World};
 
 use super::data_files::{DataFiles, Reads};

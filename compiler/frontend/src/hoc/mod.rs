@@ -10,8 +10,8 @@ mod plan;
 
 use logoc_core::objects::ClassId;
 use logoc_formats::FileId;
+use logoc_hoc::machine::symbols::{Kind, Symbols};
 use logoc_ir::Module;
-use logoc_stdlib::hoc::machine::symbols::{Kind, Symbols};
 use logoc_syntax::{Diagnostic, Sources};
 
 /// The name of the function that runs a unit.

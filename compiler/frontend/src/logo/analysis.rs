@@ -3,9 +3,9 @@
 //! A function is *sealed* if nothing that it can reach runs unseen code or changes a definition. It calls sealed
 //! functions directly. Any other is *open*: it calls by name, and whatever it calls may see its variables.
 
-use logoc_stdlib::logo::machine::symbols::Symbol;
-use logoc_stdlib::logo::machine::tasks::Conduct;
-use logoc_stdlib::logo::machine::workspace::ProcedureId;
+use logoc_logo::machine::symbols::Symbol;
+use logoc_logo::machine::tasks::Conduct;
+use logoc_logo::machine::workspace::ProcedureId;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::tree::{Event, Function, Kind};

@@ -4,8 +4,8 @@ use logoc_core::Value;
 use logoc_formats::Span;
 use logoc_formats::logo::Datum;
 use logoc_ir::Module;
-use logoc_stdlib::logo::machine::late::Ending;
-use logoc_stdlib::logo::machine::workspace::{ProcedureId, Workspace};
+use logoc_logo::machine::late::Ending;
+use logoc_logo::machine::workspace::{ProcedureId, Workspace};
 use rustc_hash::FxHashSet;
 
 use super::analysis::Analysis;

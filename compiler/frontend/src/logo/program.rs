@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use logoc_formats::logo::{Datum, Entry, spelling};
 use logoc_ir::Module;
-use logoc_stdlib::logo::errors::{is_primitive, unknown_procedure};
-use logoc_stdlib::logo::machine::symbols::Symbol;
-use logoc_stdlib::logo::machine::workspace::{Dialect, Live, Meaning, ProcedureId, Reliance, Workspace};
+use logoc_logo::errors::{is_primitive, unknown_procedure};
+use logoc_logo::machine::symbols::Symbol;
+use logoc_logo::machine::workspace::{Dialect, Live, Meaning, ProcedureId, Reliance, Workspace};
 use logoc_syntax::Diagnostic;
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};

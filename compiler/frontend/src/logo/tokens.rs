@@ -3,8 +3,8 @@
 use logoc_core::Value;
 use logoc_formats::Span;
 use logoc_formats::logo::{Datum, Shape, spelling};
-use logoc_stdlib::logo::machine::workspace::Workspace;
-use logoc_stdlib::logo::value::{Thing, from_datum, look};
+use logoc_logo::machine::workspace::Workspace;
+use logoc_logo::value::{Thing, from_datum, look};
 use logoc_syntax::logo::{Piece, split_keeping};
 
 /// A member of a list.

@@ -5,9 +5,9 @@ use std::sync::Arc;
 
 use logoc_core::{Routine, Value};
 use logoc_formats::Span;
-use logoc_stdlib::logo::errors::Code;
-use logoc_stdlib::logo::machine::symbols::Symbol;
-use logoc_stdlib::logo::machine::workspace::ProcedureId;
+use logoc_logo::errors::Code;
+use logoc_logo::machine::symbols::Symbol;
+use logoc_logo::machine::workspace::ProcedureId;
 
 /// An index into `Function::variables`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -2,7 +2,7 @@
 
 #![no_main]
 
-use logoc_stdlib::netlogo::{export, import};
+use logoc_netlogo::{export, import};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let (folder, mut world) = (tempfile::tempdir().unwrap(), logoc_fuzz::world());

@@ -3,7 +3,7 @@
 #![no_main]
 
 use logoc_frontend::logo::Program;
-use logoc_stdlib::logo::machine::workspace::Dialect;
+use logoc_logo::machine::workspace::Dialect;
 use logoc_syntax::Sources;
 
 libfuzzer_sys::fuzz_target!(|text: &str| logoc_fuzz::on_large_stack(|| {

@@ -3,10 +3,10 @@
 use logoc_core::Routine;
 use logoc_core::abi::Passing;
 use logoc_core::objects::{ClassId, Instance};
+use logoc_hoc::machine::symbols::{Home, Kind, built_in, simulation_refusal};
+use logoc_hoc::machine::{CLASSES, Registers, Word, calls, objects, stack, variables};
+use logoc_hoc::{math, section};
 use logoc_ir::{Binary, Comparison, Operation, Unary, ValueId};
-use logoc_stdlib::hoc::machine::symbols::{Home, Kind, built_in, simulation_refusal};
-use logoc_stdlib::hoc::machine::{CLASSES, Registers, Word, calls, objects, stack, variables};
-use logoc_stdlib::hoc::{math, section};
 use logoc_syntax::Diagnostic;
 use logoc_syntax::hoc::{Expression, Name};
 

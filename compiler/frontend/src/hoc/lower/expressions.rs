@@ -1,9 +1,9 @@
 //! Operators and assignments. Both sides of every operator are evaluated, left first.
 
+use logoc_hoc::machine::stack::{self, Slot};
+use logoc_hoc::machine::variables;
+use logoc_hoc::math;
 use logoc_ir::{Binary, Comparison, Content, Place, Unary, ValueId};
-use logoc_stdlib::hoc::machine::stack::{self, Slot};
-use logoc_stdlib::hoc::machine::variables;
-use logoc_stdlib::hoc::math;
 use logoc_syntax::Diagnostic;
 use logoc_syntax::hoc::{Expression, ExpressionKind, Operator};
 

@@ -4,10 +4,10 @@
 //! `iterator_statement` passes back to the loop by returning it at once unless it is `GO_ON`.
 
 use logoc_core::Types;
+use logoc_hoc::machine::symbols::{Home, Kind};
+use logoc_hoc::machine::{calls, members, stack};
+use logoc_hoc::section;
 use logoc_ir::{Binary, Comparison, Convention, Linkage, Operation, Region, Unary, ValueId};
-use logoc_stdlib::hoc::machine::symbols::{Home, Kind};
-use logoc_stdlib::hoc::machine::{calls, members, stack};
-use logoc_stdlib::hoc::section;
 use logoc_syntax::Diagnostic;
 use logoc_syntax::hoc::{Expression, ExpressionKind, Operator, Statement, StatementKind, Step};
 

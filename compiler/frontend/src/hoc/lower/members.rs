@@ -6,12 +6,12 @@
 
 use logoc_core::Exposed;
 use logoc_core::objects::{ClassId, DEEPEST_RANK, Instance};
+use logoc_hoc::list;
+use logoc_hoc::machine::members::{self, Assignment};
+use logoc_hoc::machine::symbols::{Home, Kind, Member};
+use logoc_hoc::machine::{LIST, Registers, VECTOR, stack};
+use logoc_hoc::vector::Vector;
 use logoc_ir::{Comparison, Content, Label, Operation, Place, Unary, ValueId};
-use logoc_stdlib::hoc::list;
-use logoc_stdlib::hoc::machine::members::{self, Assignment};
-use logoc_stdlib::hoc::machine::symbols::{Home, Kind, Member};
-use logoc_stdlib::hoc::machine::{LIST, Registers, VECTOR, stack};
-use logoc_stdlib::hoc::vector::Vector;
 use logoc_syntax::Diagnostic;
 use logoc_syntax::hoc::{Expression, ExpressionKind, Operator, Step};
 

@@ -16,9 +16,9 @@ mod variables;
 
 use logoc_core::objects::ClassId;
 use logoc_core::{Routine, layout};
+use logoc_hoc::machine::CLASSES;
+use logoc_hoc::machine::symbols::{Member, Symbols};
 use logoc_ir::{Binary, Builder, Comparison, Content, FunctionId, Label, LocalId, Operation, Place, ValueId};
-use logoc_stdlib::hoc::machine::CLASSES;
-use logoc_stdlib::hoc::machine::symbols::{Member, Symbols};
 use logoc_syntax::Diagnostic;
 use rustc_hash::FxHashMap;
 

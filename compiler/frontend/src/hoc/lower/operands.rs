@@ -1,8 +1,8 @@
 //! The results of expressions, and the temporaries that hold some of them.
 
 use logoc_core::Types;
+use logoc_hoc::machine::{MISMATCH, Registers, Word, stack};
 use logoc_ir::{Binary, Comparison, Unary, ValueId};
-use logoc_stdlib::hoc::machine::{MISMATCH, Registers, Word, stack};
 
 use super::Lowering;
 

@@ -5,12 +5,12 @@
 
 use logoc_core::Types;
 use logoc_core::objects::Instance;
+use logoc_hoc::machine::stack::{self, Slot};
+use logoc_hoc::machine::symbols::Kind;
+use logoc_hoc::machine::{Registers, calls};
 use logoc_ir::{
     Binary, Comparison, Content, Convention, FunctionId, Linkage, Operation, Place, Unary, ValueId,
 };
-use logoc_stdlib::hoc::machine::stack::{self, Slot};
-use logoc_stdlib::hoc::machine::symbols::Kind;
-use logoc_stdlib::hoc::machine::{Registers, calls};
 use logoc_syntax::Diagnostic;
 use logoc_syntax::hoc::{Expression, ExpressionKind, Statement, StatementKind};
 

@@ -2,10 +2,10 @@
 
 use logoc_core::Status;
 use logoc_core::objects::DEEPEST_RANK;
+use logoc_hoc::machine::symbols::{Home, Kind, simulation_refusal};
+use logoc_hoc::machine::{objects, variables};
+use logoc_hoc::{print, section};
 use logoc_ir::{Operation, Region, ValueId};
-use logoc_stdlib::hoc::machine::symbols::{Home, Kind, simulation_refusal};
-use logoc_stdlib::hoc::machine::{objects, variables};
-use logoc_stdlib::hoc::{print, section};
 use logoc_syntax::Diagnostic;
 use logoc_syntax::hoc::{Declarator, Expression, ExpressionKind, Statement, StatementKind, Step};
 

@@ -2,9 +2,9 @@
 
 use logoc_core::objects::ClassId;
 use logoc_core::{Status, Types};
+use logoc_hoc::machine::symbols::{Additions, Kind, Symbols};
+use logoc_hoc::machine::{calls, late, objects, variables};
 use logoc_ir::{Convention, FunctionId, Linkage, Operation, Unary};
-use logoc_stdlib::hoc::machine::symbols::{Additions, Kind, Symbols};
-use logoc_stdlib::hoc::machine::{calls, late, objects, variables};
 use logoc_syntax::hoc::{Expression, ExpressionKind, Node, Statement, StatementKind};
 
 use super::variables::Meaning;
@@ -143,7 +143,7 @@ impl Lowering<'_> {
             self.echoing(statement)?;
         }
         if is_active && self.numbers.is_none() {
-            self.builder.routine(&logoc_stdlib::hoc::machine::stack::RELEASE_LINGERING, &[]);
+            self.builder.routine(&logoc_hoc::machine::stack::RELEASE_LINGERING, &[]);
         }
         Ok(())
     }

@@ -1,11 +1,11 @@
 //! What names stand for, and where variables are.
 
 use logoc_core::objects::{Array, ClassId, DEEPEST_RANK, Instance};
+use logoc_hoc::machine::stack::Slot;
+use logoc_hoc::machine::symbols::{Home, Kind, built_in, is_read_from_top_level, is_reserved};
+use logoc_hoc::machine::{Registers, Word, variables};
+use logoc_hoc::section;
 use logoc_ir::{Binary, Comparison, Content, LocalId, Place, Unary, ValueId};
-use logoc_stdlib::hoc::machine::stack::Slot;
-use logoc_stdlib::hoc::machine::symbols::{Home, Kind, built_in, is_read_from_top_level, is_reserved};
-use logoc_stdlib::hoc::machine::{Registers, Word, variables};
-use logoc_stdlib::hoc::section;
 use logoc_syntax::Diagnostic;
 use logoc_syntax::hoc::{ArgumentKind, Expression, ExpressionKind, Name, Step};
 

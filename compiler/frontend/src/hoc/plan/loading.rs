@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use logoc_formats::{FileId, text};
-use logoc_stdlib::hoc::limits;
-use logoc_stdlib::hoc::system::find_source;
+use logoc_hoc::limits;
+use logoc_hoc::system::find_source;
 use logoc_syntax::Diagnostic;
 use logoc_syntax::hoc::{self, Expression, ExpressionKind, Item, Node, Statement, StatementKind};
 

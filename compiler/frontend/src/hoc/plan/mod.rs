@@ -10,8 +10,8 @@ use std::path::PathBuf;
 
 use logoc_core::objects::ClassId;
 use logoc_formats::FileId;
-use logoc_stdlib::hoc::limits;
-use logoc_stdlib::hoc::machine::symbols::{Kind, PRESET, Symbols, is_reserved};
+use logoc_hoc::limits;
+use logoc_hoc::machine::symbols::{Kind, PRESET, Symbols, is_reserved};
 use logoc_syntax::hoc::{self, ExpressionKind, Item, Name, Node, Procedure, Statement};
 use logoc_syntax::{Diagnostic, Sources};
 

@@ -1,6 +1,6 @@
 //! What can be told about names from the text alone.
 
-use logoc_stdlib::hoc::machine::symbols::{Kind, Symbols, is_reserved};
+use logoc_hoc::machine::symbols::{Kind, Symbols, is_reserved};
 use logoc_syntax::hoc::{
     ArgumentKind, Declarator, Expression, ExpressionKind, Name, Node, Statement, StatementKind, Step,
 };

@@ -1,8 +1,8 @@
 //! What a procedure needs of its callers and of its frame, found by reading its body.
 
 use indexmap::IndexMap;
-use logoc_stdlib::hoc::limits;
-use logoc_stdlib::hoc::machine::symbols::Kind;
+use logoc_hoc::limits;
+use logoc_hoc::machine::symbols::Kind;
 use logoc_syntax::Diagnostic;
 use logoc_syntax::hoc::{
     ArgumentKind, Declarator, Expression, ExpressionKind, Node, Procedure, ProcedureKind, Statement,

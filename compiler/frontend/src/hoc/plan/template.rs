@@ -2,10 +2,8 @@
 
 use indexmap::IndexMap;
 use logoc_core::objects::ClassId;
-use logoc_stdlib::hoc::machine::CLASSES;
-use logoc_stdlib::hoc::machine::symbols::{
-    self, Home, Kind, Member, PRESET, is_read_from_top_level, is_reserved,
-};
+use logoc_hoc::machine::CLASSES;
+use logoc_hoc::machine::symbols::{self, Home, Kind, Member, PRESET, is_read_from_top_level, is_reserved};
 use logoc_syntax::Diagnostic;
 use logoc_syntax::hoc::{Item, Name, Statement, Template};
 

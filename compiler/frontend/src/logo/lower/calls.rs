@@ -3,11 +3,11 @@
 use logoc_core::{Routine, Types, Value};
 use logoc_formats::Literal;
 use logoc_ir::{Linkage, Operation, ValueId};
-use logoc_stdlib::logo::classes::{PERFORM_AT, PROMISE_AT};
-use logoc_stdlib::logo::data::LIST;
-use logoc_stdlib::logo::machine::calls::{CALL_IN_THIS_FRAME, CALL_PROCEDURE, LEAVE_TAIL_CALL};
-use logoc_stdlib::logo::machine::variables::{CLOSE_FRAME, OPEN_FRAME};
-use logoc_stdlib::logo::machine::workspace::ProcedureId;
+use logoc_logo::classes::{PERFORM_AT, PROMISE_AT};
+use logoc_logo::data::LIST;
+use logoc_logo::machine::calls::{CALL_IN_THIS_FRAME, CALL_PROCEDURE, LEAVE_TAIL_CALL};
+use logoc_logo::machine::variables::{CLOSE_FRAME, OPEN_FRAME};
+use logoc_logo::machine::workspace::ProcedureId;
 
 use super::{Lowering, Want};
 use crate::logo::analysis::Analysis;

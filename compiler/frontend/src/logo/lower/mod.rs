@@ -8,9 +8,9 @@ use std::sync::Arc;
 
 use logoc_core::Types;
 use logoc_ir::{Builder, Convention, FunctionId, Label, Linkage, LocalId, Module, Operation, ValueId};
-use logoc_stdlib::logo::machine::symbols::Symbol;
-use logoc_stdlib::logo::machine::variables::BIND_PRIVATES;
-use logoc_stdlib::logo::machine::workspace::{ProcedureId, Reliance, Workspace};
+use logoc_logo::machine::symbols::Symbol;
+use logoc_logo::machine::variables::BIND_PRIVATES;
+use logoc_logo::machine::workspace::{ProcedureId, Reliance, Workspace};
 use rustc_hash::FxHashMap;
 
 use super::analysis::Analysis;

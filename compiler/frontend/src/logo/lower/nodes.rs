@@ -3,12 +3,12 @@
 use logoc_core::{Status, Types, Value};
 use logoc_formats::Span;
 use logoc_ir::{Content, Operation, Place, Region, ValueId};
-use logoc_stdlib::logo::control::SET_OUTPUT;
-use logoc_stdlib::logo::errors::{Code, RAISE_NUMBERED, UNUSED_VALUE, no_output};
-use logoc_stdlib::logo::machine::layout;
-use logoc_stdlib::logo::machine::scopes::{BEGIN_CATCH, CATCHES, CROSS, END_SCOPE, TAKE_THROWN};
-use logoc_stdlib::logo::machine::symbols::Symbol;
-use logoc_stdlib::logo::machine::variables::*;
+use logoc_logo::control::SET_OUTPUT;
+use logoc_logo::errors::{Code, RAISE_NUMBERED, UNUSED_VALUE, no_output};
+use logoc_logo::machine::layout;
+use logoc_logo::machine::scopes::{BEGIN_CATCH, CATCHES, CROSS, END_SCOPE, TAKE_THROWN};
+use logoc_logo::machine::symbols::Symbol;
+use logoc_logo::machine::variables::*;
 
 use super::{Cleanup, Lowering, Slot, Want};
 use crate::logo::tree::{Kind, Local, Node};

@@ -3,9 +3,9 @@
 use logoc_core::abi::Passing;
 use logoc_core::{Routine, Types};
 use logoc_ir::{Binary, Comparison, Operation, Unary, ValueId};
-use logoc_stdlib::logo::arithmetic::DIVISION_BY_ZERO;
-use logoc_stdlib::logo::predicates::EQUALP;
-use logoc_stdlib::logo::value::{TO_NUMBER, TO_TRUTH};
+use logoc_logo::arithmetic::DIVISION_BY_ZERO;
+use logoc_logo::predicates::EQUALP;
+use logoc_logo::value::{TO_NUMBER, TO_TRUTH};
 
 use super::Lowering;
 use crate::logo::tree::{Node, Operator};

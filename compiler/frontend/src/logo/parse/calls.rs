@@ -3,12 +3,12 @@
 use logoc_core::{Primitive, Types};
 use logoc_formats::Span;
 use logoc_formats::logo::{Arity, spelling};
-use logoc_stdlib::logo::effects::{ASSIGNS, OPENS, REACHES_OUT, SEES_VARIABLES, WRITES_ARRAYS};
-use logoc_stdlib::logo::errors::{Code, unknown_procedure};
-use logoc_stdlib::logo::machine::calls::{EXPANSION, IS_OF_CLASS, LATE_WORD};
-use logoc_stdlib::logo::machine::late::RUN_LIST;
-use logoc_stdlib::logo::machine::variables::{BARE_WORD, SETTER_TARGET};
-use logoc_stdlib::logo::machine::workspace::{self, Dialect, Meaning, ProcedureId};
+use logoc_logo::effects::{ASSIGNS, OPENS, REACHES_OUT, SEES_VARIABLES, WRITES_ARRAYS};
+use logoc_logo::errors::{Code, unknown_procedure};
+use logoc_logo::machine::calls::{EXPANSION, IS_OF_CLASS, LATE_WORD};
+use logoc_logo::machine::late::RUN_LIST;
+use logoc_logo::machine::variables::{BARE_WORD, SETTER_TARGET};
+use logoc_logo::machine::workspace::{self, Dialect, Meaning, ProcedureId};
 
 use super::expressions::count_problem;
 use super::{Input, Parsed, Parser};
@@ -187,13 +187,13 @@ impl Parser<'_> {
                 let mut nodes = self.nodes(inputs);
                 // The result of an `@` that is written out keeps its brackets.
                 for node in nodes.iter_mut().filter(|node| usual == "print" && is_at(node)) {
-                    *node = Node::routine(&logoc_stdlib::logo::data::LIST, [node.clone()]);
+                    *node = Node::routine(&logoc_logo::data::LIST, [node.clone()]);
                 }
                 return Ok(Node::routine(routine, nodes));
             }
             _ => {}
         }
-        match primitive.category() {
+        match primitive.category.name {
             "templates" => Ok(self.template_form(usual, inputs)),
             "objects" | "classes" => self.turtle_form(usual, inputs, span),
             _ => self.control_form(usual, name, inputs, span),

@@ -2,14 +2,14 @@
 
 use logoc_formats::Span;
 use logoc_formats::logo::spelling;
-use logoc_stdlib::logo::control::{LISTED, REFUSE, REPETITIONS, WRITTEN_OUT};
-use logoc_stdlib::logo::data::LIST;
-use logoc_stdlib::logo::drawing::{BEGIN_FILLED, DRAW_FILLED};
-use logoc_stdlib::logo::errors::{Code, not_in_procedure};
-use logoc_stdlib::logo::machine::calls::EXPAND_MACRO;
-use logoc_stdlib::logo::machine::late::{Ending, RUN_LIST, RUN_UNTIL_VALUE};
-use logoc_stdlib::logo::machine::symbols::Symbol;
-use logoc_stdlib::logo::predicates::MEMBERP;
+use logoc_logo::control::{LISTED, REFUSE, REPETITIONS, WRITTEN_OUT};
+use logoc_logo::data::LIST;
+use logoc_logo::drawing::{BEGIN_FILLED, DRAW_FILLED};
+use logoc_logo::errors::{Code, not_in_procedure};
+use logoc_logo::machine::calls::EXPAND_MACRO;
+use logoc_logo::machine::late::{Ending, RUN_LIST, RUN_UNTIL_VALUE};
+use logoc_logo::machine::symbols::Symbol;
+use logoc_logo::predicates::MEMBERP;
 
 use super::{Input, Parsed, Parser, Problem, dislike};
 use crate::logo::tokens::{Item, Token, Tokens};

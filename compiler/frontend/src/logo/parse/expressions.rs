@@ -2,9 +2,9 @@
 
 use logoc_formats::Span;
 use logoc_formats::logo::{Arity, spelling};
-use logoc_stdlib::logo::data::LIST;
-use logoc_stdlib::logo::errors::{Code, wrong_count};
-use logoc_stdlib::logo::machine::workspace::{Dialect, Meaning};
+use logoc_logo::data::LIST;
+use logoc_logo::errors::{Code, wrong_count};
+use logoc_logo::machine::workspace::{Dialect, Meaning};
 use logoc_syntax::{Diagnostic, limits};
 
 use super::calls::Callable;

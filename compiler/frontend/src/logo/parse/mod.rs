@@ -16,10 +16,10 @@ use indexmap::IndexSet;
 use logoc_core::Value;
 use logoc_formats::Span;
 use logoc_formats::logo::{Datum, Definition, Shape, spelling};
-use logoc_stdlib::logo::errors::Code;
-use logoc_stdlib::logo::machine::late::{ARRAY_LITERAL, BUILT, Ending, RUN_LIST, has_array};
-use logoc_stdlib::logo::machine::workspace::{ProcedureId, Workspace};
-use logoc_stdlib::logo::value::{Style, Word, described};
+use logoc_logo::errors::Code;
+use logoc_logo::machine::late::{ARRAY_LITERAL, BUILT, Ending, RUN_LIST, has_array};
+use logoc_logo::machine::workspace::{ProcedureId, Workspace};
+use logoc_logo::value::{Style, Word, described};
 use logoc_syntax::Diagnostic;
 use rustc_hash::FxHashSet;
 

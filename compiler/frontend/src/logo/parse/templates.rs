@@ -1,14 +1,14 @@
 //! The tools that run templates, written out as loops.
 
-use logoc_stdlib::logo::control::REPETITIONS;
-use logoc_stdlib::logo::data::{LAST, LIST, MEMBERS_OF, SHAPED_LIKE};
-use logoc_stdlib::logo::machine::calls::{APPLY_TEMPLATE, APPLY_TO_LIST, COUNTED_INPUTS, READ_SLOT};
-use logoc_stdlib::logo::machine::symbols::Symbol;
-use logoc_stdlib::logo::machine::workspace::Meaning;
-use logoc_stdlib::logo::predicates::{EMPTYP, NUMBERP};
-use logoc_stdlib::logo::templates::*;
-use logoc_stdlib::logo::value::{Style, described};
-use logoc_stdlib::logo::variadic::{self, APPLY_VARIADIC};
+use logoc_logo::control::REPETITIONS;
+use logoc_logo::data::{LAST, LIST, MEMBERS_OF, SHAPED_LIKE};
+use logoc_logo::machine::calls::{APPLY_TEMPLATE, APPLY_TO_LIST, COUNTED_INPUTS, READ_SLOT};
+use logoc_logo::machine::symbols::Symbol;
+use logoc_logo::machine::workspace::Meaning;
+use logoc_logo::predicates::{EMPTYP, NUMBERP};
+use logoc_logo::templates::*;
+use logoc_logo::value::{Style, described};
+use logoc_logo::variadic::{self, APPLY_VARIADIC};
 use logoc_syntax::logo::{Piece, split};
 
 use super::control::exactly;

@@ -1,13 +1,13 @@
 //! Forms that change who is listening or who is running.
 
 use logoc_formats::Span;
-use logoc_stdlib::logo::classes::MAKE_TURTLES;
-use logoc_stdlib::logo::data::FIRST;
-use logoc_stdlib::logo::machine::calls::CONSTRUCT;
-use logoc_stdlib::logo::machine::late::Ending;
-use logoc_stdlib::logo::machine::scopes::{BEGIN_ASK, BEGIN_QUERY, CROSS};
-use logoc_stdlib::logo::machine::variables::READ_GLOBAL;
-use logoc_stdlib::logo::objects::LISTENERS;
+use logoc_logo::classes::MAKE_TURTLES;
+use logoc_logo::data::FIRST;
+use logoc_logo::machine::calls::CONSTRUCT;
+use logoc_logo::machine::late::Ending;
+use logoc_logo::machine::scopes::{BEGIN_ASK, BEGIN_QUERY, CROSS};
+use logoc_logo::machine::variables::READ_GLOBAL;
+use logoc_logo::objects::LISTENERS;
 
 use super::control::exactly;
 use super::expressions::count_problem;

@@ -5,9 +5,9 @@
 
 use logoc_formats::Span;
 use logoc_formats::logo::spelling;
-use logoc_stdlib::logo::machine::symbols::Symbol;
-use logoc_stdlib::logo::machine::variables::{DECLARE_PRIVATE, ERASE_PRIVATE, MAKE_LIVE};
-use logoc_stdlib::logo::variables::{LOCAL, MAKE};
+use logoc_logo::machine::symbols::Symbol;
+use logoc_logo::machine::variables::{DECLARE_PRIVATE, ERASE_PRIVATE, MAKE_LIVE};
+use logoc_logo::variables::{LOCAL, MAKE};
 
 use super::{Input, Parser};
 use crate::logo::tokens::Item;

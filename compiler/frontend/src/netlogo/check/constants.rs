@@ -2,8 +2,8 @@
 
 use logoc_core::{Failure, Outcome};
 use logoc_formats::Literal;
-use logoc_stdlib::netlogo::errors::finite;
-use logoc_stdlib::netlogo::math;
+use logoc_netlogo::errors::finite;
+use logoc_netlogo::math;
 
 use super::{Checked, refuse};
 use crate::netlogo::tree::{Kind, Node, Procedure};

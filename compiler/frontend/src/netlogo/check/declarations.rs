@@ -6,6 +6,7 @@ use logoc_formats::Span;
 use logoc_formats::model::{
     Breed, Global, LinkVariable, PatchVariable, Schema, TurtleVariable, canonical_name,
 };
+use logoc_netlogo::extension::{EXTENSIONS, Extension};
 use logoc_syntax::limits::REPORTED_ERRORS;
 use logoc_syntax::netlogo::{BreedKind, Declaration, DeclarationKind, why_not_a_name};
 use logoc_syntax::{Diagnostic, Sources};
@@ -155,16 +156,15 @@ impl SchemaBuilder<'_> {
         {
             return Ok(());
         }
-        if !self.names.add_extension(&name) {
-            let mut known: Vec<&str> =
-                Primitive::of(Language::NetLogo).filter_map(Primitive::extension).collect();
+        let Some(extension) = Extension::named(&name) else {
+            let mut known: Vec<&str> = EXTENSIONS.iter().map(|extension| extension.name).collect();
             known.sort_unstable();
-            known.dedup();
             let error = Diagnostic::error(format!("Can't find extension: {name}")).at(span);
             return Err(Box::new(
                 error.note(format!("those built in are {}", known.join(", "))).suggest(&name, known),
             ));
-        }
+        };
+        self.names.add_extension(extension);
         self.schema.extensions.push(name);
         Ok(())
     }

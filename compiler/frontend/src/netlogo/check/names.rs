@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use logoc_core::Types;
 use logoc_core::declaration::{Language, Primitive};
 use logoc_formats::model::{LinkVariable, PatchVariable, TurtleVariable, canonical_name};
+use logoc_netlogo::extension::Extension;
 use logoc_syntax::netlogo::model_file::Release;
 use rustc_hash::FxHashMap;
 
@@ -135,12 +136,8 @@ impl Names {
         }
     }
 
-    /// Whether there is such an extension.
-    pub fn add_extension(&mut self, extension: &str) -> bool {
-        let mut exists = false;
-        for primitive in
-            Primitive::of(Language::NetLogo).filter(|primitive| primitive.extension() == Some(extension))
-        {
+    pub fn add_extension(&mut self, extension: &Extension) {
+        for primitive in extension.primitives() {
             let definition = Definition::new(
                 Meaning::Primitive(primitive, None),
                 Syntax::of(primitive),
@@ -149,9 +146,7 @@ impl Names {
             for &name in primitive.names {
                 self.insert(name, Definition { shadowing: Shadowing::Ineffective, ..definition.clone() });
             }
-            exists = true;
         }
-        exists
     }
 
     pub fn insert(&mut self, name: impl Into<Cow<'static, str>>, definition: Definition) {

@@ -4,8 +4,8 @@ use logoc_core::layout::CLOSURE_INPUTS;
 use logoc_core::{AgentKinds, Types, support};
 use logoc_formats::Literal;
 use logoc_ir::{Comparison, Content, Convention, Linkage, Operation, Place, Region, ValueId};
-use logoc_stdlib::netlogo::control::TOO_FEW_INPUTS;
-use logoc_stdlib::netlogo::control::run::RUN_TEXT;
+use logoc_netlogo::control::TOO_FEW_INPUTS;
+use logoc_netlogo::control::run::RUN_TEXT;
 
 use super::procedures::ASKER;
 use super::{Binding, Enclosure, Lowering, Scope, analysis};

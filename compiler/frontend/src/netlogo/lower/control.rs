@@ -2,8 +2,8 @@
 
 use logoc_core::{Status, Types, support};
 use logoc_ir::{Operation, Region, Unary, ValueId};
-use logoc_stdlib::netlogo::control::every::IS_DUE;
-use logoc_stdlib::netlogo::control::{BEGIN_LOCAL_RANDOMNESS, COUNT_OF_REPEATS, END_LOCAL_RANDOMNESS};
+use logoc_netlogo::control::every::IS_DUE;
+use logoc_netlogo::control::{BEGIN_LOCAL_RANDOMNESS, COUNT_OF_REPEATS, END_LOCAL_RANDOMNESS};
 
 use super::{Enclosure, Lowering};
 use crate::netlogo::tree::{Application, Node};

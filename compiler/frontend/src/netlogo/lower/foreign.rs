@@ -1,7 +1,7 @@
 //! The words that included HOC templates give a model.
 
+use logoc_hoc::model;
 use logoc_ir::ValueId;
-use logoc_stdlib::hoc::model;
 
 use super::Lowering;
 use crate::netlogo::tree::Node;

@@ -6,9 +6,9 @@ use logoc_core::{AgentKinds, Routine, Types};
 use logoc_formats::Literal;
 use logoc_formats::model::TurtleVariable;
 use logoc_ir::{Binary, Comparison, Content, Operation, Place, Unary, ValueId};
-use logoc_stdlib::netlogo::agentset::iteration::ONE_OF_SET;
-use logoc_stdlib::netlogo::errors::RAISE_WRONG_TYPE;
-use logoc_stdlib::netlogo::remembered;
+use logoc_netlogo::agentset::iteration::ONE_OF_SET;
+use logoc_netlogo::errors::RAISE_WRONG_TYPE;
+use logoc_netlogo::remembered;
 use logoc_world::{color, layout};
 
 use super::Lowering;

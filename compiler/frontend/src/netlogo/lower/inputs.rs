@@ -6,8 +6,8 @@ use logoc_core::{Effects, Routine, Status, Types};
 use logoc_formats::model::TurtleVariable;
 use logoc_ir::agents::{Order, Sink};
 use logoc_ir::{Operation, ValueId};
-use logoc_stdlib::netlogo::errors::{RAISE_FOR_EXTENSION, RAISE_WRONG_TYPE};
-use logoc_stdlib::netlogo::turtle::measuring::{PATCH_AHEAD, PATCH_AT_HEADING_AND_DISTANCE};
+use logoc_netlogo::errors::{RAISE_FOR_EXTENSION, RAISE_WRONG_TYPE};
+use logoc_netlogo::turtle::measuring::{PATCH_AHEAD, PATCH_AT_HEADING_AND_DISTANCE};
 
 use super::inline::CHECK_THEIR_SEQUENCE;
 use super::{Lowering, analysis};

@@ -3,9 +3,9 @@
 use logoc_core::Types;
 use logoc_ir::agents::Intrinsics;
 use logoc_ir::{Content, Instruction, Linkage, Module, Operation, Place};
-use logoc_stdlib::netlogo::agentset::{self, iteration, spatial};
-use logoc_stdlib::netlogo::list::statistics;
-use logoc_stdlib::netlogo::{errors, link, patch};
+use logoc_netlogo::agentset::{self, iteration, spatial};
+use logoc_netlogo::list::statistics;
+use logoc_netlogo::{errors, link, patch};
 use logoc_world::layout;
 
 pub static INTRINSICS: Intrinsics = Intrinsics {

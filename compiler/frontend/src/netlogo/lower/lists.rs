@@ -2,8 +2,8 @@
 
 use logoc_core::Types;
 use logoc_ir::{Binary, Comparison, ListBuilder, Operation, Unary, ValueId};
-use logoc_stdlib::netlogo::errors::RAISE_WRONG_TYPE;
-use logoc_stdlib::netlogo::list::forms::COUNT_OF_VALUES;
+use logoc_netlogo::errors::RAISE_WRONG_TYPE;
+use logoc_netlogo::list::forms::COUNT_OF_VALUES;
 
 use super::Lowering;
 use super::anonymous::Callable;

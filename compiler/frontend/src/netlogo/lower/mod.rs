@@ -24,8 +24,8 @@ mod variables;
 use logoc_core::{AgentKinds, LiveSet, Types};
 use logoc_ir::agents::Dialect;
 use logoc_ir::{Builder, FunctionId, Label, LocalId, Module, Operation, Region, Unary, ValueId};
-use logoc_stdlib::netlogo::agentset::forms::WRONG_AGENT;
-use logoc_stdlib::netlogo::errors::RAISE_WRONG_TYPE;
+use logoc_netlogo::agentset::forms::WRONG_AGENT;
+use logoc_netlogo::errors::RAISE_WRONG_TYPE;
 use logoc_syntax::Sources;
 use rustc_hash::FxHashMap;
 

@@ -4,8 +4,8 @@ use logoc_core::Types;
 use logoc_formats::Literal;
 use logoc_formats::model::TurtleVariable;
 use logoc_ir::{Binary, Comparison, Operation, ValueId};
-use logoc_stdlib::netlogo::comparison::{EQUAL, IS_TEXT, ORDER};
-use logoc_stdlib::netlogo::errors::NOT_FINITE;
+use logoc_netlogo::comparison::{EQUAL, IS_TEXT, ORDER};
+use logoc_netlogo::errors::NOT_FINITE;
 
 use super::{Lowering, analysis};
 use crate::netlogo::tree::{Kind, Node, Variable};

@@ -4,8 +4,8 @@ use logoc_core::abi::{Parameter, Passing, Role};
 use logoc_core::declaration::{Block, Primitive};
 use logoc_core::{LiveSet, Routine, Types};
 use logoc_ir::{Comparison, Operation, ValueId};
-use logoc_stdlib::netlogo::control::concurrent::{END_TURN, STEP_FORWARD};
-use logoc_stdlib::netlogo::control::run::{RUN_SPREAD, RUNRESULT_SPREAD};
+use logoc_netlogo::control::concurrent::{END_TURN, STEP_FORWARD};
+use logoc_netlogo::control::run::{RUN_SPREAD, RUNRESULT_SPREAD};
 
 use super::{Enclosure, Lowering, live_set};
 use crate::netlogo::tree::{Application, Kind, Node};

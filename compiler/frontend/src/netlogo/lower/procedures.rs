@@ -2,7 +2,7 @@
 
 use logoc_core::{Status, Types, Value, profile};
 use logoc_ir::{Convention, FunctionId, Linkage, Operation, Region, ValueId};
-use logoc_stdlib::netlogo::control::every::{BEGIN_JOB, END_JOB};
+use logoc_netlogo::control::every::{BEGIN_JOB, END_JOB};
 
 use super::{Lowering, Root, Scope, Unit, analysis};
 use crate::netlogo::tree::{Body, LocalId, Node, Procedure};

@@ -6,8 +6,8 @@ use logoc_formats::Literal;
 use logoc_formats::model::PatchVariable;
 use logoc_ir::agents::{Order, Sink};
 use logoc_ir::{Comparison, Operation, ValueId};
-use logoc_stdlib::netlogo::patch::{NEIGHBOR_SUM, PATCH_COLUMN, PATCH_ROW};
-use logoc_stdlib::netlogo::turtle::motion::JUMP;
+use logoc_netlogo::patch::{NEIGHBOR_SUM, PATCH_COLUMN, PATCH_ROW};
+use logoc_netlogo::turtle::motion::JUMP;
 
 use super::Lowering;
 use super::analysis::{applies, neighbors};

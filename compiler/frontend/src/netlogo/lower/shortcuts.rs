@@ -4,7 +4,7 @@ use logoc_core::layout::WORD;
 use logoc_core::{LiveSet, Types, support};
 use logoc_ir::agents::{Order, Sink};
 use logoc_ir::{Binary, Comparison, Operation, Unary, ValueId};
-use logoc_stdlib::netlogo::list::searching::LENGTH_WITHOUT;
+use logoc_netlogo::list::searching::LENGTH_WITHOUT;
 use logoc_world::layout;
 
 use super::{Lowering, analysis, live_set};

@@ -3,7 +3,7 @@
 use logoc_core::{AgentKinds, Routine, Types};
 use logoc_formats::model::{PatchVariable, TurtleVariable};
 use logoc_ir::{Binary, Comparison, Content, Operation, Place, Unary, ValueId};
-use logoc_stdlib::netlogo::patch::PATCH_NEXT_DOOR;
+use logoc_netlogo::patch::PATCH_NEXT_DOOR;
 use logoc_world::layout;
 
 use super::{Lowering, analysis};

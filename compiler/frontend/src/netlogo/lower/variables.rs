@@ -2,6 +2,7 @@
 
 use logoc_core::layout::BODY;
 use logoc_core::{AgentKinds, Routine, Types, support};
+use logoc_extensions::nw::NOTE_LINK_ASSIGNMENT;
 use logoc_formats::Literal;
 use logoc_formats::model::{
     Breed, Constraint, InputKind, LinkVariable, PatchVariable, Schema, Setting, TurtleVariable,
@@ -10,10 +11,9 @@ use logoc_ir::agents::{Field, Owner};
 use logoc_ir::{
     self as ir, Binary, Builder, Comparison, Content, Operation, Place, Storage, ValueId, VariableId,
 };
-use logoc_stdlib::extensions::nw::NOTE_LINK_ASSIGNMENT;
-use logoc_stdlib::netlogo::errors::RAISE_WRONG_TYPE;
-use logoc_stdlib::netlogo::list::forms::TOO_FEW_VALUES;
-use logoc_stdlib::netlogo::variables::*;
+use logoc_netlogo::errors::RAISE_WRONG_TYPE;
+use logoc_netlogo::list::forms::TOO_FEW_VALUES;
+use logoc_netlogo::variables::*;
 use logoc_world::layout;
 
 use super::{Binding, Lowering, Options, live_set};

@@ -1,0 +1,317 @@
+//! `ask-concurrent`. Each agent runs on a stack of its own, and gives way after each command that changes the world.
+
+use super::CATEGORY;
+use logoc_core::maths::INFINITESIMAL;
+use logoc_core::{Agent, Caller, Closure, Failure, Outcome, Status, Turtle, Value, form, routine};
+use logoc_world::{AgentSet, World};
+
+use super::stacks::{Stack, Suspended, switch};
+
+form! {
+    /// Has the members of a set run the commands by turns. A turn ends with a command that changes the world.
+    "ask-concurrent", inputs = [AGENTSET, COMMAND_BLOCK];
+}
+
+/// The least and the most stack that an agent gets.
+const SMALLEST_STACK: usize = 256 << 10;
+const LARGEST_STACK: usize = 8 << 20;
+
+/// Why an agent gives way to the scheduler.
+#[derive(Default)]
+enum Pause {
+    #[default]
+    TurnOver,
+    /// It waits for a job of its own, which takes its turns after the others.
+    Asks(Box<Job>),
+    Ends(Outcome),
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Stage {
+    New,
+    Ready,
+    Waiting,
+    Done,
+}
+
+struct Player {
+    agent: Agent,
+    stage: Stage,
+    /// These are there from its first turn to its end.
+    suspended: Suspended,
+    limit: usize,
+    stack: Option<Stack>,
+}
+
+/// What the scheduler and the agents share. Only one of them runs at a time, and none holds a reference to this, or
+/// to the job, while another does.
+struct Floor {
+    scheduler: Suspended,
+    /// The job whose round it is, and the player whose turn.
+    job: *mut Job,
+    place: usize,
+    pause: Pause,
+    is_abandoned: bool,
+    /// `World::deaths` when the first job began.
+    deaths: u64,
+}
+
+struct Job {
+    block: Closure,
+    asker: Agent,
+    players: Vec<Player>,
+    /// The job and the player that wait for this one.
+    parent: Option<(usize, usize)>,
+}
+
+impl Job {
+    fn new(world: &mut World, asker: Agent, set: &AgentSet, block: &Closure) -> Job {
+        let player = |&agent| Player {
+            agent,
+            stage: Stage::New,
+            suspended: Suspended::default(),
+            limit: 0,
+            stack: None,
+        };
+        Job {
+            block: block.clone(),
+            asker,
+            players: world.shuffled_members(set).iter().map(player).collect(),
+            parent: None,
+        }
+    }
+}
+
+struct Scheduler {
+    /// Every agent's code holds this too, and only one of them runs at a time.
+    world: *mut World,
+    floor: *mut Floor,
+    jobs: Vec<Option<Job>>,
+    spare_stacks: Vec<Stack>,
+    /// The stack that all the agents of one job may share. It is small if the run's own is, as under `ulimit -v`.
+    all_stacks: usize,
+}
+
+impl Scheduler {
+    fn world(&mut self) -> &mut World {
+        // SAFETY: no agent is running while the scheduler is.
+        unsafe { &mut *self.world }
+    }
+
+    fn run(&mut self) -> Outcome {
+        while self.jobs.first().is_some_and(Option::is_some) {
+            let mut index = 0;
+            while index < self.jobs.len() {
+                self.round(index)?;
+                index += 1;
+            }
+            while self.jobs.pop_if(|job| job.is_none()).is_some() {}
+            self.world().context.poll()?;
+        }
+        Ok(())
+    }
+
+    fn round(&mut self, index: usize) -> Outcome {
+        let Some(mut job) = self.jobs[index].take() else { return Ok(()) };
+        let was_done = job.players.iter().all(|player| player.stage == Stage::Done);
+        let (mut place, mut outcome) = (0, Ok(()));
+        while place < job.players.len() && outcome.is_ok() {
+            outcome = self.turns(&mut job, index, &mut place);
+            place += 1;
+        }
+        if !was_done {
+            self.jobs[index] = Some(job);
+        } else if let Some((parent, player)) = job.parent {
+            self.jobs[parent].iter_mut().for_each(|parent| parent.players[player].stage = Stage::Ready);
+        }
+        outcome
+    }
+
+    fn start(&mut self, job: &mut Job, place: usize) -> Outcome {
+        let (count, player) = (job.players.len(), &mut job.players[place]);
+        if !self.world().is_alive(player.agent) {
+            player.stage = Stage::Done;
+            return Ok(());
+        }
+        let size = (self.all_stacks / count).clamp(SMALLEST_STACK, LARGEST_STACK);
+        let mut stack = self.spare_stacks.pop().map_or_else(|| Stack::new(size), Ok).map_err(|error| {
+            Failure::error(format!("ASK-CONCURRENT cannot give turns to {count} agents: {error}"))
+        })?;
+        (player.stage, player.suspended, player.limit) =
+            (Stage::Ready, stack.ready(place, play), stack.limit());
+        player.stack = Some(stack);
+        Ok(())
+    }
+
+    /// Gives a player that has begun its turn, and gives the place of the last to have had one and why it gave way.
+    fn resume(&mut self, job: &mut Job, place: usize) -> (usize, Pause) {
+        let Player { suspended, limit, .. } = job.players[place];
+        self.world().context.stack_limit = limit;
+        // SAFETY: the player has begun and not ended. See `Floor`.
+        unsafe {
+            ((*self.floor).job, (*self.floor).place) = (job, place);
+            switch(self.world, &raw mut (*self.floor).scheduler, suspended);
+            ((*self.floor).place, std::mem::take(&mut (*self.floor).pause))
+        }
+    }
+
+    /// Runs the turn at `place`, and those that follow on from it, and leaves the last one's place there.
+    fn turns(&mut self, job: &mut Job, index: usize, place: &mut usize) -> Outcome {
+        if job.players[*place].stage == Stage::New {
+            self.start(job, *place)?;
+        }
+        if job.players[*place].stage != Stage::Ready {
+            return Ok(());
+        }
+        let pause;
+        (*place, pause) = self.resume(job, *place);
+        let player = &mut job.players[*place];
+        match pause {
+            Pause::TurnOver => Ok(()),
+            Pause::Asks(child) => {
+                player.stage = Stage::Waiting;
+                self.jobs.push(Some(Job { parent: Some((index, *place)), ..*child }));
+                Ok(())
+            }
+            Pause::Ends(outcome) => {
+                player.stage = Stage::Done;
+                self.spare_stacks.extend(player.stack.take());
+                outcome
+                    .or_else(|failure| if failure.status() == Status::Died { Ok(()) } else { Err(failure) })
+            }
+        }
+    }
+
+    /// After a failure, lets the suspended agents release what they hold.
+    fn abandon(&mut self) {
+        // SAFETY: see `Floor`.
+        unsafe { (*self.floor).is_abandoned = true };
+        for mut job in std::mem::take(&mut self.jobs).into_iter().flatten() {
+            for place in 0..job.players.len() {
+                while job.players[place].stack.is_some()
+                    && !matches!(self.resume(&mut job, place).1, Pause::Ends(_))
+                {}
+            }
+        }
+    }
+}
+
+/// The first thing on a player's stack.
+unsafe extern "C" fn play(world: *mut World) -> ! {
+    // SAFETY: a scheduler has switched here, and never does again once it has been told of the end. See `Floor`.
+    unsafe {
+        let floor = std::ptr::with_exposed_provenance_mut::<Floor>((*world).floor);
+        let Job { block, asker, players, .. } = &*(*floor).job;
+        let (block, arguments) = (block.clone(), [players[(*floor).place].agent.into(), (*asker).into()]);
+        let outcome = block.call(&mut *world, &arguments).map(drop);
+        drop(block);
+        (*floor).pause = Pause::Ends(outcome);
+        switch(world, &mut Suspended::default(), (*floor).scheduler);
+    }
+    unreachable!("a player that has ended is not resumed")
+}
+
+/// Runs a whole job. Anyone but the observer at the top level gives each member a single turn, as `ask` does.
+#[routine]
+fn ask_in_turns(
+    world: &mut World,
+    Caller(caller): Caller<Agent>,
+    asker: &Value,
+    set: &AgentSet,
+    block: &Closure,
+) -> Outcome {
+    let (outer, limit) = (std::mem::take(&mut world.floor), world.context.stack_limit);
+    let outcome = if caller == Agent::OBSERVER && asker.is_nobody() {
+        let jobs = vec![Some(Job::new(world, caller, set, block))];
+        let (scheduler, pause) = Default::default();
+        let mut floor = Floor {
+            scheduler,
+            job: std::ptr::null_mut(),
+            place: 0,
+            pause,
+            is_abandoned: false,
+            deaths: world.deaths(),
+        };
+        let floor = &raw mut floor;
+        world.floor = floor.expose_provenance();
+        let all_stacks = 2 * world.context.stack_left();
+        let mut scheduler = Scheduler { world, floor, jobs, spare_stacks: Vec::new(), all_stacks };
+        let outcome = scheduler.run();
+        scheduler.abandon();
+        outcome
+    } else {
+        ask_one_by_one(world, caller, set, block)
+    };
+    (world.floor, world.context.stack_limit) = (outer, limit);
+    outcome
+}
+
+fn ask_one_by_one(world: &mut World, caller: Agent, set: &AgentSet, block: &Closure) -> Outcome {
+    let cursor = world.begin_shuffle(set);
+    while let Some(agent) = world.next_shuffled(&cursor) {
+        match block.call(world, &[agent.into(), caller.into()]) {
+            Err(failure) if failure.status() != Status::Died => return Err(failure),
+            _ => {}
+        }
+    }
+    Ok(())
+}
+
+/// Ends the running agent's turn, if it is taking turns, and returns at its next. With no job to ask for, it hands
+/// straight on to the next player if that one is ready.
+#[inline(always)]
+fn give_way(world: &mut World, asks: Option<Box<Job>>) -> Outcome {
+    if world.floor == 0 {
+        return Ok(());
+    }
+    let floor = std::ptr::with_exposed_provenance_mut::<Floor>(world.floor);
+    // SAFETY: the scheduler and a ready player are both suspended. See `Floor`.
+    let (agent, is_abandoned, deaths) = unsafe {
+        let (players, place) = (&mut (*(*floor).job).players, (*floor).place);
+        let mut other = (*floor).scheduler;
+        if let Some(job) = asks {
+            (*floor).pause = Pause::Asks(job);
+        } else if let Some(next) = (place + 1..players.len()).find(|&next| players[next].stage != Stage::Done)
+            && players[next].stage == Stage::Ready
+            && !(*floor).is_abandoned
+        {
+            ((*floor).place, other, world.context.stack_limit) =
+                (next, players[next].suspended, players[next].limit);
+        }
+        let agent = players[place].agent;
+        switch(world, &raw mut players[place].suspended, other);
+        (agent, (*floor).is_abandoned, (*floor).deaths)
+    };
+    if !is_abandoned && (world.deaths() == deaths || world.is_alive(agent)) {
+        Ok(())
+    } else {
+        Err(Failure::Unwind(Status::Died))
+    }
+}
+
+/// `ask-concurrent` by an agent that is itself taking turns.
+#[routine]
+fn ask_within_turn(
+    world: &mut World,
+    Caller(caller): Caller<Agent>,
+    set: &AgentSet,
+    block: &Closure,
+) -> Outcome {
+    if world.floor == 0 {
+        return ask_one_by_one(world, caller, set, block);
+    }
+    let job = Job::new(world, caller, set, block);
+    give_way(world, Some(Box::new(job)))
+}
+
+#[routine]
+fn end_turn(world: &mut World) -> Outcome {
+    give_way(world, None)
+}
+
+/// One step of `forward`, which is a turn. It gives the distance that remains, and 0 after the last.
+#[routine(effects = crate::turtle::MOTION, wide = true)]
+fn step_forward(world: &mut World, turtle: Turtle, distance: f64) -> f64 {
+    let step = distance.clamp(-1.0, 1.0);
+    if distance.abs() <= INFINITESIMAL || world.jump(turtle, step).is_err() { 0.0 } else { distance - step }
+}
