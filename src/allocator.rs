@@ -38,9 +38,9 @@ impl Allocator {
     /// Under `ulimit -v` or `-d`, keeps the allocators from reserving what the stacks and the runs will need. It must
     /// come before the first allocation.
     pub fn fit_address_space(&self) {
-        let Some(space) = crate::memory::address_space() else { return };
+        let Some(space) = logoc_os::memory::address_space() else { return };
         mi_option_set(ARENA_RESERVE, ((space / 32).min(1 << 30) >> 10) as c_long);
-        expect_bound(crate::memory::address_space_for_runs());
+        expect_bound(logoc_os::memory::address_space_for_runs());
     }
 }
 

@@ -9,6 +9,7 @@ use std::os::unix::fs::{FileExt, PermissionsExt};
 use std::path::{Path, PathBuf};
 
 use logoc_formats::paths;
+use logoc_os::files;
 
 use crate::exit::{Exit, Result};
 use crate::program::{Language, Program};
@@ -43,7 +44,7 @@ pub fn write(path: &Path, language: &Language, program: &dyn Program) -> Result 
     let fields = [binary.len() as u64, payload.len() as u64, crc32fast::hash(&payload).into()];
     let fields = fields.map(u64::to_ne_bytes).concat();
     binary[start..start + fields.len()].copy_from_slice(&fields);
-    let written = paths::replace(path, |file| {
+    let written = files::replace(path, |file| {
         let metadata = file.get_ref().metadata()?;
         if metadata.is_file() {
             // Whoever may read it may run it.

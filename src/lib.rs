@@ -9,7 +9,6 @@ pub mod hoc;
 mod job;
 mod limits;
 pub mod logo;
-mod memory;
 pub mod netlogo;
 pub mod pictures;
 pub mod pipeline;

@@ -12,12 +12,13 @@ use std::time::{Duration, Instant};
 use indicatif::HumanBytes;
 use logoc_core::Context;
 use logoc_core::bounds::{Alarm, Meter, Metering};
+use logoc_os::memory;
 use signal_hook::consts::{SIGINT, SIGTERM, SIGXFSZ};
 
 use crate::arguments::Bounds;
 use crate::exit::{Exit, Result};
 use crate::limits::{COMPILER_STACK_BYTES, GRACE, PATIENCE};
-use crate::{allocator, memory, threads};
+use crate::{allocator, threads};
 
 const WATCH_PERIOD: Duration = Duration::from_millis(10);
 

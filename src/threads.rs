@@ -2,11 +2,11 @@
 
 use std::cell::Cell;
 
+use logoc_os::memory;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use crate::exit::{Exit, Result};
 use crate::limits::{COMPILER_STACK_BYTES, STACK_BYTES, THREADS};
-use crate::memory;
 
 thread_local! {
     static STACK: Cell<usize> = const { Cell::new(0) };

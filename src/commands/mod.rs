@@ -9,7 +9,7 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use clap::{CommandFactory, Parser};
-use logoc_formats::paths;
+use logoc_os::files;
 
 use crate::arguments::{self, Command, CompileOptions, Compiler, Experiment, Job};
 use crate::exit::{Exit, ExitStatus, Result, print, tell};
@@ -77,7 +77,7 @@ fn write_man_pages(folder: &Path) -> Result {
     compiler.get_subcommands().chain([&compiler]).try_for_each(|command| {
         let page = clap_mangen::Man::new(command.clone());
         let path = folder.join(page.get_filename());
-        paths::replace(&path, |file| page.render(file)).map_err(|cause| Exit::cannot_write(&path, &cause))
+        files::replace(&path, |file| page.render(file)).map_err(|cause| Exit::cannot_write(&path, &cause))
     })
 }
 

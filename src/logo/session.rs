@@ -13,6 +13,7 @@ use logoc_logo::machine::Machine;
 use logoc_logo::machine::late::placed;
 use logoc_logo::machine::workspace::Meaning;
 use logoc_logo::value::{self, Style};
+use logoc_os::memory;
 
 use super::Runnable;
 use super::late::{LateCompiler, entry};
@@ -20,7 +21,6 @@ use super::pictures::Pictures;
 use crate::arguments::Job;
 use crate::exit::{Exit, Result};
 use crate::job::unplaced;
-use crate::memory;
 use crate::program::Session;
 
 pub struct LogoSession<'a> {

@@ -1,10 +1,10 @@
-//! Keeping two processes from writing one file.
+//! Keeping two experiments from writing one file.
 
-use std::fs::{self, File, TryLockError};
-use std::io::{self, ErrorKind};
-use std::os::unix::fs::MetadataExt;
+use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+
+use logoc_os::lock::{self, Locked};
 
 use crate::{Error, Result};
 
@@ -17,19 +17,11 @@ pub struct Claim {
 
 impl Claim {
     pub fn take(path: &Path) -> Result<Claim> {
-        let refusal = |cause| Error::writing(path)(cause).into_refusal();
-        loop {
-            let is_placeholder = !path.exists();
-            let file = File::options().read(true).write(true).create(true).truncate(false).open(path);
-            let file = file.map_err(refusal)?;
-            // Some clusters' file systems have no locks, which is no reason to refuse them.
-            if let Err(TryLockError::WouldBlock) = file.try_lock() {
-                return Err(Error::Refused(format!("another experiment is writing to {}", path.display())));
+        match lock::try_lock(path).map_err(|cause| Error::writing(path)(cause).into_refusal())? {
+            Some(Locked { file, is_new }) => {
+                Ok(Claim { file: file.into(), path: path.to_owned(), is_placeholder: is_new })
             }
-            // The last holder may have removed or replaced the file before it let go.
-            if is_at(&file, path).map_err(refusal)? {
-                return Ok(Claim { file: file.into(), path: path.to_owned(), is_placeholder });
-            }
+            None => Err(Error::Refused(format!("another experiment is writing to {}", path.display()))),
         }
     }
 
@@ -46,14 +38,6 @@ impl Claim {
 
     pub fn file(&self) -> Arc<File> {
         Arc::clone(&self.file)
-    }
-}
-
-fn is_at(file: &File, path: &Path) -> io::Result<bool> {
-    match (fs::metadata(path), file.metadata()?) {
-        (Ok(named), open) => Ok((named.dev(), named.ino()) == (open.dev(), open.ino())),
-        (Err(cause), _) if cause.kind() == ErrorKind::NotFound => Ok(false),
-        (Err(cause), _) => Err(cause),
     }
 }
 

@@ -8,11 +8,10 @@
 
 use std::fs::File;
 use std::io::{self, BufReader, Read};
-use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use logoc_formats::paths;
+use logoc_os::files;
 use serde::Serialize;
 
 use crate::{Error, Findings, Result, Study};
@@ -94,7 +93,7 @@ impl Journal {
 
     /// For an experiment that writes no file, and so cannot be resumed.
     pub fn temporary() -> Result<Journal> {
-        let folder = std::env::temp_dir();
+        let folder = files::temporary_folder();
         let file = tempfile::tempfile_in(&folder).map_err(Error::writing(&folder))?;
         Journal::of(file.into(), folder.join("journal"))
     }
@@ -111,7 +110,7 @@ impl Journal {
     /// `None` if the journal was cut off before it held any run.
     pub fn study(&self) -> Result<Option<Study>> {
         let mut start = vec![0; (SIGNATURE.len() + 1).min(self.end as usize)];
-        self.file.read_exact_at(&mut start, 0).map_err(Error::reading(&self.path))?;
+        files::read_exact_at(&self.file, &mut start, 0).map_err(Error::reading(&self.path))?;
         let refuse = |why: &str| Err(Error::Refused(format!("{} {why}", self.path.display())));
         match start.strip_prefix(SIGNATURE) {
             Some([1..=VERSION]) => {}
@@ -136,12 +135,13 @@ impl Journal {
 
     /// Drops what lies past `end`, and readies the journal for this version's frames.
     pub fn carry_on_from(&mut self, end: u64) -> Result {
-        self.file.write_all_at(&[VERSION], SIGNATURE.len() as u64).map_err(Error::writing(&self.path))?;
+        files::write_all_at(&self.file, &[VERSION], SIGNATURE.len() as u64)
+            .map_err(Error::writing(&self.path))?;
         self.cut(end)
     }
 
     pub fn sync(&self) -> Result {
-        paths::sync(&self.file).map_err(Error::writing(&self.path))
+        files::sync(&self.file).map_err(Error::writing(&self.path))
     }
 
     /// Of all its runs, in the order in which they ended.
@@ -162,14 +162,14 @@ impl Journal {
 
     pub fn append<'a>(&mut self, batch: &'a Batch) -> Result<impl Iterator<Item = Frame> + use<'a>> {
         let at = self.end;
-        self.file.write_all_at(&batch.bytes, at).map_err(Error::writing(&self.path))?;
+        files::write_all_at(&self.file, &batch.bytes, at).map_err(Error::writing(&self.path))?;
         self.end += batch.bytes.len() as u64;
         Ok(batch.frames.iter().map(move |frame| Frame { start: at + frame.start, ..*frame }))
     }
 
     pub fn body(&self, frame: Frame) -> Result<Vec<u8>> {
         let mut body = vec![0; frame.length as usize];
-        self.file.read_exact_at(&mut body, frame.start).map_err(Error::reading(&self.path))?;
+        files::read_exact_at(&self.file, &mut body, frame.start).map_err(Error::reading(&self.path))?;
         Ok(body)
     }
 
@@ -192,7 +192,7 @@ struct Cursor<'a> {
 
 impl Read for Cursor<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.file.read_at(buffer, self.position).inspect(|&count| self.position += count as u64)
+        files::read_at(self.file, buffer, self.position).inspect(|&count| self.position += count as u64)
     }
 }
 

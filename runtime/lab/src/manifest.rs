@@ -4,7 +4,8 @@ use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use logoc_formats::{Literal, paths, text};
+use logoc_formats::{Literal, text};
+use logoc_os::files;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
@@ -219,6 +220,6 @@ impl Manifest {
             })?;
             file.write_all(if separator.is_empty() { b"]\n}\n" } else { b"\n  ]\n}\n" })
         };
-        paths::replace_durably(&path, write).map_err(Error::writing(&path))
+        files::replace_durably(&path, write).map_err(Error::writing(&path))
     }
 }

@@ -4,11 +4,9 @@ use std::collections::HashSet;
 use std::ffi::OsString;
 use std::fs::{self, File};
 use std::io::{self, Write};
-use std::os::unix::ffi::OsStrExt;
-use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
-use logoc_formats::paths;
+use logoc_os::files::{self, FileId};
 use serde::{Deserialize, Serialize};
 
 use crate::journal::Journal;
@@ -46,10 +44,8 @@ impl Output {
 
     /// Whether it is, or will be, a file that can be read back: not a pipe or a device.
     pub fn is_file(&self) -> bool {
-        let names_a_stream =
-            self.path.starts_with("/dev/fd") || self.path.parent() == Some(Path::new("/dev"));
         !self.is_standard_output()
-            && !names_a_stream
+            && !files::names_a_stream(&self.path)
             && fs::metadata(&self.path).map_or(true, |found| found.is_file())
     }
 
@@ -79,7 +75,7 @@ impl Output {
             return fill(self.open_stream()?);
         }
         let mut outcome = Ok(());
-        let replaced = paths::replace_durably(&self.path, |file| {
+        let replaced = files::replace_durably(&self.path, |file| {
             outcome = fill(Sink::new(self.clone(), Box::new(file)));
             if outcome.is_ok() { Ok(()) } else { Err(io::ErrorKind::Other.into()) }
         });
@@ -122,8 +118,7 @@ pub(crate) fn anchor(outputs: &[Output]) -> Option<&Path> {
 /// What all the names of one file have in common.
 #[derive(PartialEq, Eq, Hash)]
 enum Identity {
-    /// The device and the inode.
-    Existing(u64, u64),
+    Existing(FileId),
     /// The folder, with no links in it, and the name.
     New(PathBuf, OsString),
 }
@@ -132,10 +127,10 @@ impl Identity {
     fn of(path: &Path) -> io::Result<Identity> {
         let folder = Path::new(".").join(path.parent().unwrap_or(path));
         match (fs::metadata(path), path.file_name()) {
-            (Ok(found), _) => Ok(Identity::Existing(found.dev(), found.ino())),
+            (Ok(found), _) => Ok(Identity::Existing(FileId::of(&found))),
             (Err(cause), Some(name))
                 if cause.kind() == io::ErrorKind::NotFound
-                    && !path.as_os_str().as_bytes().ends_with(b"/") =>
+                    && !path.as_os_str().as_encoded_bytes().ends_with(b"/") =>
             {
                 match fs::read_link(path) {
                     Ok(target) => Identity::of(&folder.join(target)),

@@ -5,7 +5,7 @@ use std::io::Write;
 use std::path::Path;
 use std::sync::Arc;
 
-use logoc_formats::paths;
+use logoc_os::files;
 
 use crate::journal::{Batch, Journal, Tag};
 use crate::manifest::Manifest;
@@ -155,7 +155,7 @@ impl Sweep {
                 writers::write(output, &self.outputs, study, &records)?;
             } else if let Some(file) = file {
                 let path = &output.path;
-                paths::sync(file).and_then(|()| paths::sync_name(path)).map_err(Error::writing(path))?;
+                files::sync(file).and_then(|()| files::sync_name(path)).map_err(Error::writing(path))?;
             }
         }
         // On Windows' shares, a lock keeps even this process from reading the files for their hashes.

@@ -4,7 +4,7 @@ use std::io::Write;
 use std::path::Path;
 use std::sync::Arc;
 
-use logoc_formats::paths;
+use logoc_os::files;
 
 use crate::{Canvas, Color, Error, Image, Outline, Point, Rect, Symbol, Text, svg};
 
@@ -178,6 +178,6 @@ impl Scene {
         } else {
             self.render(scale)?.to_png()
         };
-        paths::replace(path, |file| file.write_all(&bytes)).map_err(Error::writing(path))
+        files::replace(path, |file| file.write_all(&bytes)).map_err(Error::writing(path))
     }
 }

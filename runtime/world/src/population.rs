@@ -109,15 +109,8 @@ impl<R: Row> Population<R> {
     /// Starts fetching the busy end of a row. A slot that does not exist does no harm.
     #[inline(always)]
     pub fn prefetch(&self, slot: usize) {
-        #[cfg(target_arch = "x86_64")]
         for word in [Self::BUILT_IN - 7, Self::BUILT_IN] {
-            use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-            // SAFETY: every x86-64 processor has the instruction, and it accepts any address.
-            unsafe {
-                _mm_prefetch::<_MM_HINT_T0>(
-                    self.words.as_ptr().wrapping_add(slot * self.stride + word).cast(),
-                )
-            };
+            logoc_os::processor::prefetch(self.words.as_ptr().wrapping_add(slot * self.stride + word));
         }
     }
 

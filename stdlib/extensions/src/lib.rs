@@ -15,6 +15,7 @@ mod table;
 use logoc_core::{Failure, Object, Outcome, Shared, Value};
 use logoc_formats::text::TextError;
 use logoc_formats::{paths, text};
+use logoc_os::files;
 use logoc_world::World;
 use std::io::{self, Write};
 
@@ -58,7 +59,7 @@ fn read_file(world: &World, name: &str, missing: impl FnOnce() -> String) -> Out
 fn write_file(world: &World, name: &str, text: &str) -> io::Result<()> {
     let path = paths::find_for_writing(&world.context.directory, name)?;
     note_write(&world.context, &path);
-    paths::replace(&path, |writer| writer.write_all(text.as_bytes()))
+    files::replace(&path, |writer| writer.write_all(text.as_bytes()))
 }
 
 fn numbers(numbers: impl IntoIterator<Item = f64>) -> logoc_core::List {

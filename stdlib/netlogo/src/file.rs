@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use logoc_core::{Agent, Caller, Context, Failure, Outcome, Text, Value, fail, primitive, routine};
 use logoc_formats::paths;
 use logoc_formats::text::{self, TextError};
+use logoc_os::files;
 use logoc_world::World;
 
 use super::io::Manner;
@@ -60,7 +61,7 @@ impl OpenFile {
     fn close(mut self) -> Outcome {
         self.flush()?;
         let Access::Writing(writer) = &self.access else { return Ok(()) };
-        paths::check_written(writer.get_ref()).map_err(|error| cannot("write", &self.path, &error))
+        files::check_written(writer.get_ref()).map_err(|error| cannot("write", &self.path, &error))
     }
 }
 

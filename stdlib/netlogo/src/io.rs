@@ -3,6 +3,7 @@
 use std::io::Write;
 
 use logoc_core::{Agent, Caller, Outcome, Value, fail, primitive};
+use logoc_os::files;
 use logoc_world::{Style, World};
 
 use super::{file, string};
@@ -119,6 +120,6 @@ fn export_output(world: &mut World, name: &str) -> Outcome {
     }
     let path = file::path_for_writing(world, name)?;
     let mut lines = world.output.split('\n').filter(|line| !line.is_empty());
-    logoc_formats::paths::replace(&path, |out| lines.try_for_each(|line| writeln!(out, "{line}")))
+    files::replace(&path, |out| lines.try_for_each(|line| writeln!(out, "{line}")))
         .map_err(|error| file::cannot("write", &path, &error))
 }

@@ -15,6 +15,7 @@ use crate::limits::SAVED_NESTING;
 use crate::{Failure, Outcome, Value};
 use logoc_formats::logo::spelling;
 use logoc_formats::{paths, text};
+use logoc_os::files;
 use std::fmt::{self, Write as _};
 use std::io::Write as _;
 use std::iter::Peekable;
@@ -82,7 +83,7 @@ impl<T: Content> Table<T> {
             let entry = vec![key.clone(), content.to_value()].into();
             _ = writeln!(text, "{}", store(&entry, storage, 1)?);
         }
-        paths::replace(path, |file| writeln!(file, "{text}]")).map_err(|cause| {
+        files::replace(path, |file| writeln!(file, "{text}]")).map_err(|cause| {
             Failure::error(format!("cannot write {}: {}", path.display(), paths::describe(&cause)))
         })
     }

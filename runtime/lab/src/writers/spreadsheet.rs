@@ -4,10 +4,10 @@
 
 use std::fs::File;
 use std::io::BufReader;
-use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
 
 use logoc_core::number;
+use logoc_os::files;
 
 use super::{Line, preamble};
 use crate::cell::push_quoted;
@@ -23,7 +23,7 @@ pub fn write(sink: &mut Sink, study: &Study, records: &dyn Records, folder: Opti
         lengths[line] += piece.len() as u64;
         Ok(())
     })?;
-    let folder = folder.map_or_else(std::env::temp_dir, |folder| Path::new(".").join(folder));
+    let folder = folder.map_or_else(files::temporary_folder, |folder| Path::new(".").join(folder));
     let mut scratch = Scratch::new(folder, &lengths)?;
     sheet.each_piece(records, &mut |line, piece| scratch.add(line, piece))?;
     scratch.flush()?;
@@ -187,7 +187,8 @@ impl Scratch {
     fn flush(&mut self) -> Result {
         for (position, waiting) in &mut self.lines {
             let text = std::mem::take(waiting);
-            self.file.write_all_at(text.as_bytes(), *position).map_err(Error::writing(&self.folder))?;
+            files::write_all_at(&self.file, text.as_bytes(), *position)
+                .map_err(Error::writing(&self.folder))?;
             *position += text.len() as u64;
         }
         self.held = 0;

@@ -12,7 +12,7 @@ use std::path::{Path, PathBuf};
 use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 use std::thread::{self, JoinHandle};
 
-use logoc_formats::paths;
+use logoc_os::files;
 use png::Compression;
 
 use crate::limits::PIXELS_IN_FLIGHT;
@@ -174,7 +174,7 @@ impl Worker {
             Format::Apng => Encoded { palette: Vec::new(), data: image.encode(false, Compression::Balanced) },
             Format::Numbered => {
                 let (path, bytes) = (numbered(&self.path, number), image.encode(false, Compression::Fast));
-                paths::replace(&path, |file| file.write_all(&bytes)).map_err(Error::writing(&path))?;
+                files::replace(&path, |file| file.write_all(&bytes)).map_err(Error::writing(&path))?;
                 Encoded::default()
             }
         })
@@ -199,7 +199,7 @@ fn write_file(
     write: impl FnOnce(File, &mut dyn Iterator<Item = Encoded>) -> std::io::Result<()>,
 ) -> Result<(), Error> {
     let mut failure = None;
-    let written = paths::replace(path, |file| {
+    let written = files::replace(path, |file| {
         write(file, &mut frames.map_while(|frame| frame.map_err(|error| failure = Some(error)).ok()))?;
         if failure.is_some() { Err(std::io::ErrorKind::Other.into()) } else { Ok(()) }
     });

@@ -4,8 +4,9 @@ use std::fs;
 use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
-use logoc_formats::paths::{self, describe};
+use logoc_formats::paths::describe;
 use logoc_lab::Study;
+use logoc_os::files;
 use serde::{Deserialize, Serialize};
 
 use super::client::Job;
@@ -98,7 +99,7 @@ impl Folder {
 
     pub fn write(&self, name: &str, bytes: &[u8]) -> Result {
         let path = self.path.join(name);
-        paths::replace_durably(&path, |file| file.write_all(bytes))
+        files::replace_durably(&path, |file| file.write_all(bytes))
             .map_err(|cause| Exit::cannot_write(&path, &cause))
     }
 

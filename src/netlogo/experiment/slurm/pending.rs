@@ -8,8 +8,8 @@ use std::os::unix::ffi::{OsStrExt, OsStringExt};
 use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
 
-use logoc_formats::paths;
 use logoc_lab::{Claim, Output};
+use logoc_os::files;
 
 use super::client::{self, Live};
 use super::folder::Folder;
@@ -32,7 +32,7 @@ impl Markers {
         self.0.iter().try_for_each(|(path, claim)| {
             let (file, name) = (claim.file(), folder.real.as_os_str().as_bytes());
             let written = file.set_len(0).and_then(|()| file.write_all_at(name, 0));
-            written.and_then(|()| paths::sync(&file)).map_err(|cause| Exit::cannot_write(path, &cause))
+            written.and_then(|()| files::sync(&file)).map_err(|cause| Exit::cannot_write(path, &cause))
         })
     }
 

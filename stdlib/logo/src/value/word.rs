@@ -19,8 +19,8 @@ const SHORT_BYTES: usize = 6;
 const COPIED_BYTES: usize = 16;
 const SIGNIFICANT_DIGITS: usize = 15;
 
-// A short word's bytes are read where they lie in the value.
-const _: () = assert!(cfg!(target_endian = "little"));
+// A short word's bytes are read where they lie in the value, so the lowest must come first.
+const _: () = assert!(1_u16.to_ne_bytes()[0] == 1);
 
 /// The bytes of a short word fill the payload from the bottom, and the rest of it is all ones.
 #[derive(Clone)]

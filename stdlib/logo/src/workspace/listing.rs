@@ -5,7 +5,7 @@ use std::io::Write;
 
 use logoc_core::{Outcome, Value, primitive};
 use logoc_formats::logo::{Definition, spelling};
-use logoc_formats::{paths, text};
+use logoc_formats::text;
 
 use super::{Contents, definition, list_of, title};
 use crate::effects::{OUTSIDE, OUTSIDE_READING, READING};
@@ -97,7 +97,7 @@ impl Contents {
 
     fn save(&self, machine: &mut Machine, file: &Value) -> Outcome {
         let (text, path) = (self.listing(machine, false)?, machine.path(file)?);
-        let written = paths::replace(&path, |file| file.write_all(text.as_bytes()));
+        let written = logoc_os::files::replace(&path, |file| file.write_all(text.as_bytes()));
         written.map_err(|cause| file_error(&path.to_string_lossy(), &cause))
     }
 }

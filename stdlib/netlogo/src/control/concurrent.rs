@@ -3,15 +3,16 @@
 use super::CATEGORY;
 use logoc_core::maths::INFINITESIMAL;
 use logoc_core::{Agent, Caller, Closure, Failure, Outcome, Status, Turtle, Value, form, routine};
+use logoc_os::fiber::{Stack, Suspended, switch};
 use logoc_world::{AgentSet, World};
-
-use super::stacks::{Stack, Suspended, switch};
 
 form! {
     /// Has the members of a set run the commands by turns. A turn ends with a command that changes the world.
     "ask-concurrent", inputs = [AGENTSET, COMMAND_BLOCK];
 }
 
+/// The part of each stack that is left for routines.
+const RESERVE: usize = 128 << 10;
 /// The least and the most stack that an agent gets.
 const SMALLEST_STACK: usize = 256 << 10;
 const LARGEST_STACK: usize = 8 << 20;
@@ -138,7 +139,7 @@ impl Scheduler {
             Failure::error(format!("ASK-CONCURRENT cannot give turns to {count} agents: {error}"))
         })?;
         (player.stage, player.suspended, player.limit) =
-            (Stage::Ready, stack.ready(place, play), stack.limit());
+            (Stage::Ready, stack.ready(place, play), stack.bottom() + RESERVE);
         player.stack = Some(stack);
         Ok(())
     }
@@ -150,7 +151,7 @@ impl Scheduler {
         // SAFETY: the player has begun and not ended. See `Floor`.
         unsafe {
             ((*self.floor).job, (*self.floor).place) = (job, place);
-            switch(self.world, &raw mut (*self.floor).scheduler, suspended);
+            switch(self.world.cast(), &raw mut (*self.floor).scheduler, suspended);
             ((*self.floor).place, std::mem::take(&mut (*self.floor).pause))
         }
     }
@@ -206,7 +207,7 @@ unsafe extern "C" fn play(world: *mut World) -> ! {
         let outcome = block.call(&mut *world, &arguments).map(drop);
         drop(block);
         (*floor).pause = Pause::Ends(outcome);
-        switch(world, &mut Suspended::default(), (*floor).scheduler);
+        switch(world.cast(), &mut Suspended::default(), (*floor).scheduler);
     }
     unreachable!("a player that has ended is not resumed")
 }
@@ -279,7 +280,7 @@ fn give_way(world: &mut World, asks: Option<Box<Job>>) -> Outcome {
                 (next, players[next].suspended, players[next].limit);
         }
         let agent = players[place].agent;
-        switch(world, &raw mut players[place].suspended, other);
+        switch(std::ptr::from_mut(world).cast(), &raw mut players[place].suspended, other);
         (agent, (*floor).is_abandoned, (*floor).deaths)
     };
     if !is_abandoned && (world.deaths() == deaths || world.is_alive(agent)) {

@@ -3,7 +3,6 @@
 pub mod concurrent;
 pub mod every;
 pub mod run;
-mod stacks;
 
 use logoc_core::{Failure, Integer, Outcome, form, routine};
 use logoc_world::World;

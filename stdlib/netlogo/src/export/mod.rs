@@ -8,7 +8,7 @@ use std::io;
 use std::path::Path;
 
 use logoc_core::{LiveSet, Outcome, Value, fail, number, primitive};
-use logoc_formats::paths;
+use logoc_os::files;
 use logoc_world::World;
 
 use super::{file, picture, plotting, random};
@@ -109,7 +109,7 @@ fn save(
 ) -> Outcome {
     // The file may be standard output.
     world.context.console.flush()?;
-    let written = paths::replace(path, |out| {
+    let written = files::replace(path, |out| {
         let mut sheet = Sheet::new(world, out);
         sheet.names([format!("export-{kind} data (NetLogo {})", super::system::RELEASE)])?;
         sheet.names([&world.model.name])?;

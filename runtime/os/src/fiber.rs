@@ -1,13 +1,10 @@
-//! Stacks of their own for agents that take turns, and switching between them.
+//! Stacks of their own for pieces of code that take turns on one thread, and switching between them.
 //!
-//! A coroutine library would go through the scheduler between one agent and the next, and leave the processor to
+//! A coroutine library would go through the scheduler between one and the next, and leave the processor to
 //! mispredict two returns on every turn. That costs several times as much as most turns do.
 
 use corosensei::stack::{DefaultStack, Stack as _};
-use logoc_world::World;
 
-/// The part of each stack that is left for routines.
-const RESERVE: usize = 128 << 10;
 /// An odd number of cache lines.
 const STAGGER: usize = 7 * 64;
 const PAGE: usize = 4096;
@@ -26,14 +23,15 @@ impl Stack {
         DefaultStack::new(bytes).map(Stack)
     }
 
-    /// For `Context::stack_limit`.
-    pub fn limit(&self) -> usize {
-        self.0.limit().get() + RESERVE
+    /// Its lowest address.
+    #[inline]
+    pub fn bottom(&self) -> usize {
+        self.0.limit().get()
     }
 
     /// Readies the stack to call `begin` when it is first switched to. Stacks that all began on a page's edge would
     /// fight over the same few lines of the processor's cache, so each `place` starts a different way down.
-    pub fn ready(&mut self, place: usize, begin: unsafe extern "C" fn(*mut World) -> !) -> Suspended {
+    pub fn ready<T>(&mut self, place: usize, begin: unsafe extern "C" fn(*mut T) -> !) -> Suspended {
         // The saved registers, where `switch` returns to, and a return address for `begin` that ends a backtrace.
         let mut frame = [0; SAVED + 2];
         frame[SAVED] = begin as *const () as usize;
@@ -44,12 +42,12 @@ impl Stack {
     }
 }
 
-/// Notes in `own` where the caller leaves off, and goes on where `other` did.
+/// Notes in `own` where the caller leaves off, and goes on where `other` did. If that has not begun, it gets `argument`.
 ///
 /// # Safety
 /// `other` must not have been gone on with since it was noted, and its stack must still be there.
 #[unsafe(naked)]
-pub unsafe extern "sysv64" fn switch(world: *mut World, own: *mut Suspended, other: Suspended) {
+pub unsafe extern "sysv64" fn switch(argument: *mut (), own: *mut Suspended, other: Suspended) {
     std::arch::naked_asm!(
         "push rbp; push rbx; push r12; push r13; push r14; push r15",
         "mov [rsi], rsp",

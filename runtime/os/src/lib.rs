@@ -1,0 +1,8 @@
+//! All that differs between systems and processors, vector kernels aside. It knows nothing of values.
+
+pub mod fiber;
+pub mod files;
+pub mod lock;
+pub mod memory;
+pub mod own_file;
+pub mod processor;
