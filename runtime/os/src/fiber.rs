@@ -1,7 +1,7 @@
 //! Stacks of their own for pieces of code that take turns on one thread, and switching between them.
 //!
 //! A coroutine library would go through the scheduler between one and the next, and leave the processor to
-//! mispredict two returns on every turn. That costs several times as much as most turns do.
+//! mispredict two returns on every turn.
 
 use corosensei::stack::{DefaultStack, Stack as _};
 

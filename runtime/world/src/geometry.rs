@@ -171,12 +171,6 @@ impl Grid {
     pub fn distance(&self, from: Point, to: Point) -> f64 {
         length(self.x.gap(to.x - from.x), self.y.gap(to.y - from.y))
     }
-
-    /// The heading of the shortest way between two points, if they differ.
-    #[inline]
-    pub fn towards(&self, from: Point, to: Point) -> Option<f64> {
-        (from != to).then(|| bearing(self.x.shorten(to.x - from.x), self.y.shorten(to.y - from.y)))
-    }
 }
 
 impl Point {

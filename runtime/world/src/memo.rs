@@ -1,7 +1,7 @@
 //! Recent results of the costly functions of numbers.
 //!
 //! Models ask for the sine and then the cosine of one angle, or for the same few powers and bearings in every agent.
-//! Looking one up takes a tenth of the time that NetLogo's exact arithmetic does.
+//! Looking one up saves doing NetLogo's exact arithmetic again.
 
 use std::cell::Cell;
 
@@ -66,7 +66,7 @@ impl World {
         )
     }
 
-    /// As `Grid::towards`.
+    /// The heading of the shortest way between two points, if they differ.
     #[inline(always)]
     pub fn towards(&self, from: Point, to: Point) -> Option<f64> {
         let (dx, dy) = (self.grid.x.shorten(to.x - from.x), self.grid.y.shorten(to.y - from.y));

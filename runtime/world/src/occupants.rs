@@ -19,6 +19,12 @@ pub(crate) struct Occupants {
 }
 
 impl TurtleRow {
+    /// With no branch, since breeds are mixed at random on a patch.
+    #[inline(always)]
+    fn is_of(&self, breed: LiveSet) -> bool {
+        (breed == LiveSet::TURTLES) | (self.breed == breed)
+    }
+
     /// While there are no lists, the two words that would link them hold this.
     #[inline(always)]
     fn arrival(&self) -> u64 {
@@ -108,18 +114,38 @@ impl World {
                 sieve.offer(first, first != 0);
             }
         });
-        let is_wanted = |row: &TurtleRow| (breed == LiveSet::TURTLES) | (row.breed == breed);
-        let rows = || found.iter().flat_map(|&first| self.rows_from(first));
         if candidates > limit {
-            candidates = rows().filter(|row| is_wanted(row)).take(limit + 1).count();
-            let wanted = rows().filter(|row| is_wanted(row)).map(TurtleRow::turtle);
+            let rows = found.iter().flat_map(|&first| self.rows_from(first));
+            let wanted = rows.filter(|row| row.is_of(breed)).map(TurtleRow::turtle);
+            candidates = wanted.clone().take(limit + 1).count();
             return (candidates <= limit).then(|| self.collect(Types::TURTLE_SET, candidates, wanted));
         }
         let mut draft = self.draft(Types::TURTLE_SET, candidates);
-        draft.sift(candidates, |sieve| {
-            rows().for_each(|row| sieve.offer(row.turtle().into(), is_wanted(row)))
-        });
+        self.sift_occupants(&mut draft, &found, candidates, breed, |_| true);
         Some(self.finish(draft))
+    }
+
+    /// Adds the turtles of a breed that pass a test, from the lists that begin at `firsts` and hold `candidates` in all.
+    #[inline(always)]
+    pub(crate) fn sift_occupants(
+        &self,
+        draft: &mut Draft,
+        firsts: &[u32],
+        candidates: usize,
+        breed: LiveSet,
+        test: impl Fn(&TurtleRow) -> bool,
+    ) {
+        draft.sift(
+            candidates,
+            #[inline(always)]
+            |sieve| {
+                for &first in firsts {
+                    for row in self.rows_from(first) {
+                        sieve.offer(row.turtle().into(), row.is_of(breed) & test(row));
+                    }
+                }
+            },
+        );
     }
 
     /// Adds a turtle to the end of a patch's list. Here and in `leave`, the row in slot 0 takes the writes
@@ -162,16 +188,12 @@ impl World {
     #[inline(always)]
     pub fn add_turtles_here(&self, draft: &mut Draft, patch: Patch, breed: LiveSet) {
         let occupants = self.occupants()[patch.slot()];
-        draft.sift(occupants.count as usize, |sieve| {
-            for row in self.rows_from(occupants.first) {
-                sieve.offer(row.turtle().into(), (breed == LiveSet::TURTLES) | (row.breed == breed));
-            }
-        });
+        self.sift_occupants(draft, &[occupants.first], occupants.count as usize, breed, |_| true);
     }
 
     /// A turtle's row and those of the turtles that arrived on its patch later.
     #[inline(always)]
-    pub(crate) fn rows_from(&self, mut slot: u32) -> impl Iterator<Item = &TurtleRow> {
+    pub(crate) fn rows_from(&self, mut slot: u32) -> impl Iterator<Item = &TurtleRow> + Clone {
         std::iter::from_fn(move || {
             let row = (slot != 0).then(|| self.turtles.row(slot as usize))?;
             slot = row.next_here;

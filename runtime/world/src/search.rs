@@ -243,17 +243,13 @@ impl World {
             found.iter().for_each(|&first| self.turtles.prefetch(first as usize));
             draft = self.draft(Types::TURTLE_SET, candidates);
             let breed = source.as_ref().as_live_set().unwrap_or(LiveSet::TURTLES);
-            draft.sift(
+            self.sift_occupants(
+                &mut draft,
+                &found,
                 candidates,
+                breed,
                 #[inline(always)]
-                |sieve| {
-                    for &first in found.iter() {
-                        for row in self.rows_from(first) {
-                            let wanted = (breed == LiveSet::TURTLES) | (row.breed == breed);
-                            sieve.offer(row.turtle().into(), wanted & test(row.position(), row.patch));
-                        }
-                    }
-                },
+                |row| test(row.position(), row.patch),
             );
         }
         if let Form::Snapshot(source) = source.form() {

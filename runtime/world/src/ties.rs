@@ -94,7 +94,7 @@ impl World {
         let (pivot, start) = (self.turtle(root).position(), self.turtle(turtle).position());
         let radius = self.grid.distance(pivot, start);
         let mut target = None;
-        if let Some(bearing) = self.grid.towards(pivot, start).filter(|_| radius != 0.0) {
+        if let Some(bearing) = self.towards(pivot, start).filter(|_| radius != 0.0) {
             target = self.reachable(pivot.ahead(snapped(direction(bearing + angle)), radius));
             if target.is_none() {
                 return;

@@ -355,7 +355,7 @@ fn link_length(world: &World, Caller(link): Caller<Link>) -> f64 {
 #[primitive("link-heading", effects = READS_SPACE)]
 fn link_heading(world: &World, Caller(link): Caller<Link>) -> Outcome<f64> {
     let row = world.link(link);
-    match world.grid().towards(world.turtle(row.end1).position(), world.turtle(row.end2).position()) {
+    match world.towards(world.turtle(row.end1).position(), world.turtle(row.end2).position()) {
         Some(heading) => Ok(heading),
         None => fail!("there is no heading of a link whose endpoints are in the same position"),
     }
