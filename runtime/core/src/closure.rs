@@ -1,6 +1,6 @@
 //! Compiled code as a value.
 
-use crate::cycles::{Container, Link};
+use crate::cycles::{Container, RingNode};
 use crate::{Context, Exposed, Host, Object, Outcome, Shared, Types, Value};
 
 pub type RawEntry = unsafe extern "C" fn(*mut Context, *const Value, *const Value, usize) -> u64;
@@ -103,12 +103,12 @@ impl std::ops::Deref for Closure {
 #[repr(C)]
 pub struct SharedVariable {
     value: std::cell::UnsafeCell<Value>,
-    link: Link,
+    node: RingNode,
 }
 
 impl SharedVariable {
     pub fn new(value: Value) -> SharedVariable {
-        SharedVariable { value: value.into(), link: Link::default() }
+        SharedVariable { value: value.into(), node: RingNode::default() }
     }
 }
 
@@ -124,8 +124,8 @@ impl Object for SharedVariable {
 }
 
 impl Container for SharedVariable {
-    fn link(&self) -> &Link {
-        &self.link
+    fn node(&self) -> &RingNode {
+        &self.node
     }
 
     fn empty(&self) {

@@ -18,26 +18,26 @@ use crate::{Object, Shared, Types, Value};
 
 /// An object that can come to hold itself. It must implement [`Object::visit`].
 pub trait Container {
-    fn link(&self) -> &Link;
+    fn node(&self) -> &RingNode;
     /// Gives up all the values that it holds.
     fn empty(&self);
 }
 
 /// A container's place in a ring. All is null while it is in none.
 #[derive(Default)]
-pub struct Link {
-    previous: Cell<*const Link>,
-    next: Cell<*const Link>,
+pub struct RingNode {
+    previous: Cell<*const RingNode>,
+    next: Cell<*const RingNode>,
     /// The bits of the container as a value.
     owner: Cell<u64>,
 }
 
-impl Link {
+impl RingNode {
     #[inline]
     fn leave(&self) {
         let (previous, next) = (self.previous.take(), self.next.take());
         if !next.is_null() {
-            // SAFETY: a link leaves its ring before it is freed, so its neighbours are there.
+            // SAFETY: a node leaves its ring before it is freed, so its neighbours are there.
             unsafe {
                 (*previous).next.set(next);
                 (*next).previous.set(previous);
@@ -46,12 +46,12 @@ impl Link {
     }
 
     fn owner(&self) -> ManuallyDrop<Value> {
-        // SAFETY: the container is alive, since it holds this link, and no reference is given up.
+        // SAFETY: the container is alive, since it holds this node, and no reference is given up.
         ManuallyDrop::new(unsafe { Value::from_bits(self.owner.get()) })
     }
 }
 
-impl Drop for Link {
+impl Drop for RingNode {
     #[inline]
     fn drop(&mut self) {
         self.leave();
@@ -59,11 +59,11 @@ impl Drop for Link {
 }
 
 /// The containers of one run. Those that are left when it is dropped are emptied.
-pub struct Ring(std::rc::Rc<Link>);
+pub struct Ring(std::rc::Rc<RingNode>);
 
 impl Default for Ring {
     fn default() -> Ring {
-        let head = std::rc::Rc::new(Link::default());
+        let head = std::rc::Rc::new(RingNode::default());
         head.previous.set(&*head);
         head.next.set(&*head);
         Ring(head)
@@ -75,12 +75,12 @@ impl Ring {
     #[inline]
     pub fn share<T: Object>(&self, object: T) -> Shared<T> {
         let shared = Shared::new(object);
-        if let Some(link) = shared.as_container().map(Container::link) {
-            let first = self.0.next.replace(link);
+        if let Some(node) = shared.as_container().map(Container::node) {
+            let first = self.0.next.replace(node);
             // SAFETY: as in `leave`.
-            link.previous.set(unsafe { &*first }.previous.replace(link));
-            link.next.set(first);
-            link.owner.set(shared.as_value().bits());
+            node.previous.set(unsafe { &*first }.previous.replace(node));
+            node.next.set(first);
+            node.owner.set(shared.as_value().bits());
         }
         shared
     }
@@ -88,10 +88,10 @@ impl Ring {
     /// Each of the containers, newest first.
     fn members(&self) -> Vec<Value> {
         // SAFETY: as in `leave`, and nothing is freed during the walk.
-        let links = std::iter::successors(Some(&*self.0), |link| Some(unsafe { &*link.next.get() })).skip(1);
-        links
-            .take_while(|&link| !std::ptr::eq(link, &*self.0))
-            .map(|link| Value::clone(&link.owner()))
+        let nodes = std::iter::successors(Some(&*self.0), |node| Some(unsafe { &*node.next.get() })).skip(1);
+        nodes
+            .take_while(|&node| !std::ptr::eq(node, &*self.0))
+            .map(|node| Value::clone(&node.owner()))
             .collect()
     }
 
@@ -127,7 +127,7 @@ impl Ring {
 impl Drop for Ring {
     fn drop(&mut self) {
         for member in &self.members() {
-            container(member).link().leave();
+            container(member).node().leave();
             container(member).empty();
         }
     }
@@ -166,7 +166,7 @@ mod tests {
     use std::cell::RefCell;
 
     #[derive(Default)]
-    struct Bag(RefCell<Vec<Value>>, Link);
+    struct Bag(RefCell<Vec<Value>>, RingNode);
 
     impl Object for Bag {
         fn visit(&self, visit: &mut dyn FnMut(&Value)) {
@@ -179,7 +179,7 @@ mod tests {
     }
 
     impl Container for Bag {
-        fn link(&self) -> &Link {
+        fn node(&self) -> &RingNode {
             &self.1
         }
 
@@ -195,7 +195,7 @@ mod tests {
         for _ in 0..500 {
             let (ring, witnesses) = (Ring::default(), [(); BAGS].map(|()| Value::from("witness")));
             let bags =
-                witnesses.each_ref().map(|it| ring.share(Bag(vec![it.clone()].into(), Link::default())));
+                witnesses.each_ref().map(|it| ring.share(Bag(vec![it.clone()].into(), RingNode::default())));
             let edges = [(); BAGS + 3].map(|()| (random.below(BAGS), random.below(BAGS)));
             for (from, to) in edges {
                 let mut value = Value::from(bags[to].clone());

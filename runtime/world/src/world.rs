@@ -15,8 +15,8 @@ use crate::links::{LinkRow, Network};
 use crate::memo::Memos;
 use crate::patches::Patches;
 use crate::plots::Plots;
-use crate::pool::{Marks, Pool};
 use crate::population::Population;
+use crate::recycler::{Marks, Recycler};
 use crate::shapes::Shapes;
 use crate::turtles::TurtleRow;
 
@@ -41,7 +41,7 @@ pub struct World {
     pub(crate) next_who: u64,
     pub(crate) network: Network,
     pub(crate) texts: Texts,
-    pub(crate) pool: RefCell<Pool>,
+    pub(crate) recycler: RefCell<Recycler>,
     /// Working space for searches by distance.
     pub(crate) found: RefCell<Exposed<u32>>,
     pub(crate) marks: RefCell<Marks>,
@@ -62,7 +62,7 @@ pub struct World {
     /// When `timer` was zero.
     pub timer: Instant,
     /// The address of what agents that take turns share with their scheduler, or 0 while none does.
-    pub floor: usize,
+    pub scheduler: usize,
     pub plots: Plots,
     pub output: String,
     pub drawing: Drawing,
@@ -135,7 +135,7 @@ impl World {
             next_who: 0,
             network: Network::default(),
             texts: Texts { empty, up, down, erase, none, fixed },
-            pool: RefCell::default(),
+            recycler: RefCell::default(),
             found: RefCell::default(),
             marks: RefCell::default(),
             compass: Compass::new(),
@@ -148,7 +148,7 @@ impl World {
             chosen_seed: None,
             started: Instant::now(),
             timer: Instant::now(),
-            floor: 0,
+            scheduler: 0,
             plots: Plots::new(&model.plots),
             output: String::new(),
             drawing: Drawing::default(),

@@ -1,7 +1,7 @@
 //! Sequences of fixed length that are changed in place.
 
 use super::{error, object};
-use logoc_core::cycles::{Container, Link};
+use logoc_core::cycles::{Container, RingNode};
 use logoc_core::heap::Printer;
 use logoc_core::{Failure, List, Object, Outcome, Shared, Value, bounds, primitive, routine};
 use logoc_netlogo::extension::stored::{Identity, Objects, Stored};
@@ -15,7 +15,7 @@ logoc_netlogo::extension!("array", objects: Some(Objects::of::<Array>()));
 pub struct Array {
     items: RefCell<Vec<Value>>,
     identity: Identity,
-    link: Link,
+    node: RingNode,
 }
 
 impl Object for Array {
@@ -44,8 +44,8 @@ impl Object for Array {
 }
 
 impl Container for Array {
-    fn link(&self) -> &Link {
-        &self.link
+    fn node(&self) -> &RingNode {
+        &self.node
     }
 
     fn empty(&self) {

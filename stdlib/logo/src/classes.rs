@@ -6,7 +6,7 @@ use super::errors::{self, CALLER, Code, dislike, stack_overflow};
 use super::machine::Machine;
 use super::machine::objects::{Name, ObjectId, TURTLE};
 use super::machine::symbols::Symbol;
-use super::machine::tasks::{Conduct, Operation, Purpose};
+use super::machine::tasks::{Operation, Purpose, SideEffects};
 use super::value::{Array, Thing, allow_members, look, natural};
 
 logoc_core::category!(Logo, "classes");
@@ -24,18 +24,18 @@ form! {
 /// The stem of the names of turtles that have no class.
 const CLASSLESS: &str = "t";
 
-impl Conduct {
+impl SideEffects {
     /// As compiled code passes it: whether each of the three holds, then the symbols assigned.
     pub fn to_numbers(&self) -> Vec<u32> {
         let facts = [self.is_brief, self.writes_arrays, self.assigns.is_none()].map(u32::from);
         facts.into_iter().chain(self.assigns.iter().flatten().map(|symbol| symbol.0)).collect()
     }
 
-    fn read(numbers: &Value) -> Option<Conduct> {
+    fn read(numbers: &Value) -> Option<SideEffects> {
         let mut numbers = numbers.as_list()?.iter().filter_map(Value::as_number).map(|number| number as u32);
         let [is_brief, writes_arrays, assigns_any] =
             [numbers.next()?, numbers.next()?, numbers.next()?].map(|it| it == 1);
-        Some(Conduct {
+        Some(SideEffects {
             is_brief,
             writes_arrays,
             assigns: (!assigns_any).then(|| numbers.map(Symbol).collect()),
@@ -44,56 +44,59 @@ impl Conduct {
 }
 
 /// The form of a collection of turtles.
-enum Shape {
+enum Skeleton {
     Turtle,
-    List(Vec<Shape>),
-    Array(Vec<Shape>, i64),
+    List(Vec<Skeleton>),
+    Array(Vec<Skeleton>, i64),
 }
 
-impl Shape {
+impl Skeleton {
     /// Adds the turtles to a list, depth first.
-    fn gather(machine: &Machine, collection: &Value, turtles: &mut Vec<ObjectId>) -> Outcome<Shape> {
+    fn gather(machine: &Machine, collection: &Value, turtles: &mut Vec<ObjectId>) -> Outcome<Skeleton> {
         if machine.context.stack_is_low() {
             return Err(stack_overflow());
         }
         let mut all = |members: &List| {
             machine.context.poll()?;
             allow_members(turtles.len())?;
-            members.iter().map(|member| Shape::gather(machine, member, turtles)).collect::<Outcome<_>>()
+            members.iter().map(|member| Skeleton::gather(machine, member, turtles)).collect::<Outcome<_>>()
         };
         Ok(match look(collection)? {
-            Thing::List(members) => Shape::List(all(members)?),
-            Thing::Array(array) => Shape::Array(all(&array.to_list()?)?, array.origin()),
+            Thing::List(members) => Skeleton::List(all(members)?),
+            Thing::Array(array) => Skeleton::Array(all(&array.to_list()?)?, array.origin()),
             _ => {
                 turtles.push(machine.turtle_named(collection)?);
-                Shape::Turtle
+                Skeleton::Turtle
             }
         })
     }
 
     fn fill(&self, results: &mut std::vec::IntoIter<Value>) -> Value {
-        let mut all = |shapes: &[Shape]| shapes.iter().map(|shape| shape.fill(results)).collect::<Vec<_>>();
+        let mut all = |skeletons: &[Skeleton]| {
+            skeletons.iter().map(|skeleton| skeleton.fill(results)).collect::<Vec<_>>()
+        };
         match self {
-            Shape::List(shapes) => all(shapes).into(),
-            Shape::Array(shapes, origin) => Array::of(all(shapes), *origin),
-            Shape::Turtle => results.next().unwrap_or_default(),
+            Skeleton::List(skeletons) => all(skeletons).into(),
+            Skeleton::Array(skeletons, origin) => Array::of(all(skeletons), *origin),
+            Skeleton::Turtle => results.next().unwrap_or_default(),
         }
     }
 }
 
-/// An `@` that is an input. `conduct` is a list only if the operation is self-contained.
+/// An `@` that is an input. `side_effects` is a list only if the operation is self-contained.
 #[routine]
 fn promise_at(
     machine: &mut Machine,
     code: &Closure,
-    conduct: &Value,
+    side_effects: &Value,
     collection: &Value,
     inputs: &[Value],
 ) -> Outcome<Value> {
     let mut turtles = Vec::new();
-    let shape = Shape::gather(machine, collection, &mut turtles)?;
-    let operation = Operation { code, inputs, conduct: Conduct::read(conduct), purpose: Purpose::Promise };
-    Ok(shape.fill(&mut machine.promise(&turtles, &operation)?.into_iter()))
+    let skeleton = Skeleton::gather(machine, collection, &mut turtles)?;
+    let operation =
+        Operation { code, inputs, side_effects: SideEffects::read(side_effects), purpose: Purpose::Promise };
+    Ok(skeleton.fill(&mut machine.promise(&turtles, &operation)?.into_iter()))
 }
 
 /// An `@` that is waited for. It has a value if its turtles have.
@@ -101,17 +104,18 @@ fn promise_at(
 fn perform_at(
     machine: &mut Machine,
     code: &Closure,
-    conduct: &Value,
+    side_effects: &Value,
     collection: &Value,
     inputs: &[Value],
 ) -> Outcome<Value> {
     let mut turtles = Vec::new();
-    let shape = Shape::gather(machine, collection, &mut turtles)?;
-    let operation = Operation { code, inputs, conduct: Conduct::read(conduct), purpose: Purpose::Wait };
+    let skeleton = Skeleton::gather(machine, collection, &mut turtles)?;
+    let operation =
+        Operation { code, inputs, side_effects: SideEffects::read(side_effects), purpose: Purpose::Wait };
     let results = machine.perform(&turtles, &operation)?;
     match results.iter().filter(|result| !result.is_unset()).count() {
         0 => Ok(Value::UNSET),
-        count if count == results.len() => Ok(shape.fill(&mut results.into_iter())),
+        count if count == results.len() => Ok(skeleton.fill(&mut results.into_iter())),
         _ => Err(Code::NoOutput.saying(errors::no_output("a turtle", &CALLER.to_string()))),
     }
 }
@@ -121,7 +125,7 @@ fn perform_at(
 fn make_turtles(
     machine: &mut Machine,
     code: &Closure,
-    conduct: &Value,
+    side_effects: &Value,
     count: f64,
     class: &Value,
     inputs: &[Value],
@@ -144,6 +148,11 @@ fn make_turtles(
         turtles.push(turtle);
     }
     let names = turtles.iter().map(|&turtle| machine.objects[turtle].name()).collect();
-    let operation = Operation { code, inputs, conduct: Conduct::read(conduct), purpose: Purpose::Construct };
+    let operation = Operation {
+        code,
+        inputs,
+        side_effects: SideEffects::read(side_effects),
+        purpose: Purpose::Construct,
+    };
     machine.perform(&turtles, &operation).map(|_| names)
 }

@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use logoc_core::{Failure, List, Outcome, Status, Value, form, primitive, routine};
-use logoc_formats::logo::{Datum, Shape, spelling};
+use logoc_formats::logo::{Datum, DatumKind, spelling};
 
 use super::effects::{OUTSIDE, OWN};
 use super::errors::{Code, dislike};
@@ -98,7 +98,7 @@ fn error(machine: &mut Machine) -> Value {
     let mut lines = definitions
         .filter(|it| frame.is_some_and(|frame| frame.procedure == it.name))
         .flat_map(|it| &it.body);
-    let line = Datum::built(Shape::List(lines.find(holds).cloned().unwrap_or_default()));
+    let line = Datum::built(DatumKind::List(lines.find(holds).cloned().unwrap_or_default()));
     let procedure = frame.map_or_else(empty_list, |frame| Word::new(&frame.procedure).into());
     vec![f64::from(code).into(), Word::new(&error.message).into(), procedure, from_datum(&line, &mut |it| it)]
         .into()

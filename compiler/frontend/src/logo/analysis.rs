@@ -4,7 +4,7 @@
 //! functions directly. Any other is *open*: it calls by name, and whatever it calls may see its variables.
 
 use logoc_logo::machine::symbols::Symbol;
-use logoc_logo::machine::tasks::Conduct;
+use logoc_logo::machine::tasks::SideEffects;
 use logoc_logo::machine::workspace::ProcedureId;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -113,7 +113,7 @@ impl Analysis {
     }
 
     /// What an operation may do, if it is self-contained.
-    pub fn conduct(&self, functions: &[Function], operation: usize) -> Option<Conduct> {
+    pub fn side_effects(&self, functions: &[Function], operation: usize) -> Option<SideEffects> {
         let mut reached = Vec::new();
         self.visit(operation, &mut FxHashSet::default(), |function| reached.push(function));
         let facts = || reached.iter().map(|&function| &functions[function].facts);
@@ -122,7 +122,7 @@ impl Analysis {
         };
         let assigns =
             || facts().flat_map(|it| it.assigns.iter().copied()).collect::<std::collections::BTreeSet<_>>();
-        facts().all(|it| !it.is_open && !it.reaches_out).then(|| Conduct {
+        facts().all(|it| !it.is_open && !it.reaches_out).then(|| SideEffects {
             is_brief: facts().all(|it| !it.loops) && !reached.iter().any(recurses),
             writes_arrays: facts().any(|it| it.writes_arrays),
             assigns: facts().all(|it| !it.assigns_any).then(|| assigns().into_iter().collect()),

@@ -28,20 +28,20 @@ pub struct Late<'w> {
 }
 
 impl<'w> Late<'w> {
-    /// `pooled` is the number of constants that the machine has.
+    /// `constant_count` is the number of constants that the machine has.
     fn new(
         workspace: &'w mut Workspace,
         spellings: &'w mut Spellings,
-        pooled: usize,
+        constant_count: usize,
         parse: impl Fn(&mut Parser) -> usize,
     ) -> Late<'w> {
-        let mut parser = Parser::new(workspace, spellings, pooled);
+        let mut parser = Parser::new(workspace, spellings, constant_count);
         let mut root = parse(&mut parser);
         if parser.unit.has_found_live {
             // All code so far takes it that reading this variable runs nothing.
             parser.workspace.is_revised = true;
             parser.workspace.drop_late_code();
-            parser.unit = Unit { pooled_before: pooled, ..Unit::default() };
+            parser.unit = Unit { constants_before: constant_count, ..Unit::default() };
             root = parse(&mut parser);
         }
         Late { parser, root }
@@ -50,21 +50,21 @@ impl<'w> Late<'w> {
     pub fn list(
         workspace: &'w mut Workspace,
         spellings: &'w mut Spellings,
-        pooled: usize,
+        constant_count: usize,
         members: &[Value],
         ending: Ending,
     ) -> Late<'w> {
         let items: Vec<Item> = members.iter().cloned().map(Item::Built).collect();
-        Late::new(workspace, spellings, pooled, |parser| parser.late(Kind::List, &items, ending))
+        Late::new(workspace, spellings, constant_count, |parser| parser.late(Kind::List, &items, ending))
     }
 
     pub fn line(
         workspace: &'w mut Workspace,
         spellings: &'w mut Spellings,
-        pooled: usize,
+        constant_count: usize,
         line: &[Datum],
     ) -> Late<'w> {
-        Late::new(workspace, spellings, pooled, |parser| {
+        Late::new(workspace, spellings, constant_count, |parser| {
             parser.late(Kind::Line, &Item::all(line), Ending::Last)
         })
     }
@@ -73,11 +73,11 @@ impl<'w> Late<'w> {
     pub fn procedure(
         workspace: &'w mut Workspace,
         spellings: &'w mut Spellings,
-        pooled: usize,
+        constant_count: usize,
         id: ProcedureId,
     ) -> Option<Late<'w>> {
         let definition = workspace[id].meaning.definition()?.clone();
-        Some(Late::new(workspace, spellings, pooled, |parser| parser.procedure(id, &definition)))
+        Some(Late::new(workspace, spellings, constant_count, |parser| parser.procedure(id, &definition)))
     }
 
     pub fn epoch(&self) -> u64 {
@@ -129,6 +129,6 @@ impl<'w> Late<'w> {
             workspace[id].late_reliance = workspace[id].late_reliance.max(reliance);
         }
         workspace.compiled_symbols = workspace.symbols.count();
-        (module, unit.pooled)
+        (module, unit.constants)
     }
 }

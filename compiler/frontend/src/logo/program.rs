@@ -168,7 +168,7 @@ impl Program {
         let symbols = &workspace.symbols;
         let plan = Plan {
             steps,
-            constants: unit.pooled,
+            constants: unit.constants,
             exported,
             variables: (0..symbols.count()).map(|index| symbols.name(Symbol(index as u32))).collect(),
             dialect: workspace.dialect,

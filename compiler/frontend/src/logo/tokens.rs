@@ -2,7 +2,7 @@
 
 use logoc_core::Value;
 use logoc_formats::Span;
-use logoc_formats::logo::{Datum, Shape, spelling};
+use logoc_formats::logo::{Datum, DatumKind, spelling};
 use logoc_logo::machine::workspace::Workspace;
 use logoc_logo::value::{Thing, from_datum, look};
 use logoc_syntax::logo::{Piece, split_keeping};
@@ -41,9 +41,9 @@ impl<'a> Item<'a> {
     pub fn members(&self) -> Vec<Item<'a>> {
         let built = |members: &[Value]| members.iter().cloned().map(Item::Built).collect();
         match self {
-            Item::Source(Datum { shape: Shape::List(members) | Shape::Array { members, .. }, .. }) => {
-                Item::all(members)
-            }
+            Item::Source(Datum {
+                kind: DatumKind::List(members) | DatumKind::Array { members, .. }, ..
+            }) => Item::all(members),
             Item::Source(_) => Vec::new(),
             Item::Built(value) => match look(value) {
                 Ok(Thing::List(members)) => built(members),

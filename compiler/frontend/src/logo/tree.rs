@@ -18,7 +18,7 @@ pub struct Local(pub usize);
 pub enum Node {
     /// The bits of a value that is not on the heap.
     Immediate(u64),
-    Pooled {
+    TableEntry {
         index: usize,
         is_list: bool,
     },
@@ -76,7 +76,7 @@ pub enum Node {
         has_value: bool,
     },
     /// What that function may do, if it is self-contained.
-    Conduct(usize),
+    SideEffects(usize),
     /// The function, then its inputs and last the collection.
     At(usize, Vec<Node>),
 }

@@ -95,16 +95,16 @@ fn definition(
 
 #[cfg(test)]
 mod tests {
-    use logoc_formats::logo::{Shape, spelling};
+    use logoc_formats::logo::{DatumKind, spelling};
 
     use super::*;
 
     fn outline(entries: &[Entry]) -> String {
         fn datum(it: &Datum) -> String {
-            match &it.shape {
-                Shape::Word(word) => format!("'{}'", spelling::plain_text(word)),
-                Shape::List(members) => format!("[{}]", line(members)),
-                Shape::Array { members, origin } => format!("{{{}}}@{origin}", line(members)),
+            match &it.kind {
+                DatumKind::Word(word) => format!("'{}'", spelling::plain_text(word)),
+                DatumKind::List(members) => format!("[{}]", line(members)),
+                DatumKind::Array { members, origin } => format!("{{{}}}@{origin}", line(members)),
             }
         }
         fn line(members: &[Datum]) -> String {

@@ -12,13 +12,13 @@ use crate::Span;
 /// A word, list or array. Infix operators and parentheses are still parts of words.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Datum {
-    pub shape: Shape,
+    pub kind: DatumKind,
     /// Empty for what a program built.
     pub span: Span,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub enum Shape {
+pub enum DatumKind {
     /// With its barred characters encoded as [`spelling`] says.
     Word(String),
     List(Vec<Datum>),
@@ -29,20 +29,20 @@ pub enum Shape {
 }
 
 impl Datum {
-    pub fn built(shape: Shape) -> Datum {
-        Datum { shape, span: Span::default() }
+    pub fn built(kind: DatumKind) -> Datum {
+        Datum { kind, span: Span::default() }
     }
 
     pub fn word(&self) -> Option<&str> {
-        match &self.shape {
-            Shape::Word(text) => Some(text),
+        match &self.kind {
+            DatumKind::Word(text) => Some(text),
             _ => None,
         }
     }
 
     pub fn list(&self) -> Option<&[Datum]> {
-        match &self.shape {
-            Shape::List(members) => Some(members),
+        match &self.kind {
+            DatumKind::List(members) => Some(members),
             _ => None,
         }
     }

@@ -11,19 +11,21 @@ use crate::{Cell, Result, Study, limits};
 
 /// What a metric has given in every measurement so far.
 #[derive(Clone, Copy, PartialEq)]
-enum Shape {
+enum MetricKind {
     Unmeasured,
     Number,
     Numbers,
     Mixed,
 }
 
-fn numbers(cell: &Cell) -> Option<(Shape, Vec<f64>)> {
+fn numbers(cell: &Cell) -> Option<(MetricKind, Vec<f64>)> {
     let read = |text: &str| text.parse::<f64>().ok().filter(|number| number.is_finite());
     match cell.items() {
-        None => Some((Shape::Number, vec![read(&cell.text)?])),
-        Some(items) if items == [""] => Some((Shape::Numbers, Vec::new())),
-        Some(items) => Some((Shape::Numbers, items.iter().map(|item| read(item)).collect::<Option<_>>()?)),
+        None => Some((MetricKind::Number, vec![read(&cell.text)?])),
+        Some(items) if items == [""] => Some((MetricKind::Numbers, Vec::new())),
+        Some(items) => {
+            Some((MetricKind::Numbers, items.iter().map(|item| read(item)).collect::<Option<_>>()?))
+        }
     }
 }
 
@@ -50,7 +52,7 @@ type Samples = BTreeMap<u64, Vec<Vec<Sample>>>;
 
 /// The combinations whose rows have not been written, in order of first run.
 struct Groups<'a> {
-    shapes: &'a [Shape],
+    kinds: &'a [MetricKind],
     positions: HashMap<String, usize>,
     groups: Vec<(Line, Samples)>,
 }
@@ -65,9 +67,9 @@ impl Groups<'_> {
 
     fn update(&mut self, position: usize, row: &Row, update: impl Fn(&mut Sample, f64)) {
         let metrics =
-            self.groups[position].1.entry(row.step).or_insert_with(|| vec![Vec::new(); self.shapes.len()]);
+            self.groups[position].1.entry(row.step).or_insert_with(|| vec![Vec::new(); self.kinds.len()]);
         for ((cell, samples), _) in
-            row.cells.iter().zip(metrics).zip(self.shapes).filter(|(_, shape)| **shape != Shape::Mixed)
+            row.cells.iter().zip(metrics).zip(self.kinds).filter(|(_, kind)| **kind != MetricKind::Mixed)
         {
             let values = numbers(cell).map_or(Vec::new(), |(_, values)| values);
             samples.resize(samples.len().max(values.len()), Sample::default());
@@ -98,7 +100,7 @@ impl Groups<'_> {
         for (values, samples) in self.groups.drain(..) {
             for (step, metrics) in samples {
                 let cells =
-                    metrics.iter().zip(self.shapes).filter_map(|(samples, &shape)| summary(samples, shape));
+                    metrics.iter().zip(self.kinds).filter_map(|(samples, &kind)| summary(samples, kind));
                 sink.write(values.clone().cell(step.to_string()).cells(cells.flatten()).end())?;
             }
         }
@@ -107,38 +109,39 @@ impl Groups<'_> {
 }
 
 /// The cells for the mean and the deviation.
-fn summary(samples: &[Sample], shape: Shape) -> Option<[String; 2]> {
+fn summary(samples: &[Sample], kind: MetricKind) -> Option<[String; 2]> {
     let cells = |sample: &Sample, format: fn(f64) -> String| {
         [format(sample.mean()), sample.deviation().map_or("N/A".to_owned(), format)]
     };
-    match shape {
-        Shape::Number => Some(cells(samples.first()?, number::to_string)),
-        Shape::Numbers => Some([0, 1].map(|which| {
+    match kind {
+        MetricKind::Number => Some(cells(samples.first()?, number::to_string)),
+        MetricKind::Numbers => Some([0, 1].map(|which| {
             let items: Vec<String> =
                 samples.iter().map(|sample| cells(sample, number::to_java_string)[which].clone()).collect();
             format!("[{}]", items.join(" "))
         })),
-        Shape::Unmeasured | Shape::Mixed => None,
+        MetricKind::Unmeasured | MetricKind::Mixed => None,
     }
 }
 
 pub fn write(sink: &mut Sink, study: &Study, records: &dyn Records) -> Result {
-    let mut shapes = vec![Shape::Unmeasured; study.metrics.len()];
+    let mut kinds = vec![MetricKind::Unmeasured; study.metrics.len()];
     records.each(&mut |record| {
         record.each_row(|row| {
-            for (cell, shape) in row.cells.iter().zip(&mut shapes) {
-                let found = numbers(cell).map_or(Shape::Mixed, |(found, _)| found);
-                *shape = if [Shape::Unmeasured, found].contains(shape) { found } else { Shape::Mixed };
+            for (cell, kind) in row.cells.iter().zip(&mut kinds) {
+                let found = numbers(cell).map_or(MetricKind::Mixed, |(found, _)| found);
+                *kind =
+                    if [MetricKind::Unmeasured, found].contains(kind) { found } else { MetricKind::Mixed };
             }
             Ok(())
         })
     })?;
-    let metrics = study.metrics.iter().zip(&shapes).filter(|(_, shape)| **shape != Shape::Mixed);
+    let metrics = study.metrics.iter().zip(&kinds).filter(|(_, kind)| **kind != MetricKind::Mixed);
     let titles = metrics.flat_map(|(metric, _)| [format!("(mean) {metric}"), format!("(std) {metric}")]);
     let titles = Line::default().cells(study.plan.variables()).cell("[step]").cells(titles);
     sink.write(preamble(study, "Stats") + &titles.end())?;
 
-    let mut groups = Groups { shapes: &shapes, positions: HashMap::new(), groups: Vec::new() };
+    let mut groups = Groups { kinds: &kinds, positions: HashMap::new(), groups: Vec::new() };
     match study.plan.adjacent_runs() {
         // Taking one combination at a time keeps memory flat however many there are.
         Some(count) if count <= limits::RUNS_AHEAD => {

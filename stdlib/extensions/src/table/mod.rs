@@ -4,7 +4,7 @@ mod json;
 mod map;
 
 use super::{error, limits, object, refuse};
-use logoc_core::cycles::{Container, Link};
+use logoc_core::cycles::{Container, RingNode};
 use logoc_core::heap::Printer;
 use logoc_core::{
     Agent, Caller, Closure, Failure, List, Object, Outcome, Shared, Types, Value, bounds, primitive, routine,
@@ -21,7 +21,7 @@ logoc_netlogo::extension!("table", objects: Some(Objects::of::<Table>()));
 pub struct Table {
     map: RefCell<Map>,
     identity: Identity,
-    link: Link,
+    node: RingNode,
 }
 
 impl Object for Table {
@@ -52,8 +52,8 @@ impl Object for Table {
 }
 
 impl Container for Table {
-    fn link(&self) -> &Link {
-        &self.link
+    fn node(&self) -> &RingNode {
+        &self.node
     }
 
     fn empty(&self) {

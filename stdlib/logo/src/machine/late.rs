@@ -8,7 +8,7 @@ use std::sync::Arc;
 use logoc_core::constants::Constants;
 use logoc_core::{Entry, Failure, Integer, List, Outcome, Status, Value, routine};
 use logoc_formats::Span;
-use logoc_formats::logo::{self, Datum, Line, Shape};
+use logoc_formats::logo::{self, Datum, DatumKind, Line};
 
 use super::Machine;
 use super::scopes::TO_TOP_LEVEL;
@@ -65,26 +65,26 @@ pub struct LateList {
 
 /// The constants of procedures and of the program's own lines.
 #[derive(Default)]
-pub(super) struct Pool {
+pub(super) struct ConstantTable {
     values: Vec<Value>,
     owner: Constants,
 }
 
 pub fn has_array(datum: &Datum) -> bool {
-    matches!(datum.shape, Shape::Array { .. })
+    matches!(datum.kind, DatumKind::Array { .. })
         || datum.list().is_some_and(|members| members.iter().any(has_array))
 }
 
 impl Machine {
     pub fn constant_count(&self) -> usize {
-        self.pool.values.len()
+        self.constant_table.values.len()
     }
 
     /// No task may be running.
     pub fn add_constants(&mut self, constants: &[Datum]) {
-        let Pool { values, owner } = &mut self.pool;
+        let ConstantTable { values, owner } = &mut self.constant_table;
         for datum in constants {
-            // SAFETY: each part is new and holds only constants, and the pool lasts as long as the machine.
+            // SAFETY: each part is new and holds only constants, and the table lasts as long as the machine.
             let mut keep = |part| unsafe { owner.keep(part) };
             values.push(match datum.word() {
                 Some(text) => keep(Word::new(text).into()),
@@ -223,5 +223,5 @@ fn run_until_value(machine: &mut Machine, list: &Value) -> Outcome<Value> {
 /// A constant that holds an array, and so can change.
 #[routine(effects = (OUTSIDE))]
 fn array_literal(machine: &mut Machine, index: Integer) -> Outcome<Value> {
-    machine.cross(&machine.pool.values[index.0])
+    machine.cross(&machine.constant_table.values[index.0])
 }

@@ -22,7 +22,7 @@ use logoc_core::{Context, Exposed, Failure, Host, RuntimeError, Value};
 use super::errors::{CALLER, Code};
 use super::value::{Word, empty_list};
 use calls::TailCall;
-use late::{Compiler, Pool};
+use late::{Compiler, ConstantTable};
 use memory::{Cell, Memory};
 use objects::{ObjectId, Objects};
 use scopes::Scope;
@@ -36,7 +36,7 @@ use workspace::{ProcedureId, Workspace};
 #[repr(C)]
 pub struct Machine {
     pub context: Context,
-    /// The values of the `pool`, or in a task those of the machine that started it.
+    /// The values of the `constant_table`, or in a task those of the machine that started it.
     constants: *const Value,
     /// The running turtle's.
     pub(super) memory: Memory,
@@ -59,7 +59,7 @@ pub struct Machine {
     pub(super) tasks: Tasks,
     pub screen: Screen,
     pub(super) streams: Streams,
-    pool: Pool,
+    constant_table: ConstantTable,
 }
 
 // SAFETY: the layout is C's, and the context comes first.
@@ -100,7 +100,7 @@ impl Machine {
             tasks: Tasks::default(),
             screen,
             streams: Streams::default(),
-            pool: Pool::default(),
+            constant_table: ConstantTable::default(),
         }
     }
 

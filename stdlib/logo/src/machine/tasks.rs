@@ -54,7 +54,7 @@ impl Tasks {
 }
 
 /// What the compiler found that a self-contained operation may do.
-pub struct Conduct {
+pub struct SideEffects {
     /// It has no loop and calls nothing, so handing it to a thread would cost more than doing it.
     pub is_brief: bool,
     pub writes_arrays: bool,
@@ -76,7 +76,7 @@ pub(crate) struct Operation<'a> {
     pub code: &'a Closure,
     pub inputs: &'a [Value],
     /// Absent unless it is self-contained.
-    pub conduct: Option<Conduct>,
+    pub side_effects: Option<SideEffects>,
     pub purpose: Purpose,
 }
 
@@ -89,7 +89,7 @@ struct Report {
 }
 
 /// All that a thread needs.
-struct Errand {
+struct TaskInput {
     workspace: Arc<Workspace>,
     compiler: Arc<dyn Compiler>,
     shares: Arc<Shares>,
@@ -113,7 +113,7 @@ struct Finished {
 
 // SAFETY: a turtle's memory, and each copy made by `Machine::cross`, share no counted object with anything else.
 // The constants are never counted, and the machine that owns them outlives its tasks.
-unsafe impl Send for Errand {}
+unsafe impl Send for TaskInput {}
 // SAFETY: as above.
 unsafe impl Send for Finished {}
 
@@ -140,7 +140,7 @@ enum Part {
     Pending(Arc<Task>, usize),
 }
 
-impl Errand {
+impl TaskInput {
     fn run(self) -> Finished {
         let mut machine = Box::new(Machine::bare(self.workspace, self.compiler, self.screen));
         (machine.shares, machine.constants) = (self.shares, self.constants);
@@ -249,7 +249,7 @@ impl Machine {
     fn run_here(&mut self, turtle: ObjectId, operation: &Operation) -> Outcome<Part> {
         let (captures, inputs) = self.copies(operation)?;
         let limit = self.context.stack_limit;
-        if operation.conduct.is_some() {
+        if operation.side_effects.is_some() {
             // As much as it would have on another thread.
             self.context.allow_stack(TASK_STACK_BYTES);
             self.context.stack_limit = self.context.stack_limit.max(limit);
@@ -272,19 +272,20 @@ impl Machine {
 
     /// Whether the operation keeps to its own turtle, as things stand.
     fn may_use_threads(&self, turtles: &[ObjectId], operation: &Operation) -> Outcome<bool> {
-        let (Some(conduct), Some(extra_handles)) = (&operation.conduct, &self.tasks.extra_handles) else {
+        let (Some(side_effects), Some(extra_handles)) = (&operation.side_effects, &self.tasks.extra_handles)
+        else {
             return Ok(false);
         };
         let shares = &self.shares.cells;
         let spares_shares = |assigns: &Vec<Symbol>| !assigns.iter().any(|symbol| shares.contains_key(symbol));
-        if conduct.is_brief
+        if side_effects.is_brief
             || turtles.len() == 1 && operation.purpose != Purpose::Promise
-            || !conduct.assigns.as_ref().map_or(shares.is_empty(), spares_shares)
+            || !side_effects.assigns.as_ref().map_or(shares.is_empty(), spares_shares)
             || turtles.iter().any(|&turtle| self.objects[turtle].turns > 0)
         {
             return Ok(false);
         }
-        if conduct.writes_arrays {
+        if side_effects.writes_arrays {
             let given = operation.inputs.iter().chain(operation.code.captures.iter());
             let shared =
                 shares.values().map(|(_, share)| self.cross(&share.value)).collect::<Outcome<Vec<_>>>()?;
@@ -313,7 +314,7 @@ impl Machine {
             .iter()
             .zip(copies)
             .map(|(&id, (captures, inputs))| (self.objects[id].lend(), captures, inputs));
-        let errand = Errand {
+        let input = TaskInput {
             turtles: lent.collect(),
             workspace: self.workspace.clone(),
             compiler: self.compiler.clone(),
@@ -332,7 +333,7 @@ impl Machine {
         // In order, because a task may wait for a promise of an earlier one.
         pool.spawn_fifo(move || {
             let _watch = supervision.map(|supervise| supervise());
-            let finished = errand.run();
+            let finished = input.run();
             *reported.outcome.lock().unwrap_or_else(PoisonError::into_inner) = Some(finished);
             reported.is_done.notify_all();
         });

@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use logoc_core::constants::Constants;
 use logoc_core::{List, Outcome, Value};
 use logoc_formats::Literal;
-use logoc_formats::logo::{Datum, Shape, spelling};
+use logoc_formats::logo::{Datum, DatumKind, spelling};
 use rustc_hash::FxHashSet;
 
 use super::{Array, Promise, Thing, Word, look};
@@ -32,10 +32,10 @@ pub fn from_text(text: &str) -> Value {
 pub fn from_datum(datum: &Datum, finish: &mut impl FnMut(Value) -> Value) -> Value {
     let mut all =
         |members: &[Datum]| members.iter().map(|member| from_datum(member, finish)).collect::<Vec<_>>();
-    let value = match &datum.shape {
-        Shape::Word(text) => from_text(text),
-        Shape::List(members) => all(members).into(),
-        Shape::Array { members, origin } => Array::of(all(members), *origin),
+    let value = match &datum.kind {
+        DatumKind::Word(text) => from_text(text),
+        DatumKind::List(members) => all(members).into(),
+        DatumKind::Array { members, origin } => Array::of(all(members), *origin),
     };
     finish(value)
 }
@@ -51,9 +51,9 @@ fn nested_datum(value: &Value, depth: usize) -> Outcome<Datum> {
     let all =
         |members: &List| members.iter().map(|member| nested_datum(member, depth + 1)).collect::<Outcome<_>>();
     Ok(Datum::built(match look(value)? {
-        Thing::List(list) => Shape::List(all(list)?),
-        Thing::Array(array) => Shape::Array { members: all(&array.to_list()?)?, origin: array.origin() },
-        thing => Shape::Word(thing.word().map(|word| word.to_string()).unwrap_or_default()),
+        Thing::List(list) => DatumKind::List(all(list)?),
+        Thing::Array(array) => DatumKind::Array { members: all(&array.to_list()?)?, origin: array.origin() },
+        thing => DatumKind::Word(thing.word().map(|word| word.to_string()).unwrap_or_default()),
     }))
 }
 

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use logoc_core::declaration::Language;
 use logoc_core::{Outcome, Primitive, Value, primitive};
-use logoc_formats::logo::{Datum, Definition, Inputs, Shape, spelling};
+use logoc_formats::logo::{Datum, DatumKind, Definition, Inputs, spelling};
 
 use super::effects::{OPEN, OWN};
 use super::errors::{self, Code, dislike};
@@ -82,11 +82,11 @@ fn copydef(machine: &mut Machine, new: &Value, old: &Value) -> Outcome {
 
 /// The inputs as a title or a text has them, each name after a mark.
 fn title(inputs: &Inputs, mark: &str) -> Vec<Datum> {
-    let name = |name: &String| Datum::built(Shape::Word(format!("{mark}{name}")));
+    let name = |name: &String| Datum::built(DatumKind::Word(format!("{mark}{name}")));
     let bracketed =
-        |first: &String, rest: &[Datum]| Datum::built(Shape::List([&[name(first)], rest].concat()));
+        |first: &String, rest: &[Datum]| Datum::built(DatumKind::List([&[name(first)], rest].concat()));
     let optional = inputs.optional.iter().map(|(first, default)| bracketed(first, default));
-    let count = inputs.default_count.map(|count| Datum::built(Shape::Word(count.to_string())));
+    let count = inputs.default_count.map(|count| Datum::built(DatumKind::Word(count.to_string())));
     inputs
         .required
         .iter()

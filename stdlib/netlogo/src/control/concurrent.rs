@@ -46,7 +46,7 @@ struct Player {
 
 /// What the scheduler and the agents share. Only one of them runs at a time, and none holds a reference to this, or
 /// to the job, while another does.
-struct Floor {
+struct SchedulerState {
     scheduler: Suspended,
     /// The job whose round it is, and the player whose turn.
     job: *mut Job,
@@ -86,7 +86,7 @@ impl Job {
 struct Scheduler {
     /// Every agent's code holds this too, and only one of them runs at a time.
     world: *mut World,
-    floor: *mut Floor,
+    state: *mut SchedulerState,
     jobs: Vec<Option<Job>>,
     spare_stacks: Vec<Stack>,
     /// The stack that all the agents of one job may share. It is small if the run's own is, as under `ulimit -v`.
@@ -148,11 +148,11 @@ impl Scheduler {
     fn resume(&mut self, job: &mut Job, place: usize) -> (usize, Pause) {
         let Player { suspended, limit, .. } = job.players[place];
         self.world().context.stack_limit = limit;
-        // SAFETY: the player has begun and not ended. See `Floor`.
+        // SAFETY: the player has begun and not ended. See `SchedulerState`.
         unsafe {
-            ((*self.floor).job, (*self.floor).place) = (job, place);
-            switch(self.world.cast(), &raw mut (*self.floor).scheduler, suspended);
-            ((*self.floor).place, std::mem::take(&mut (*self.floor).pause))
+            ((*self.state).job, (*self.state).place) = (job, place);
+            switch(self.world.cast(), &raw mut (*self.state).scheduler, suspended);
+            ((*self.state).place, std::mem::take(&mut (*self.state).pause))
         }
     }
 
@@ -185,8 +185,8 @@ impl Scheduler {
 
     /// After a failure, lets the suspended agents release what they hold.
     fn abandon(&mut self) {
-        // SAFETY: see `Floor`.
-        unsafe { (*self.floor).is_abandoned = true };
+        // SAFETY: see `SchedulerState`.
+        unsafe { (*self.state).is_abandoned = true };
         for mut job in std::mem::take(&mut self.jobs).into_iter().flatten() {
             for place in 0..job.players.len() {
                 while job.players[place].stack.is_some()
@@ -199,15 +199,15 @@ impl Scheduler {
 
 /// The first thing on a player's stack.
 unsafe extern "C" fn play(world: *mut World) -> ! {
-    // SAFETY: a scheduler has switched here, and never does again once it has been told of the end. See `Floor`.
+    // SAFETY: a scheduler has switched here, and never does again once it has been told of the end. See `SchedulerState`.
     unsafe {
-        let floor = std::ptr::with_exposed_provenance_mut::<Floor>((*world).floor);
-        let Job { block, asker, players, .. } = &*(*floor).job;
-        let (block, arguments) = (block.clone(), [players[(*floor).place].agent.into(), (*asker).into()]);
+        let state = std::ptr::with_exposed_provenance_mut::<SchedulerState>((*world).scheduler);
+        let Job { block, asker, players, .. } = &*(*state).job;
+        let (block, arguments) = (block.clone(), [players[(*state).place].agent.into(), (*asker).into()]);
         let outcome = block.call(&mut *world, &arguments).map(drop);
         drop(block);
-        (*floor).pause = Pause::Ends(outcome);
-        switch(world.cast(), &mut Suspended::default(), (*floor).scheduler);
+        (*state).pause = Pause::Ends(outcome);
+        switch(world.cast(), &mut Suspended::default(), (*state).scheduler);
     }
     unreachable!("a player that has ended is not resumed")
 }
@@ -221,11 +221,11 @@ fn ask_in_turns(
     set: &AgentSet,
     block: &Closure,
 ) -> Outcome {
-    let (outer, limit) = (std::mem::take(&mut world.floor), world.context.stack_limit);
+    let (outer, limit) = (std::mem::take(&mut world.scheduler), world.context.stack_limit);
     let outcome = if caller == Agent::OBSERVER && asker.is_nobody() {
         let jobs = vec![Some(Job::new(world, caller, set, block))];
         let (scheduler, pause) = Default::default();
-        let mut floor = Floor {
+        let mut state = SchedulerState {
             scheduler,
             job: std::ptr::null_mut(),
             place: 0,
@@ -233,17 +233,17 @@ fn ask_in_turns(
             is_abandoned: false,
             deaths: world.deaths(),
         };
-        let floor = &raw mut floor;
-        world.floor = floor.expose_provenance();
+        let state = &raw mut state;
+        world.scheduler = state.expose_provenance();
         let all_stacks = 2 * world.context.stack_left();
-        let mut scheduler = Scheduler { world, floor, jobs, spare_stacks: Vec::new(), all_stacks };
+        let mut scheduler = Scheduler { world, state, jobs, spare_stacks: Vec::new(), all_stacks };
         let outcome = scheduler.run();
         scheduler.abandon();
         outcome
     } else {
         ask_one_by_one(world, caller, set, block)
     };
-    (world.floor, world.context.stack_limit) = (outer, limit);
+    (world.scheduler, world.context.stack_limit) = (outer, limit);
     outcome
 }
 
@@ -262,26 +262,26 @@ fn ask_one_by_one(world: &mut World, caller: Agent, set: &AgentSet, block: &Clos
 /// straight on to the next player if that one is ready.
 #[inline(always)]
 fn give_way(world: &mut World, asks: Option<Box<Job>>) -> Outcome {
-    if world.floor == 0 {
+    if world.scheduler == 0 {
         return Ok(());
     }
-    let floor = std::ptr::with_exposed_provenance_mut::<Floor>(world.floor);
-    // SAFETY: the scheduler and a ready player are both suspended. See `Floor`.
+    let state = std::ptr::with_exposed_provenance_mut::<SchedulerState>(world.scheduler);
+    // SAFETY: the scheduler and a ready player are both suspended. See `SchedulerState`.
     let (agent, is_abandoned, deaths) = unsafe {
-        let (players, place) = (&mut (*(*floor).job).players, (*floor).place);
-        let mut other = (*floor).scheduler;
+        let (players, place) = (&mut (*(*state).job).players, (*state).place);
+        let mut other = (*state).scheduler;
         if let Some(job) = asks {
-            (*floor).pause = Pause::Asks(job);
+            (*state).pause = Pause::Asks(job);
         } else if let Some(next) = (place + 1..players.len()).find(|&next| players[next].stage != Stage::Done)
             && players[next].stage == Stage::Ready
-            && !(*floor).is_abandoned
+            && !(*state).is_abandoned
         {
-            ((*floor).place, other, world.context.stack_limit) =
+            ((*state).place, other, world.context.stack_limit) =
                 (next, players[next].suspended, players[next].limit);
         }
         let agent = players[place].agent;
         switch(std::ptr::from_mut(world).cast(), &raw mut players[place].suspended, other);
-        (agent, (*floor).is_abandoned, (*floor).deaths)
+        (agent, (*state).is_abandoned, (*state).deaths)
     };
     if !is_abandoned && (world.deaths() == deaths || world.is_alive(agent)) {
         Ok(())
@@ -298,7 +298,7 @@ fn ask_within_turn(
     set: &AgentSet,
     block: &Closure,
 ) -> Outcome {
-    if world.floor == 0 {
+    if world.scheduler == 0 {
         return ask_one_by_one(world, caller, set, block);
     }
     let job = Job::new(world, caller, set, block);

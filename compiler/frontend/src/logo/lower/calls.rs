@@ -128,8 +128,11 @@ impl Lowering<'_> {
             .value(Operation::MakeClosure { function, kind: Types::REPORTER, inputs: parameters }, &captures)
     }
 
-    pub(super) fn conduct(&mut self, function: usize) -> ValueId {
-        let numbers = self.analysis.conduct(self.functions, function).map(|conduct| conduct.to_numbers());
+    pub(super) fn side_effects(&mut self, function: usize) -> ValueId {
+        let numbers = self
+            .analysis
+            .side_effects(self.functions, function)
+            .map(|side_effects| side_effects.to_numbers());
         let list = |numbers: Vec<u32>| {
             Literal::List(numbers.into_iter().map(|it| Literal::Number(it.into())).collect())
         };
@@ -144,7 +147,7 @@ impl Lowering<'_> {
             Want::Value(_) => (&PROMISE_AT, &Want::Value("@".into())),
             _ => (&PERFORM_AT, want),
         };
-        let leading = [self.closure(function, want), self.conduct(function)];
+        let leading = [self.closure(function, want), self.side_effects(function)];
         self.builder.report(routine, &[&leading, &values[..]].concat())
     }
 }

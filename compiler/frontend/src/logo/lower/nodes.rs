@@ -161,12 +161,12 @@ impl Lowering<'_> {
                 Some(self.builder.number(f64::from_bits(*bits)))
             }
             Node::Immediate(bits) => Some(self.builder.value(Operation::Immediate(*bits), &[])),
-            Node::Pooled { index, is_list } => {
-                let pool = self.builder.load(Place::context(layout::CONSTANTS, Content::WORD), None);
+            Node::TableEntry { index, is_list } => {
+                let table = self.builder.load(Place::context(layout::CONSTANTS, Content::WORD), None);
                 let types = if *is_list { Types::LIST } else { Types::ANY };
                 Some(
                     self.builder
-                        .load(Place::address(index * size_of::<Value>(), Content::Value(types)), Some(pool)),
+                        .load(Place::address(index * size_of::<Value>(), Content::Value(types)), Some(table)),
                 )
             }
             Node::Lifted(index) => {
@@ -204,7 +204,7 @@ impl Lowering<'_> {
                 let want = if *has_value { Want::Value(self.current.name.clone()) } else { Want::Nothing };
                 Some(self.closure(*function, &want))
             }
-            Node::Conduct(function) => Some(self.conduct(*function)),
+            Node::SideEffects(function) => Some(self.side_effects(*function)),
             _ => None,
         }
     }

@@ -15,7 +15,7 @@ use std::sync::Arc;
 use indexmap::IndexSet;
 use logoc_core::Value;
 use logoc_formats::Span;
-use logoc_formats::logo::{Datum, Definition, Shape, spelling};
+use logoc_formats::logo::{Datum, DatumKind, Definition, spelling};
 use logoc_logo::errors::Code;
 use logoc_logo::machine::late::{ARRAY_LITERAL, BUILT, Ending, RUN_LIST, has_array};
 use logoc_logo::machine::workspace::{ProcedureId, Workspace};
@@ -47,9 +47,9 @@ enum Input<'a> {
 #[derive(Default)]
 pub struct Unit {
     pub functions: Vec<Function>,
-    /// To be added to the pool, which holds `pooled_before` already.
-    pub pooled: Vec<Datum>,
-    pub pooled_before: usize,
+    /// To be added to the table of constants, which holds `constants_before` already.
+    pub constants: Vec<Datum>,
+    pub constants_before: usize,
     /// What a line or list that is compiled late has in place of its constants and its places.
     pub lifted: Vec<Value>,
     pub places: Vec<Span>,
@@ -101,12 +101,12 @@ impl<'w> Parser<'w> {
     pub fn new(
         workspace: &'w mut Workspace,
         spellings: &'w mut Spellings,
-        pooled_before: usize,
+        constants_before: usize,
     ) -> Parser<'w> {
         Parser {
             workspace,
             spellings,
-            unit: Unit { pooled_before, ..Unit::default() },
+            unit: Unit { constants_before, ..Unit::default() },
             is_early: false,
             defers_unknown: true,
             lifts: false,
@@ -231,7 +231,7 @@ impl<'w> Parser<'w> {
         function.frames.truncate(frames);
         self.current.visible.truncate(visible);
         self.current.assigned.truncate(assigned);
-        let list = Datum::built(Shape::List(line.to_vec()));
+        let list = Datum::built(DatumKind::List(line.to_vec()));
         let list = self.constant(&Item::Source(&list));
         let node = self.open(Node::routine(&RUN_LIST, [list]));
         self.placed(line[0].span.to(line[line.len() - 1].span), "run", node)
@@ -308,26 +308,27 @@ impl<'w> Parser<'w> {
         Node::Lifted(self.unit.lifted.len() - 1)
     }
 
-    fn pooled(&mut self, datum: Datum) -> Node {
-        let (index, is_list) = (self.unit.pooled_before + self.unit.pooled.len(), datum.list().is_some());
+    fn table_entry(&mut self, datum: Datum) -> Node {
+        let (index, is_list) =
+            (self.unit.constants_before + self.unit.constants.len(), datum.list().is_some());
         let is_mutable = has_array(&datum);
-        self.unit.pooled.push(datum);
+        self.unit.constants.push(datum);
         if is_mutable {
             self.current.function.facts.reaches_out = true;
             return Node::routine(&ARRAY_LITERAL, [Node::of(index as f64)]);
         }
-        Node::Pooled { index, is_list }
+        Node::TableEntry { index, is_list }
     }
 
     fn constant(&mut self, item: &Item) -> Node {
         match item {
-            Item::Source(datum) if !self.lifts => self.pooled((*datum).clone()),
+            Item::Source(datum) if !self.lifts => self.table_entry((*datum).clone()),
             _ => self.lifted(item.to_value()),
         }
     }
 
     fn empty_list(&mut self) -> Node {
-        self.constant(&Item::Source(&Datum::built(Shape::List(Vec::new()))))
+        self.constant(&Item::Source(&Datum::built(DatumKind::List(Vec::new()))))
     }
 
     fn word(&mut self, text: &str) -> Node {
@@ -335,7 +336,7 @@ impl<'w> Parser<'w> {
         if self.lifts {
             self.lifted(value)
         } else if value.is_counted() {
-            self.pooled(Datum::built(Shape::Word(text.to_owned())))
+            self.table_entry(Datum::built(DatumKind::Word(text.to_owned())))
         } else {
             Node::of(value)
         }

@@ -121,7 +121,7 @@ impl Parser<'_> {
             parser.placed(span, "newt", ignored)
         });
         let code = Node::Closure { function, has_value: false };
-        Node::routine(&MAKE_TURTLES, [vec![code, Node::Conduct(function), count, class], passed].concat())
+        Node::routine(&MAKE_TURTLES, [vec![code, Node::SideEffects(function), count, class], passed].concat())
     }
 
     /// `@` comes next.

@@ -1,6 +1,6 @@
 //! Building snapshots without allocating.
 //!
-//! The pool keeps a reference to the snapshots that it hands out, and takes one back when that reference is the
+//! The recycler keeps a reference to the snapshots that it hands out, and takes one back when that reference is the
 //! only one left. One that the model keeps is replaced in the end.
 
 use std::collections::VecDeque;
@@ -17,7 +17,7 @@ const SHELVES: usize = 32;
 const PER_SHELF: usize = 4;
 
 #[derive(Default)]
-pub(crate) struct Pool([[Shelf; SHELVES]; 3]);
+pub(crate) struct Recycler([[Shelf; SHELVES]; 3]);
 
 /// How many more a shelf of the smallest size keeps, for recursion and for lists of sets.
 const IN_RESERVE: usize = 256;
@@ -100,7 +100,7 @@ impl std::ops::Deref for Draft {
 
     #[inline(always)]
     fn deref(&self) -> &Exposed<Agent> {
-        // SAFETY: the only other holder is the pool, which does not look inside a snapshot that is out.
+        // SAFETY: the only other holder is the recycler, which does not look inside a snapshot that is out.
         unsafe { &*self.0.0.agents.get() }
     }
 }
@@ -129,7 +129,7 @@ impl World {
 
     #[inline(always)]
     fn draft_from(&self, shelf: usize, types: Types, capacity: usize) -> Draft {
-        let snapshot = self.pool.borrow_mut().0[kind_of(types)][shelf].take(types, capacity, shelf == 1);
+        let snapshot = self.recycler.borrow_mut().0[kind_of(types)][shelf].take(types, capacity, shelf == 1);
         snapshot.0.stamp.set(self.deaths_among(types));
         snapshot.0.dead.set(0);
         Draft(snapshot)
