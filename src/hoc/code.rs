@@ -42,8 +42,8 @@ pub fn headline(exit: &Exit) -> &str {
 fn load(image: &Image, adds_symbols: bool, defines: bool) -> std::result::Result<Compiled, LoadError> {
     let loaded = image.load(&|_| None)?;
     // SAFETY: the entry is uniform, and only the machine calls it, which keeps the owner for as long as it must.
-    let entry =
-        unsafe { loaded.entry(ENTRY) }.ok_or_else(|| LoadError::Other("it has no entry".to_owned()))?;
+    let entry = unsafe { loaded.entry::<logoc_core::Context>(ENTRY) }
+        .ok_or_else(|| LoadError::Other("it has no entry".to_owned()))?;
     Ok(Compiled { entry, owner: Arc::new(loaded), adds_symbols, defines })
 }
 

@@ -44,7 +44,8 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 /// The entry must be given only to the machine whose workspace the code was compiled for, while the code is kept.
 pub unsafe fn entry(code: &Loaded, name: &str) -> Outcome<Entry> {
     // SAFETY: every function that the frontend exports is uniform, and the caller promises the rest.
-    unsafe { code.entry(name) }.ok_or_else(|| Failure::fatal(format!("the compiled code lacks {name}")))
+    unsafe { code.entry::<Machine>(name) }
+        .ok_or_else(|| Failure::fatal(format!("the compiled code lacks {name}")))
 }
 
 impl LateCompiler {

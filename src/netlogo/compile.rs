@@ -73,7 +73,8 @@ fn plot_code_name(index: usize) -> String {
 
 pub fn entry_of(loaded: &Loaded, name: &str) -> Result<Entry> {
     // SAFETY: roots are uniform, are called only with a world, and are kept loaded by whoever hands them out.
-    unsafe { loaded.entry(name) }.ok_or_else(|| Exit::refused(format!("the compiled code lacks {name}")))
+    unsafe { loaded.entry::<World>(name) }
+        .ok_or_else(|| Exit::refused(format!("the compiled code lacks {name}")))
 }
 
 /// Fragments that have been checked against a model.

@@ -14,6 +14,7 @@ mod logo;
 mod long_loops;
 mod manual;
 mod netlogo_checks;
+mod panics;
 mod pictures;
 mod programs;
 mod round_trips;

@@ -1,11 +1,11 @@
 //! A code image: machine code as data, and mapping it so that it can run.
 
 use crate::target;
-use logoc_core::Entry;
 use logoc_core::constants::Constants;
 use logoc_core::declaration::ROUTINES;
 use logoc_core::error::Sites;
 use logoc_core::vector::Width;
+use logoc_core::{Entry, RunState};
 use logoc_formats::Literal;
 use logoc_ir::passes::Level;
 use memmap2::{Mmap, MmapMut};
@@ -158,10 +158,10 @@ impl Loaded {
 
     /// # Safety
     /// The function must have `Convention::Uniform`, and the entry be used as `Entry::from_address` says.
-    pub unsafe fn entry(&self, name: &str) -> Option<Entry> {
+    pub unsafe fn entry<S: RunState>(&self, name: &str) -> Option<Entry> {
         // SAFETY: as the caller promises.
         self.address(name)
-            .map(|address| unsafe { Entry::from_address(std::ptr::with_exposed_provenance(address)) })
+            .map(|address| unsafe { Entry::from_address::<S>(std::ptr::with_exposed_provenance(address)) })
     }
 
     /// Whether values can point into this code or its constants after it has returned.

@@ -168,7 +168,7 @@ pub enum Place {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Base {
-    /// The start of the run's `Host`. It takes no input.
+    /// The start of the `RunState`. It takes no input.
     Context,
     /// The address in a heap value, to which `logoc_core::layout::BODY` and the like apply.
     Object,

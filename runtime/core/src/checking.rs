@@ -30,6 +30,7 @@ static IS_ON: AtomicBool = AtomicBool::new(false);
 struct Register {
     living: FxHashSet<usize>,
     freed: VecDeque<(usize, Layout)>,
+    may_leak: bool,
 }
 
 fn register() -> MutexGuard<'static, Register> {
@@ -72,6 +73,11 @@ pub(crate) fn excuse(header: *mut Header) {
     register().living.remove(&header.addr());
 }
 
+/// After a panic, which leaks what generated code held.
+pub(crate) fn excuse_leaks() {
+    register().may_leak = true;
+}
+
 /// # Safety
 /// The object's body must have been dropped, and its memory, of this layout, is given up.
 pub(crate) unsafe fn quarantine(header: *mut Header, layout: Layout) {
@@ -106,7 +112,7 @@ unsafe fn expect_untouched(address: usize, layout: Layout) {
     }
 }
 
-/// Ends the process if any object has a reference that nothing will give up.
+/// Ends the process if any object has a reference that nothing will give up, unless there has been a panic.
 ///
 /// Logo can make a cycle that `cycles` does not know of, such as an array that holds itself. That is no fault of the
 /// runtime's, so the objects that could be in one are emptied first. Then nothing should be left.
@@ -114,6 +120,9 @@ unsafe fn expect_untouched(address: usize, layout: Layout) {
 /// # Safety
 /// Every run must have been dropped, and no value may be used again.
 pub unsafe fn expect_no_leak() {
+    if register().may_leak {
+        return;
+    }
     let survivors = || register().living.iter().copied().map(header_at).collect::<Vec<_>>();
     let mut changeable = survivors();
     // SAFETY: listed objects are alive. The extra reference keeps each from being dropped a second time.

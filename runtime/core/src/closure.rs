@@ -1,50 +1,89 @@
 //! Compiled code as a value.
 
-use crate::cycles::{Container, RingNode};
-use crate::{Context, Exposed, Host, Object, Outcome, Shared, Types, Value};
+use logoc_os::escape;
 
-pub type RawEntry = unsafe extern "C" fn(*mut Context, *const Value, *const Value, usize) -> u64;
+use crate::context::Running;
+use crate::cycles::{Container, RingNode};
+use crate::{
+    Context, Exposed, Failure, Object, Outcome, RunState, RuntimeError, Shared, StateKind, Types, Value,
+};
+
+type RawEntry = unsafe extern "C" fn(*mut Context, *const Value, *const Value, usize) -> u64;
 
 /// A compiled function that takes the context, its captures, its arguments and their number, all borrowed.
 /// NetLogo code takes `self` and `myself` (or nobody) as its first two arguments.
 #[derive(Clone, Copy, Debug)]
-#[repr(transparent)]
-pub struct Entry(RawEntry);
+#[repr(C)]
+pub struct Entry {
+    /// First, for generated code to find in a closure.
+    function: RawEntry,
+    state: StateKind,
+}
 
 impl Entry {
+    /// Code for runs whose state is an `S`. Calling it in another kind of state is refused.
+    ///
     /// # Safety
-    /// The address must be that of such a function. While the entry is in use its code must stay loaded, and it
-    /// must be called only with the kind of host, and the types of argument, that it was compiled for.
-    pub unsafe fn from_address(address: *const u8) -> Entry {
+    /// The address must be that of such a function. Generated code checks nothing that its compiler has proved, so
+    /// whoever makes an entry vouches for every call of it, and of the closures that it makes:
+    /// - The code stays loaded while it, or any value that it gave, is in use.
+    /// - The state was made for its program, and holds only values of the types inferred, and only its own agents.
+    /// - The arguments and captures are those that it was compiled for.
+    pub unsafe fn from_address<S: RunState>(address: *const u8) -> Entry {
         // SAFETY: as the caller promises.
-        Entry(unsafe { std::mem::transmute::<*const u8, RawEntry>(address) })
+        unsafe { Entry::of_kind(address, S::KIND) }
+    }
+
+    /// # Safety
+    /// As for `from_address`.
+    #[inline]
+    pub(crate) unsafe fn of_kind(address: *const u8, state: StateKind) -> Entry {
+        // SAFETY: as the caller promises.
+        Entry { function: unsafe { std::mem::transmute::<*const u8, RawEntry>(address) }, state }
     }
 
     /// Runs code that captures nothing. Code with no result gives `Value::UNSET`.
     #[inline]
-    pub fn call(self, host: &mut impl Host, arguments: &[Value]) -> Outcome<Value> {
-        self.call_with(host, &[], arguments)
+    pub fn call(self, state: &mut impl RunState, arguments: &[Value]) -> Outcome<Value> {
+        self.call_with(state, &[], arguments)
     }
 
-    /// Runs code that cannot fail and that gives an integer, without touching the context itself.
+    /// Runs code that gives an integer, without touching the context itself.
     ///
     /// # Safety
-    /// The context must be that of a living host, and the arguments those that the code takes.
+    /// The code must call no routine and be unable to fail. The context must be that of a living state of its kind,
+    /// and the arguments those that the code takes.
     #[inline]
     pub unsafe fn call_bare(self, context: *mut Context, arguments: &[u64]) -> u64 {
         // SAFETY: as the caller promises. Such code has no captures.
-        unsafe { (self.0)(context, std::ptr::null(), arguments.as_ptr().cast(), arguments.len()) }
+        unsafe { (self.function)(context, std::ptr::null(), arguments.as_ptr().cast(), arguments.len()) }
     }
 
     #[inline]
-    pub fn call_with(self, host: &mut impl Host, captures: &[Value], arguments: &[Value]) -> Outcome<Value> {
-        let context = std::ptr::from_mut(host).cast();
-        // SAFETY: `from_address` vouches for the code, which returns an owned value unless it fails.
+    pub fn call_with<S: RunState>(
+        self,
+        state: &mut S,
+        captures: &[Value],
+        arguments: &[Value],
+    ) -> Outcome<Value> {
+        if state.context().is_poisoned() || !S::KIND.serves(self.state) {
+            return Err(refusal(state.context(), self.state, S::KIND));
+        }
+        let running = Running::of(state);
+        let [captures, first] = [captures, arguments].map(|values| values.as_ptr().expose_provenance());
+        let words = [std::ptr::from_mut(state).expose_provenance(), captures, first, arguments.len()];
+        // SAFETY: `from_address` vouches for the code, which returns an owned value unless it sets a status.
         unsafe {
-            let result = (self.0)(context, captures.as_ptr(), arguments.as_ptr(), arguments.len());
-            host.context().outcome().map(|()| Value::from_bits(result))
+            let result = escape::call(self.function as *const u8, words, running.0);
+            state.context().outcome().map(|()| Value::from_bits(result))
         }
     }
+}
+
+#[cold]
+fn refusal(context: &Context, wanted: StateKind, given: StateKind) -> Failure {
+    let mismatch = || RuntimeError::bug(format_args!("code for a {wanted:?} was given a {given:?}")).into();
+    context.refuse_if_poisoned().err().unwrap_or_else(mismatch)
 }
 
 #[derive(Clone)]
@@ -60,10 +99,10 @@ pub struct Code {
     pub inputs: usize,
     /// `Types::COMMAND` or `Types::REPORTER`.
     pub kind: Types,
-    /// What it prints as.
-    pub source: Value,
     /// The greatest height of the lists that it captures, which `Closure::new` works out.
     pub height: u32,
+    /// What it prints as.
+    pub source: Value,
 }
 
 impl Object for Code {
@@ -84,9 +123,9 @@ impl Closure {
 
     /// Looks at the alarm first, since a routine may call code that has no loop of its own any number of times.
     #[inline]
-    pub fn call(&self, host: &mut impl Host, arguments: &[Value]) -> Outcome<Value> {
-        host.context().poll()?;
-        self.entry.call_with(host, &self.captures, arguments)
+    pub fn call(&self, state: &mut impl RunState, arguments: &[Value]) -> Outcome<Value> {
+        state.context().poll()?;
+        self.entry.call_with(state, &self.captures, arguments)
     }
 }
 
@@ -131,5 +170,54 @@ impl Container for SharedVariable {
     fn empty(&self) {
         // SAFETY: nothing borrows the value outside a visit.
         drop(unsafe { self.value.get().replace(Value::ZERO) });
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Stands in for a model's world.
+    #[repr(C)]
+    struct Wider(Context);
+
+    // SAFETY: it begins with its context, and this crate has no other of the kind.
+    unsafe impl RunState for Wider {
+        const KIND: StateKind = StateKind::World;
+    }
+
+    extern "C" fn give_true() -> u64 {
+        Value::TRUE.bits()
+    }
+
+    fn entry<S: RunState>() -> Entry {
+        // SAFETY: the function reads none of its arguments.
+        unsafe { Entry::from_address::<S>(give_true as *const u8) }
+    }
+
+    fn message(outcome: Outcome<Value>) -> String {
+        match outcome {
+            Err(Failure::Error(error)) if error.is_bug && error.fatal => error.message,
+            other => panic!("{other:?}"),
+        }
+    }
+
+    #[test]
+    fn code_runs_only_in_the_kind_of_state_that_it_was_compiled_for() {
+        let mut wider = Wider(Context::new(0));
+        for entry in [entry::<Context>(), entry::<Wider>()] {
+            assert_eq!(entry.call(&mut wider, &[]).unwrap().as_boolean(), Some(true));
+        }
+        let refused = message(entry::<Wider>().call(&mut wider.0, &[]));
+        assert!(refused.ends_with("code for a World was given a Context"), "{refused}");
+    }
+
+    #[test]
+    fn a_poisoned_run_refuses_all_code_with_its_first_bug() {
+        let mut context = Context::new(0);
+        let first = message(context.guard(|_| panic!("first")));
+        assert!(first.ends_with(": first") && context.is_poisoned());
+        assert_eq!(message(context.guard(|_| panic!("second"))), first);
+        assert_eq!(message(entry::<Context>().call(&mut context, &[])), first);
     }
 }

@@ -51,8 +51,10 @@ impl Console {
     }
 
     pub fn flush(&mut self) -> Outcome {
-        let Some(sink) = &mut self.sink else { return Ok(()) };
+        // A sink that panics is not put back, or dropping the run would panic again.
+        let Some(mut sink) = self.sink.take() else { return Ok(()) };
         let written = sink.write_all(&self.pending).and_then(|()| sink.flush());
+        self.sink = Some(sink);
         self.pending.clear();
         written.map_err(|error| match error.kind() {
             ErrorKind::BrokenPipe => {

@@ -4,7 +4,8 @@ use crate::bounds::Alarm;
 use crate::console::Console;
 use crate::cycles::Ring;
 use crate::late::LateCompiler;
-use crate::{Exposed, Failure, Generator, Outcome, RuntimeError, Status, Value};
+use crate::{Exposed, Failure, Generator, Outcome, RuntimeError, Status, Value, panics};
+use logoc_os::escape;
 use std::any::{Any, TypeId};
 use std::collections::HashMap;
 use std::path::PathBuf;
@@ -29,6 +30,8 @@ pub struct Context {
     /// The generator in use.
     pub generator: Generator,
     pub(crate) error: Option<Box<RuntimeError>>,
+    /// The bug that has poisoned the run.
+    bug: Option<Box<RuntimeError>>,
     alarm: Arc<Alarm>,
     pub console: Console,
     /// Where relative paths in the program start.
@@ -44,17 +47,76 @@ pub struct Context {
 /// The state of a run in some language: a `Context`, and perhaps more after it.
 ///
 /// # Safety
-/// The type must be `repr(C)` with a `Context` as its first field.
-pub unsafe trait Host: Sized {
+/// The type must be `repr(C)` with a `Context` as its first field, and no other type may have its `KIND`.
+pub unsafe trait RunState: Sized {
+    const KIND: StateKind;
+
     #[inline(always)]
     fn context(&mut self) -> &mut Context {
         // SAFETY: the context comes first.
         unsafe { &mut *std::ptr::from_mut(self).cast() }
     }
+
+    /// Does `work` unless the run is poisoned. A panic in it poisons the run, and is given as an error.
+    fn guard<T>(&mut self, work: impl FnOnce(&mut Self) -> Outcome<T>) -> Outcome<T> {
+        self.context().refuse_if_poisoned()?;
+        let outcome = panics::catch(|| work(self)).unwrap_or_else(|bug| Err(Failure::Error(bug)));
+        outcome.inspect_err(|failure| self.context().poison_if_bug(failure))
+    }
 }
 
 // SAFETY: a context begins with itself.
-unsafe impl Host for Context {}
+unsafe impl RunState for Context {
+    const KIND: StateKind = StateKind::Context;
+}
+
+/// What follows a context. Compiled code reads that in place, so it must be given the kind that it was compiled for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(u8)]
+pub enum StateKind {
+    /// Nothing. Code for this can run in any state, as HOC does in a model's.
+    Context,
+    World,
+    LogoMachine,
+}
+
+impl StateKind {
+    #[inline(always)]
+    pub(crate) fn serves(self, wanted: StateKind) -> bool {
+        wanted == self || wanted == StateKind::Context
+    }
+}
+
+/// The state that generated code was given, as the label of its escape point: the address, and in its low bits the kind.
+#[derive(Clone, Copy)]
+pub(crate) struct Running(pub usize);
+
+impl Running {
+    const KIND_BITS: usize = 3;
+
+    #[inline(always)]
+    pub fn of<S: RunState>(state: &mut S) -> Running {
+        Running(std::ptr::from_mut(state).expose_provenance() + S::KIND as usize)
+    }
+
+    #[inline]
+    pub fn innermost() -> Option<Running> {
+        escape::label().map(Running)
+    }
+
+    pub fn context(self) -> *mut Context {
+        std::ptr::with_exposed_provenance_mut(self.0 & !Self::KIND_BITS)
+    }
+
+    #[inline]
+    pub fn kind(self) -> StateKind {
+        match self.0 & Self::KIND_BITS {
+            0 => StateKind::Context,
+            1 => StateKind::World,
+            _ => StateKind::LogoMachine,
+        }
+    }
+}
 
 impl Context {
     /// A context whose globals are all 0, and which may use 512 KiB of stack until `allow_stack` gives it more.
@@ -69,6 +131,7 @@ impl Context {
             payload: Value::ZERO,
             generator: Generator::new(0),
             error: None,
+            bug: None,
             alarm,
             console: Console::standard(),
             directory: PathBuf::new(),
@@ -139,10 +202,41 @@ impl Context {
         self.pinned.entry(Arc::as_ptr(code).addr()).or_insert_with(|| code.clone());
     }
 
+    /// Whether the run has met a bug of ours. If so it runs no more code, and is fit only to be dropped. See [`panics`].
+    #[inline(always)]
+    pub fn is_poisoned(&self) -> bool {
+        self.bug.is_some()
+    }
+
+    /// Fails with the bug that poisoned the run, if one has.
+    pub fn refuse_if_poisoned(&self) -> Outcome {
+        self.bug.clone().map_or(Ok(()), |bug| Err(Failure::Error(bug)))
+    }
+
+    /// The first bug is the one that the run keeps.
+    pub fn poison(&mut self, bug: &RuntimeError) {
+        self.bug.get_or_insert_with(|| bug.clone().into());
+    }
+
+    pub fn poison_if_bug(&mut self, failure: &Failure) {
+        if let Failure::Error(error) = failure
+            && error.is_bug
+        {
+            self.poison(error);
+        }
+    }
+
+    /// Poisons the run, so that the code that is running ends with the bug.
+    pub(crate) fn abandon_code(&mut self, bug: RuntimeError) {
+        self.poison(&bug);
+        self.status = Status::Fatal;
+    }
+
     /// Hands a failure to the generated code that called a routine.
     #[cold]
-    pub fn raise(&mut self, failure: Failure) {
-        let failure = self.overrule(failure);
+    pub(crate) fn raise(&mut self, failure: Failure) {
+        self.poison_if_bug(&failure);
+        let failure = self.refuse_if_poisoned().err().unwrap_or_else(|| self.overrule(failure));
         self.status = failure.status();
         if let Failure::Error(error) = failure {
             self.error = Some(error);
@@ -159,9 +253,20 @@ impl Context {
     pub fn outcome(&mut self) -> Outcome {
         match std::mem::replace(&mut self.status, Status::Running) {
             Status::Running => Ok(()),
-            Status::Error | Status::Fatal => Err(Failure::Error(self.take_error())),
+            Status::Error | Status::Fatal => Err(Failure::Error(self.take_error_or_bug())),
             other => Err(Failure::Unwind(other)),
         }
+    }
+
+    /// A routine of a poisoned run is unwound, since it might go on if it were given an error.
+    #[cold]
+    fn take_error_or_bug(&mut self) -> Box<RuntimeError> {
+        let error = self.take_error();
+        let Some(bug) = self.bug.clone() else { return error };
+        if Running::innermost().is_some_and(|running| std::ptr::eq(running.context(), self)) {
+            std::panic::resume_unwind(bug);
+        }
+        bug
     }
 }
 

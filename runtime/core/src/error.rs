@@ -43,6 +43,8 @@ pub struct RuntimeError {
     /// The language's own number for this error, or 0.
     pub code: u32,
     pub fatal: bool,
+    /// Whether logoc is at fault, and not the program. Such an error is fatal, and poisons its run.
+    pub is_bug: bool,
     /// Who was running where the error arose.
     pub agent: Option<Agent>,
     /// From the failing code outwards, cut off at `DEEPEST_TRACE` frames.

@@ -271,6 +271,7 @@ unsafe fn free(header: *mut Header) {
         return POSTPONED.with_borrow_mut(|queue| queue.push(header));
     }
     DEPTH.set(depth + 1);
+    let on_panic = Unwinding { depth };
     // SAFETY: nothing refers to this object, or to those that were postponed.
     unsafe {
         ((*header).class.free)(header);
@@ -281,7 +282,23 @@ unsafe fn free(header: *mut Header) {
             ANY_POSTPONED.set(false);
         }
     }
+    std::mem::forget(on_panic);
     DEPTH.set(depth);
+}
+
+/// Puts the thread back at rest if an object panics as it is dropped. Those that were postponed are leaked.
+struct Unwinding {
+    depth: u32,
+}
+
+impl Drop for Unwinding {
+    fn drop(&mut self) {
+        DEPTH.set(self.depth);
+        if self.depth == 0 {
+            POSTPONED.take();
+            ANY_POSTPONED.set(false);
+        }
+    }
 }
 
 /// Makes a `#[repr(transparent)]` wrapper of a `Value` or a `Shared` usable as an input and result of routines,

@@ -1,6 +1,7 @@
 //! The routines that the back end itself relies on, whatever the language.
 
 use crate::closure::{Code, SharedVariable};
+use crate::context::Running;
 use crate::error::Sites;
 use crate::{Closure, Context, Entry, Failure, Integer, List, Shared, Status, Types, Value, routine};
 
@@ -66,8 +67,9 @@ fn make_closure(
     source: Value,
     captures: &[Value],
 ) -> Closure {
-    // SAFETY: the back end passes the address of a function that has the uniform convention.
-    let entry = unsafe { Entry::from_address(std::ptr::with_exposed_provenance(entry.0)) };
+    let state = Running::innermost().expect("only generated code makes closures").kind();
+    // SAFETY: the back end passes the address of a uniform function of the code that is running.
+    let entry = unsafe { Entry::of_kind(std::ptr::with_exposed_provenance(entry.0), state) };
     let captures = captures.to_vec().into();
     Closure::new(Code { entry, captures, inputs: inputs.0, kind: Types(kind.0 as u32), source, height: 0 })
 }

@@ -1,4 +1,4 @@
-//! Writes the `extern "C"` wrapper of a function, and the `Routine` that describes it.
+//! Writes the wrapper by which generated code calls a function, and the `Routine` that describes it.
 
 use crate::options::Options;
 use proc_macro2::TokenStream;
@@ -20,7 +20,7 @@ fn last_segment(written: &Type) -> Option<&PathSegment> {
     if let Type::Path(path) = written { path.path.segments.last() } else { None }
 }
 
-fn is_host(written: &Type) -> bool {
+fn is_state(written: &Type) -> bool {
     last_segment(written).is_some_and(|segment| segment.ident == "World" || segment.ident == "Context")
 }
 
@@ -55,9 +55,9 @@ impl Signature {
             return;
         };
         let inner = &*reference.elem;
-        if reference.mutability.is_some() || is_host(inner) {
+        if reference.mutability.is_some() || is_state(inner) {
             let effects = if reference.mutability.is_some() { quote!(EVERYTHING) } else { quote!(READS) };
-            self.arguments.push(quote!(#abi::host::<#inner>(raw_context)));
+            self.arguments.push(quote!(#abi::state::<#inner>(raw_context)));
             self.effects.push(quote!(::logoc_core::Effects::#effects));
         } else if let Type::Slice(_) = inner {
             self.raw.push(quote!(#raw: *const ::logoc_core::Value, #extra: usize));
@@ -120,12 +120,13 @@ pub fn routine(function: &ItemFn, options: &Options) -> TokenStream {
     });
     let shim = |shim: TokenStream| {
         quote! {
-            #[allow(clippy::too_many_arguments, clippy::redundant_closure_call, unused_unsafe)]
-            unsafe extern "C" fn #shim(raw_context: *mut ::logoc_core::Context, #(#raw),*) -> #output::Raw {
+            #[allow(clippy::too_many_arguments, unused_unsafe)]
+            unsafe extern "C-unwind" fn #shim(raw_context: *mut ::logoc_core::Context, #(#raw),*) -> #output::Raw {
                 // SAFETY: generated code passes what this routine's parameters describe.
                 unsafe {
-                    let outcome = (|| ::logoc_core::abi::Output::into_raw(#name(#(#arguments),*)))();
-                    ::logoc_core::abi::finish(raw_context, outcome)
+                    ::logoc_core::abi::run(raw_context, move || {
+                        ::logoc_core::abi::Output::into_raw(#name(#(#arguments),*))
+                    })
                 }
             }
         }

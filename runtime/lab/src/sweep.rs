@@ -178,7 +178,7 @@ impl Sweep {
     }
 }
 
-/// Keeps the other threads from waiting for ever on a run whose thread has died.
+/// Keeps the other threads from waiting for ever on a run whose thread has died while recording it.
 struct StopOnPanic<'a>(&'a Notebook);
 
 impl Drop for StopOnPanic<'_> {

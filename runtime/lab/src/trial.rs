@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use logoc_core::{RuntimeError, panics};
+
 use crate::journal::{Batch, Tag, encode};
 use crate::notebook::Notebook;
 use crate::records::Row;
@@ -27,6 +29,8 @@ pub trait Trial {
     /// A metric that fails gives a cell like any other.
     fn measure(&mut self) -> Result<Vec<Cell>, Halt>;
     fn post_run(&mut self) -> Result<(), Halt>;
+    /// One of these methods has panicked, so the world must not be used again.
+    fn poison(&mut self, bug: &RuntimeError);
     /// Always called last. Passes on all that was printed.
     fn end(&mut self) -> Closing;
 }
@@ -53,10 +57,14 @@ struct Recorder<'a> {
 pub(crate) fn conduct(trial: &mut dyn Trial, study: &Study, number: u64, notebook: &Arc<Notebook>) {
     let run = study.run(number);
     let mut recorder = Recorder { study, notebook, number, steps: 0, rows: Vec::new() };
-    let outcome =
-        trial.setup(&run, Printer::new(notebook, number)).and_then(|()| recorder.step_through(trial));
-    let Closing { seed, used_base_seed, findings } = trial.end();
-    let error = match outcome {
+    let outcome = guard(trial, |trial| {
+        trial.setup(&run, Printer::new(notebook, number)).and_then(|()| recorder.step_through(trial))
+    });
+    let (Closing { seed, used_base_seed, findings }, ended) = match guard(trial, |trial| Ok(trial.end())) {
+        Ok(closing) => (closing, Ok(())),
+        Err(halt) => (Closing { seed: run.seed, used_base_seed: true, ..Closing::default() }, Err(halt)),
+    };
+    let error = match outcome.and(ended) {
         Ok(()) => None,
         Err(Halt::Failed(error)) => Some(error),
         Err(Halt::Interrupted) => return notebook.stop(),
@@ -67,6 +75,14 @@ pub(crate) fn conduct(trial: &mut dyn Trial, study: &Study, number: u64, noteboo
         batch = batch.with(Tag::Findings, number, &encode(&findings, Vec::new()));
     }
     notebook.record(number, &batch.with(Tag::Ending, number, &ending));
+}
+
+/// A panic fails its run, and the others go on.
+fn guard<T>(trial: &mut dyn Trial, work: impl FnOnce(&mut dyn Trial) -> Result<T, Halt>) -> Result<T, Halt> {
+    panics::catch(|| work(trial)).unwrap_or_else(|bug| {
+        trial.poison(&bug);
+        Err(Halt::Failed(RunError { report: format!("error: {}\n", bug.message), message: bug.message }))
+    })
 }
 
 impl Recorder<'_> {

@@ -212,12 +212,21 @@ impl World {
         variable: usize,
         kernel: impl FnOnce(Field, &mut [f64], &Neighborhoods) -> bool,
     ) -> bool {
-        let (field, target, table) = self.patches.with_scratch(&self.grid, variable);
-        let finite = kernel(field, target, table);
-        if !finite {
-            target.fill(0.0);
+        /// Wipes the column even if the kernel panics, since dropping the world would read it as values.
+        struct Output<'a>(&'a mut [f64], bool);
+
+        impl Drop for Output<'_> {
+            fn drop(&mut self) {
+                if !self.1 {
+                    self.0.fill(0.0);
+                }
+            }
         }
-        finite
+
+        let (field, target, table) = self.patches.with_scratch(&self.grid, variable);
+        let Output(target, is_finite) = &mut Output(target, false);
+        *is_finite = kernel(field, target, table);
+        *is_finite
     }
 
     pub fn diffuse(&mut self, variable: usize, rate: f64, corners: bool) -> Outcome {

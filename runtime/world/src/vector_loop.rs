@@ -23,7 +23,7 @@ impl World {
     ///
     /// # Safety
     /// The code must change nothing but the variables of the patches that it does, read those of no other patch, and
-    /// touch no reference count. Unless it always reaches its end, `variables` must have two raw words for each that
+    /// touch no reference count and call no routine. Unless it always reaches its end, `variables` must have two raw words for each that
     /// it changes: its number, and the address of the column where the code saves its old values, or 0.
     pub unsafe fn vector_loop(&mut self, code: Entry, variables: &[Value], inputs: &[Value]) -> usize {
         let count = self.patches.count;

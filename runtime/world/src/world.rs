@@ -4,7 +4,9 @@ use std::cell::RefCell;
 use std::sync::Arc;
 use std::time::Instant;
 
-use logoc_core::{Agent, Context, Exposed, Generator, Host, Outcome, Text, Turtle, Value, fail};
+use logoc_core::{
+    Agent, Context, Exposed, Generator, Outcome, RunState, StateKind, Text, Turtle, Value, fail,
+};
 use logoc_formats::model::{Dimensions, Model, Schema};
 use rustc_hash::FxHashMap;
 
@@ -71,7 +73,9 @@ pub struct World {
 }
 
 // SAFETY: the struct is `repr(C)` and begins with its context.
-unsafe impl Host for World {}
+unsafe impl RunState for World {
+    const KIND: StateKind = StateKind::World;
+}
 
 /// Strings that many agents hold, made once.
 pub(crate) struct Texts {

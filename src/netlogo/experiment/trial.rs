@@ -107,6 +107,7 @@ impl ModelTrial<'_> {
         self.closing.seed = seed;
         let world = self.world.take().map_or_else(|| self.bench.new_world(), Ok)?;
         let world = self.world.insert(world);
+        world.context.refuse_if_poisoned()?;
         watch.attach(&mut world.context);
         self.reads = Some(self.bench.data_files.follow(&mut world.context));
         world.context.console = console;
@@ -308,6 +309,10 @@ impl Trial for ModelTrial<'_> {
         } else {
             self.attempt(|world| file::close_all(&mut world.context))
         }
+    }
+
+    fn poison(&mut self, bug: &RuntimeError) {
+        self.world.iter_mut().for_each(|world| world.context.poison(bug));
     }
 
     fn end(&mut self) -> Closing {

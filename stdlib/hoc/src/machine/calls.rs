@@ -1,6 +1,6 @@
 //! Calls whose target is not known until the program runs.
 
-use logoc_core::abi::Passing;
+use logoc_core::abi::{Passing, call_from_rust};
 use logoc_core::objects::Instance;
 use logoc_core::vector::Width;
 use logoc_core::{Closure, Context, Entry, Failure, Integer, Outcome, Routine, Value, fail, routine};
@@ -128,25 +128,24 @@ pub(super) fn call_built_in(
     object: Receiver,
     arguments: &[Value],
 ) -> Outcome<Word> {
-    type Method<Result> = unsafe extern "C" fn(*mut Context, Receiver, *const Value, usize) -> Result;
+    type Method<Result> = unsafe extern "C-unwind" fn(*mut Context, Receiver, *const Value, usize) -> Result;
     let (address, first, count) = ((method.address)(Width::Portable), arguments.as_ptr(), arguments.len());
     // SAFETY: every method takes a receiver and a slice, and gives a number or a word. A test sees to that.
-    let result = unsafe {
+    call_from_rust(context, |context| unsafe {
         match method.returning {
             Some(Passing::Number) => {
                 std::mem::transmute::<*const u8, Method<f64>>(address)(context, object, first, count).into()
             }
             _ => std::mem::transmute::<*const u8, Method<Word>>(address)(context, object, first, count),
         }
-    };
-    context.outcome().map(|()| result)
+    })
 }
 
 /// A function of one number, named by a string.
 #[derive(Clone, Copy)]
 pub enum Function {
     Defined(usize, Receiver),
-    BuiltIn(unsafe extern "C" fn(*mut Context, f64) -> f64),
+    BuiltIn(unsafe extern "C-unwind" fn(*mut Context, f64) -> f64),
 }
 
 impl Function {
@@ -163,7 +162,7 @@ impl Function {
             (_, Some(routine)) if matches!(routine.parameters, [only] if only.passing == Passing::Number) => {
                 // SAFETY: a built-in function of one number gives a number.
                 Ok(Function::BuiltIn(unsafe {
-                    std::mem::transmute::<*const u8, unsafe extern "C" fn(*mut Context, f64) -> f64>(
+                    std::mem::transmute::<*const u8, unsafe extern "C-unwind" fn(*mut Context, f64) -> f64>(
                         (routine.address)(Width::Portable),
                     )
                 }))
@@ -179,8 +178,7 @@ impl Function {
             }
             Function::BuiltIn(function) => {
                 // SAFETY: `named` checked the signature.
-                let result = unsafe { function(context, number) };
-                context.outcome().map(|()| result)
+                call_from_rust(context, |context| unsafe { function(context, number) })
             }
         }
     }

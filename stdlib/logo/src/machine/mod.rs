@@ -17,7 +17,7 @@ use std::mem::offset_of;
 use std::sync::Arc;
 
 use logoc_core::containers::Key;
-use logoc_core::{Context, Exposed, Failure, Host, RuntimeError, Value};
+use logoc_core::{Context, Exposed, Failure, RunState, RuntimeError, StateKind, Value};
 
 use super::errors::{CALLER, Code};
 use super::value::{Word, empty_list};
@@ -63,7 +63,9 @@ pub struct Machine {
 }
 
 // SAFETY: the layout is C's, and the context comes first.
-unsafe impl Host for Machine {}
+unsafe impl RunState for Machine {
+    const KIND: StateKind = StateKind::LogoMachine;
+}
 
 /// The offsets, in bytes, at which generated code reads a machine.
 pub mod layout {

@@ -12,7 +12,7 @@ use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use logoc_core::bounds::Alarm;
 use logoc_core::console::Console;
 use logoc_core::containers::Key;
-use logoc_core::{Closure, Entry, Failure, Outcome, Value};
+use logoc_core::{Closure, Entry, Failure, Outcome, Value, panics};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::Machine;
@@ -141,7 +141,21 @@ enum Part {
 }
 
 impl TaskInput {
-    fn run(self) -> Finished {
+    /// After a bug, which poisons the run that started the task, the turtles never come home.
+    fn run(self, supervision: Option<Supervision>) -> Finished {
+        let count = self.turtles.len();
+        let outcome = panics::catch(|| {
+            let _watch = supervision.map(|supervise| supervise());
+            self.take_turns()
+        });
+        outcome.unwrap_or_else(|bug| Err(Failure::Error(bug))).unwrap_or_else(|bug| {
+            let fault = Fault::new(bug);
+            let reports = vec![Some(Report { answer: Err(fault.clone()), thrown: None }); count];
+            Finished { turtles: Vec::new(), text: Vec::new(), screen: None, reports, faults: vec![fault] }
+        })
+    }
+
+    fn take_turns(self) -> Outcome<Finished> {
         let mut machine = Box::new(Machine::bare(self.workspace, self.compiler, self.screen));
         (machine.shares, machine.constants) = (self.shares, self.constants);
         machine.tasks.extra_handles = self.extra_handles;
@@ -161,6 +175,7 @@ impl TaskInput {
                 &inputs,
                 self.purpose,
             )));
+            machine.context.refuse_if_poisoned()?;
             std::mem::swap(&mut machine.memory, &mut memory);
             machine.objects[ObjectId::FIRST].memory = Some(memory);
             turtles.extend(machine.objects.exchange_only(None).map(|turtle| *turtle));
@@ -169,7 +184,7 @@ impl TaskInput {
         let faults =
             faults.filter(|fault| self.purpose == Purpose::Promise || fault.ends_the_run()).collect();
         let (text, screen) = (machine.context.console.take(), Some(machine.screen.take_sheet()));
-        Finished { turtles, text, screen, reports, faults }
+        Ok(Finished { turtles, text, screen, reports, faults })
     }
 }
 
@@ -188,18 +203,19 @@ impl Machine {
 
     #[inline(never)]
     fn merge_tasks(&mut self) -> Outcome {
-        // Every turtle must come home, whatever fails.
+        // Every turtle must come home, whatever fails, unless it is a bug.
         let mut outcome = Ok(());
         while let Some((task, ids)) = self.tasks.pending.pop_front() {
             let mut finished = task.finished();
             let Some(Finished { turtles, text, screen, faults, .. }) = finished.as_mut() else { continue };
             ids.into_iter().zip(turtles.drain(..)).for_each(|(id, turtle)| self.objects[id] = turtle);
+            faults.iter().filter_map(|fault| fault.bug()).for_each(|bug| self.context.poison(bug));
             outcome = outcome
                 .and_then(|()| self.write_now(&std::mem::take(text)))
                 .and_then(|()| screen.take().map_or(Ok(()), |sheet| self.screen.merge(sheet)))
                 .and_then(|()| faults.drain(..).try_for_each(|fault| self.remember(fault)));
         }
-        outcome
+        self.context.refuse_if_poisoned().and(outcome)
     }
 
     fn remember(&mut self, fault: Arc<Fault>) -> Outcome {
@@ -332,8 +348,7 @@ impl Machine {
         let pool = self.tasks.pool.get().and_then(Option::as_ref).expect("the pool was built");
         // In order, because a task may wait for a promise of an earlier one.
         pool.spawn_fifo(move || {
-            let _watch = supervision.map(|supervise| supervise());
-            let finished = input.run();
+            let finished = input.run(supervision);
             *reported.outcome.lock().unwrap_or_else(PoisonError::into_inner) = Some(finished);
             reported.is_done.notify_all();
         });

@@ -32,6 +32,10 @@ impl Fault {
         self.is_seen.load(Relaxed)
     }
 
+    pub fn bug(&self) -> Option<&RuntimeError> {
+        self.cause.as_ref().ok().filter(|error| error.is_bug)
+    }
+
     /// Whether it stops the other turtles too.
     pub fn ends_the_run(&self) -> bool {
         self.cause.as_ref().map_or(true, |error| error.fatal)

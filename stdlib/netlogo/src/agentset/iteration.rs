@@ -132,6 +132,10 @@ fn share_vector_loop(world: &mut World, code: Integer, Integer(words): Integer, 
     let (variables, inputs) = inputs.split_at(words);
     // SAFETY: the compiler passes a vector loop that it has made for this, with that vector loop's variables and inputs.
     Integer(unsafe {
-        world.vector_loop(Entry::from_address(std::ptr::with_exposed_provenance(code.0)), variables, inputs)
+        world.vector_loop(
+            Entry::from_address::<World>(std::ptr::with_exposed_provenance(code.0)),
+            variables,
+            inputs,
+        )
     })
 }
