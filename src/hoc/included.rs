@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use logoc_core::objects::ClassId;
 use logoc_core::{Context, Failure, Outcome};
 use logoc_formats::FileId;
 use logoc_frontend::hoc::Unit;
 use logoc_frontend::netlogo::Foreign;
+use logoc_hoc::instances::ClassId;
 use logoc_hoc::machine::symbols::{Kind, Template};
 use logoc_hoc::machine::{CLASSES, Machine};
 use logoc_hoc::model::{self, Action, Binding};

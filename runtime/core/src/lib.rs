@@ -26,7 +26,6 @@ pub mod limits;
 pub mod list;
 pub mod maths;
 pub mod number;
-pub mod objects;
 pub mod panics;
 pub mod profile;
 pub mod support;

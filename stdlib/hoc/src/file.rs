@@ -3,12 +3,12 @@
 use std::fs::{self, OpenOptions};
 use std::io::{self, BufRead, BufReader, BufWriter, Read, Seek, SeekFrom, Write};
 
-use logoc_core::objects::{ClassId, Instance, Native};
 use logoc_core::{Context, Failure, Integer, Outcome, Text, Value, fail, primitive};
 use logoc_formats::{paths, text};
 
-use super::machine::{Arguments, FILE, Receiver, Registers, Word, objects};
+use super::machine::{Arguments, FILE, Receiver, Registers, Tagged, objects};
 use super::{limits, print, scan};
+use crate::instances::{ClassId, Instance, Native};
 
 logoc_core::category!(Hoc, "file");
 
@@ -97,10 +97,10 @@ pub(super) fn finish(file: Instance) -> Outcome {
 
 /// `new File()` or `new File(name)` makes a file that is not open yet.
 #[primitive("File")]
-fn new(context: &mut Context, arguments: &[Value]) -> Outcome<Word> {
+fn new(context: &mut Context, arguments: &[Value]) -> Outcome<Tagged> {
     let file = objects::create(context, Integer(FILE as usize))?;
     if !arguments.is_empty() {
-        Receiver(file.link()?.get()).body::<File>()?.borrow_mut().name = arguments.text(0)?.to_string();
+        Receiver(file.objref()?.get()).body::<File>()?.borrow_mut().name = arguments.text(0)?.to_string();
     }
     Ok(file)
 }
@@ -203,7 +203,7 @@ fn scanstr(file: Receiver, arguments: &[Value]) -> Outcome<f64> {
 }
 
 fn store(text: String, arguments: &[Value]) -> Outcome<f64> {
-    let (variable, length) = (arguments.word(0).text_variable()?, text.len());
+    let (variable, length) = (arguments.tagged(0).text_variable()?, text.len());
     if length == 0 {
         return Ok(-1.0);
     }
@@ -259,10 +259,10 @@ fn tell(file: Receiver, _arguments: &[Value]) -> Outcome<f64> {
 
 /// `getname()` is the file's name; `getname(string)` also stores it.
 #[primitive("File.getname")]
-fn getname(context: &mut Context, file: Receiver, arguments: &[Value]) -> Outcome<Word> {
+fn getname(context: &mut Context, file: Receiver, arguments: &[Value]) -> Outcome<Tagged> {
     let name = Text::new(&file.body::<File>()?.borrow().name);
     if !arguments.is_empty() {
-        arguments.word(0).text_variable()?.set(name.clone().into());
+        arguments.tagged(0).text_variable()?.set(name.clone().into());
     }
     Registers::of(context).hold_text(name)
 }

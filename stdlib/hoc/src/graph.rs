@@ -2,13 +2,13 @@
 
 use std::path::PathBuf;
 
-use logoc_core::objects::{ClassId, Instance, Native};
 use logoc_core::{Context, Failure, Integer, Outcome, Value, fail, primitive};
 use logoc_raster::chart::{Chart, Marker, Note, Sample, Series, Style};
 use logoc_raster::{Color, point};
 
 use super::limits;
-use super::machine::{Arguments, GRAPH, Machine, Receiver, Word, objects};
+use super::machine::{Arguments, GRAPH, Machine, Receiver, Tagged, objects};
+use crate::instances::{ClassId, Instance, Native};
 
 logoc_core::category!(Hoc, "graph");
 
@@ -159,7 +159,7 @@ fn draw(graph: Receiver, draw: impl FnOnce(&mut Graph) -> Outcome) -> Outcome<f6
 
 /// `new Graph()` makes a picture to draw on. There is no window.
 #[primitive("Graph")]
-fn new(context: &mut Context, _arguments: &[Value]) -> Outcome<Word> {
+fn new(context: &mut Context, _arguments: &[Value]) -> Outcome<Tagged> {
     objects::create(context, Integer(GRAPH as usize))
 }
 

@@ -2,11 +2,11 @@
 
 use std::collections::VecDeque;
 
-use logoc_core::objects::{ClassId, Instance, Native};
 use logoc_core::{Context, Integer, Outcome, Value, fail, primitive};
 
 use super::limits;
-use super::machine::{Arguments, LIST, Machine, Receiver, Registers, Word, objects};
+use super::machine::{Arguments, LIST, Machine, Receiver, Registers, Tagged, objects};
+use crate::instances::{ClassId, Instance, Native};
 
 logoc_core::category!(Hoc, "list");
 
@@ -52,7 +52,7 @@ fn insert(
 
 /// `new List()` is empty. `new List("Name")` lists the living instances of a class, without keeping them alive.
 #[primitive("List")]
-fn new(context: &mut Context, arguments: &[Value]) -> Outcome<Word> {
+fn new(context: &mut Context, arguments: &[Value]) -> Outcome<Tagged> {
     let mut tracked = None;
     if !arguments.is_empty() {
         let name = arguments.text(0)?;
@@ -62,7 +62,7 @@ fn new(context: &mut Context, arguments: &[Value]) -> Outcome<Word> {
         tracked = Some(class);
     }
     let list = objects::create(context, Integer(LIST as usize))?;
-    Receiver(list.link()?.get()).body::<List>()?.borrow_mut().tracked = tracked;
+    Receiver(list.objref()?.get()).body::<List>()?.borrow_mut().tracked = tracked;
     Ok(list)
 }
 
@@ -120,7 +120,7 @@ fn index(context: &mut Context, list: Receiver, arguments: &[Value]) -> Outcome<
 
 /// `o(i)` is item `i`, counted from 0.
 #[primitive("List.o", "List.object")]
-fn object(context: &mut Context, list: Receiver, arguments: &[Value]) -> Outcome<Word> {
+fn object(context: &mut Context, list: Receiver, arguments: &[Value]) -> Outcome<Tagged> {
     let list = list.body::<List>()?.borrow();
     let item = match list.tracked {
         Some(class) => {

@@ -9,7 +9,6 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use logoc_core::heap::Printer;
-use logoc_core::objects::{ClassId, Instance};
 use logoc_core::{Context, Failure, Integer, Object, Outcome, Shared, Status, Value, View, fail, routine};
 use serde::{Deserialize, Serialize};
 
@@ -17,8 +16,9 @@ use super::machine::calls::call_definition;
 use super::machine::late::{self, Compiled};
 use super::machine::members::{Assignment, assign_member, use_member};
 use super::machine::stack::{release_lingering, within};
-use super::machine::{Machine, Operand, Receiver, Registers, Word, objects, read_text};
+use super::machine::{Machine, Operand, Receiver, Registers, Tagged, objects, read_text};
 use super::{section, vector};
+use crate::instances::{ClassId, Instance};
 
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub enum Action {
@@ -47,6 +47,14 @@ pub struct Bridge {
     /// For each binding.
     selectors: Vec<usize>,
     departures: Departures,
+}
+
+impl Bridge {
+    /// The object that a value stands for, unless it came from another run, whose pool may be gone.
+    fn instance_in(&self, value: &Value) -> Option<Instance> {
+        let owner = value.as_object::<Owner>()?;
+        Rc::ptr_eq(&owner.departures, &self.departures).then_some(owner.instance)
+    }
 }
 
 /// An object as a NetLogo value.
@@ -139,8 +147,8 @@ fn perform(context: &mut Context, word: usize, inputs: &[Value]) -> Outcome<Valu
     let (object, inputs) = match (action, inputs.split_first()) {
         (Action::New, _) | (_, None) => (None, inputs),
         (_, Some((first, rest))) => {
-            match first.as_object::<Owner>().filter(|owner| owner.instance.class() == class) {
-                Some(owner) => (Some(owner.instance), rest),
+            match bridge.instance_in(first).filter(|instance| instance.class() == class) {
+                Some(instance) => (Some(instance), rest),
                 None => {
                     let wanted =
                         format!("a {}", symbols.template(class).map_or("", |template| &template.name));
@@ -161,14 +169,14 @@ fn perform(context: &mut Context, word: usize, inputs: &[Value]) -> Outcome<Valu
     let (object, mark) = (Receiver(object), Registers::of(context).mark());
     let result = match (action, arguments.split_last()) {
         (Action::New, _) => {
-            let link = objects::create(context, Integer(class as usize))?.link()?;
-            section::create_declared(context, Receiver(link.get()))?;
-            init.map(|init| call_definition(context, Integer(init), Receiver(link.get()), arguments))
+            let objref = objects::create(context, Integer(class as usize))?.objref()?;
+            section::create_declared(context, Receiver(objref.get()))?;
+            init.map(|init| call_definition(context, Integer(init), Receiver(objref.get()), arguments))
                 .transpose()?;
-            return Ok(own(context, link.take()));
+            return Ok(own(context, objref.take()));
         }
         (Action::Set, Some((value, subscripts))) => {
-            let (how, value) = (Integer(Assignment::Copy as usize), Word::of(value));
+            let (how, value) = (Integer(Assignment::Copy as usize), Tagged::of(value));
             return assign_member(context, object, selector, how, value, mark, subscripts)
                 .map(|_| Value::ZERO);
         }
@@ -178,8 +186,8 @@ fn perform(context: &mut Context, word: usize, inputs: &[Value]) -> Outcome<Valu
     match result.open() {
         Operand::Number(number) if number.is_finite() => Ok(number.into()),
         // The result of an obfunc is a temporary, whose reference the value takes over.
-        Operand::Object(link) if action == Action::Call => Ok(own(context, link.take())),
-        Operand::Object(link) => Ok(own(context, link.get().map(Instance::retain))),
+        Operand::Object(objref) if action == Action::Call => Ok(own(context, objref.take())),
+        Operand::Object(objref) => Ok(own(context, objref.get().map(Instance::retain))),
         Operand::Text(text) => Ok(read_text(text).into()),
         _ => fail!(
             "{} produced a number that NetLogo cannot hold.",
@@ -195,15 +203,15 @@ fn own(context: &mut Context, instance: Option<Instance>) -> Value {
     Shared::new(Owner { instance, class, index: instance.index(), departures }).into()
 }
 
-fn to_hoc(context: &mut Context, word: usize, input: &Value) -> Outcome<Word> {
+fn to_hoc(context: &mut Context, word: usize, input: &Value) -> Outcome<Tagged> {
     let registers = Registers::of(context);
     let numbers = input.as_list().and_then(|list| list.as_slice().iter().map(Value::as_number).collect());
-    match (input.view(), input.as_object::<Owner>(), numbers) {
+    match (input.view(), Machine::of(context).bridge.instance_in(input), numbers) {
         (View::Number(number), ..) => Ok(number.into()),
         (View::Boolean(truth), ..) => Ok(f64::from(truth).into()),
         (View::Text(text), ..) => registers.hold_text(text.clone()),
         (View::Nobody, ..) => registers.hold_object(None),
-        (_, Some(owner), _) => registers.hold_object(Some(owner.instance.retain())),
+        (_, Some(instance), _) => registers.hold_object(Some(instance.retain())),
         (.., Some(numbers)) => vector::make(context, numbers),
         _ => Err(wrong_input(
             context,

@@ -5,7 +5,7 @@ use logoc_core::{Context, Outcome, Value, fail, primitive, routine};
 
 use super::limits;
 use super::machine::stack::{Mark, unwind};
-use super::machine::{Arguments, Operand, Word, objects, read_text};
+use super::machine::{Arguments, Operand, Tagged, objects, read_text};
 
 logoc_core::category!(Hoc, "print");
 
@@ -18,7 +18,7 @@ fn print_text(context: &mut Context, text: &str) -> Outcome {
 
 /// Writes one item of a `print`, having released the temporaries above `mark`.
 #[routine]
-fn print_item(context: &mut Context, item: Word, spaced_text: bool, mark: Mark) -> Outcome {
+fn print_item(context: &mut Context, item: Tagged, spaced_text: bool, mark: Mark) -> Outcome {
     let mut text = show(context, item)?;
     if spaced_text || !matches!(item.open(), Operand::Text(_)) {
         text.push(' ');
@@ -27,10 +27,10 @@ fn print_item(context: &mut Context, item: Word, spaced_text: bool, mark: Mark) 
     context.console.write(text)
 }
 
-fn show(context: &mut Context, item: Word) -> Outcome<String> {
+fn show(context: &mut Context, item: Tagged) -> Outcome<String> {
     match item.open() {
         Operand::Number(number) => Ok(general(number, DIGITS)),
-        Operand::Object(link) => Ok(objects::name(context, link.get())),
+        Operand::Object(objref) => Ok(objects::name(context, objref.get())),
         Operand::Text(text) => Ok(read_text(text).to_string()),
         _ => Err(item.mismatch("a number, a string or an object")),
     }
@@ -53,7 +53,7 @@ pub(super) fn format(context: &mut Context, format: &str, arguments: &[Value]) -
         }
         match conversion.letter {
             's' if arguments.is_object(used) => {
-                conversion.write_text(&mut text, &show(context, arguments.word(used))?)
+                conversion.write_text(&mut text, &show(context, arguments.tagged(used))?)
             }
             's' => conversion.write_text(&mut text, &arguments.text(used)?),
             'c' => {
@@ -92,6 +92,6 @@ fn printf(context: &mut Context, arguments: &[Value]) -> Outcome<f64> {
 #[primitive("sprint")]
 fn sprint(context: &mut Context, arguments: &[Value]) -> Outcome<f64> {
     let text = format(context, &arguments.text(1)?, &arguments[2..])?;
-    arguments.word(0).text_variable()?.set(text.into());
+    arguments.tagged(0).text_variable()?.set(text.into());
     Ok(1.0)
 }

@@ -1,9 +1,9 @@
 //! Random: a stream of numbers from one distribution at a time.
 
-use logoc_core::objects::{ClassId, Native};
 use logoc_core::{Context, Integer, Outcome, Value, fail, primitive};
 
-use super::machine::{Arguments, Machine, RANDOM, Receiver, Word, objects};
+use super::machine::{Arguments, Machine, RANDOM, Receiver, Tagged, objects};
+use crate::instances::{ClassId, Native};
 
 logoc_core::category!(Hoc, "random");
 
@@ -163,10 +163,10 @@ fn amount(arguments: &[Value]) -> Outcome<f64> {
 
 /// `new Random(seed)` makes a stream, at first normal with mean 0 and variance 1. The seed may be left out.
 #[primitive("Random")]
-fn new(context: &mut Context, arguments: &[Value]) -> Outcome<Word> {
+fn new(context: &mut Context, arguments: &[Value]) -> Outcome<Tagged> {
     let seed = arguments.number_or(0, Machine::of(context).random_seed.into())?;
     let random = objects::create(context, Integer(RANDOM as usize))?;
-    Receiver(random.link()?.get()).body::<Random>()?.borrow_mut().identifiers[0] = seed as i64 as u32;
+    Receiver(random.objref()?.get()).body::<Random>()?.borrow_mut().identifiers[0] = seed as i64 as u32;
     Ok(random)
 }
 

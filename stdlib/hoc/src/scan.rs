@@ -28,7 +28,7 @@ fn sscanf(arguments: &[Value]) -> Outcome<f64> {
             }
             let found = directive.read(input);
             if let Some((_, item)) = found.as_ref().filter(|_| !directive.skips) {
-                let target = arguments.word(2 + filled);
+                let target = arguments.tagged(2 + filled);
                 match *item {
                     Item::Number(number) => target.pointer()?.reach(0)?.set(number),
                     Item::Text(text) => target.text_variable()?.set(text.into()),

@@ -1,13 +1,13 @@
 //! Sections, as named records. They are objects of a class that programs cannot name, kept in arrays.
 
-use logoc_core::objects::{Array, Class, Field, FieldKind, Instance};
 use logoc_core::{Context, Failure, Integer, Outcome, Text, Value, primitive, routine};
 
 use super::machine::stack::Holds;
 use super::machine::symbols::{Home, Kind};
 use super::machine::variables::{ArrayAddress, dimension};
-use super::machine::{CLASSES, Machine, Receiver, Registers, SECTION, Word, read_text};
+use super::machine::{CLASSES, Machine, Receiver, Registers, SECTION, Tagged, read_text};
 use super::string;
+use crate::instances::{Array, Class, Field, FieldKind, Instance, RunRef};
 
 logoc_core::category!(Hoc, "section");
 
@@ -41,7 +41,7 @@ fn text_field(machine: &Machine, section: Instance, field: usize) -> Text {
 /// Fills an array with new sections.
 fn populate(
     machine: &mut Machine,
-    array: &'static Array,
+    array: RunRef<Array>,
     name: &str,
     kind: Kind,
     owner: Option<Instance>,
@@ -49,9 +49,9 @@ fn populate(
     let owner = owner.map(|owner| machine.pool.name(owner));
     let prefix = owner.as_ref().map_or(String::new(), |owner| format!("{owner}."));
     let extents: Vec<usize> = array.extents().filter(|_| kind == Kind::Sections).collect();
-    for (position, link) in array.links().enumerate() {
+    for (position, objref) in array.objrefs().enumerate() {
         let section = machine.pool.create(SECTION)?;
-        link.set(Some(section));
+        objref.set(Some(section));
         let (mut subscripts, mut rest) = (String::new(), position);
         for extent in extents.iter().rev() {
             subscripts.insert_str(0, &format!("[{}]", rest % extent));
@@ -124,12 +124,12 @@ fn current_section(context: &mut Context) -> Outcome<Receiver> {
     current(Machine::of(context)).map(|section| Receiver(Some(section)))
 }
 
-fn as_section(operand: Word) -> Option<Instance> {
-    operand.link().ok()?.get().filter(|section| section.class() == SECTION)
+fn as_section(operand: Tagged) -> Option<Instance> {
+    operand.objref().ok()?.get().filter(|section| section.class() == SECTION)
 }
 
 #[routine]
-fn access(context: &mut Context, section: Word) -> Outcome {
+fn access(context: &mut Context, section: Tagged) -> Outcome {
     Machine::of(context).sections.accessed =
         Some(as_section(section).ok_or_else(|| section.mismatch("a section"))?);
     Ok(())
@@ -137,7 +137,7 @@ fn access(context: &mut Context, section: Word) -> Outcome {
 
 /// Makes a section current until the stack is unwound. Anything else before a statement has no effect on it.
 #[routine]
-fn enter(context: &mut Context, section: Word) -> Outcome {
+fn enter(context: &mut Context, section: Tagged) -> Outcome {
     as_section(section).map_or(Ok(()), |section| make_current(context, section))
 }
 
@@ -167,7 +167,7 @@ fn enter_next(context: &mut Context, from: Integer, owner: Receiver) -> Outcome<
 
 /// Whether the current section's name matches. Brackets stand for themselves, and `<>` enclose a set of characters.
 #[routine]
-fn name_matches(context: &mut Context, pattern: Word) -> Outcome<bool> {
+fn name_matches(context: &mut Context, pattern: Tagged) -> Outcome<bool> {
     let pattern = read_text(pattern.text_variable()?).replace('[', "\\[").replace(']', "\\]");
     let machine = Machine::of(context);
     let section = current(machine)?;
@@ -177,7 +177,7 @@ fn name_matches(context: &mut Context, pattern: Word) -> Outcome<bool> {
 
 /// `secname()` is the name of the current section.
 #[primitive("secname")]
-fn secname(context: &mut Context, _arguments: &[Value]) -> Outcome<Word> {
+fn secname(context: &mut Context, _arguments: &[Value]) -> Outcome<Tagged> {
     let machine = Machine::of(context);
     let section = current(machine)?;
     let name = text_field(machine, section, NAME);

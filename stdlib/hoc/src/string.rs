@@ -1,10 +1,10 @@
 //! Comparing and cutting strings. Positions and lengths count bytes.
 
-use logoc_core::objects::{ClassId, Native};
 use logoc_core::{Context, Failure, Integer, Outcome, Value, primitive};
 use regex_lite::Regex;
 
-use super::machine::{Arguments, Receiver, STRING_FUNCTIONS, Word, objects};
+use super::machine::{Arguments, Receiver, STRING_FUNCTIONS, Tagged, objects};
+use crate::instances::{ClassId, Native};
 
 logoc_core::category!(Hoc, "string");
 
@@ -31,7 +31,7 @@ fn strcmp(arguments: &[Value]) -> Outcome<f64> {
 
 /// `new StringFunctions()` makes an object whose methods work on strings.
 #[primitive("StringFunctions")]
-fn new(context: &mut Context, _arguments: &[Value]) -> Outcome<Word> {
+fn new(context: &mut Context, _arguments: &[Value]) -> Outcome<Tagged> {
     objects::create(context, Integer(STRING_FUNCTIONS as usize))
 }
 
@@ -71,7 +71,7 @@ fn split(
         .filter(|regex| regex.as_str() == pattern.as_str())
         .map_or_else(|| compile(&pattern), Ok)?;
     let found = last.insert(regex).find(&text).map(|found| choose(&text, found.range()));
-    arguments.word(2).text_variable()?.set(found.map_or("", |(_, part)| part).into());
+    arguments.tagged(2).text_variable()?.set(found.map_or("", |(_, part)| part).into());
     Ok(found.map_or(-1.0, |(position, _)| position as f64))
 }
 
@@ -94,6 +94,6 @@ fn right(_: Receiver, arguments: &[Value]) -> Outcome<f64> {
 fn cut(arguments: &[Value], choose: for<'a> fn((&'a str, &'a str)) -> &'a str) -> Outcome<f64> {
     let text = arguments.text(0)?;
     let middle = text.floor_char_boundary(arguments.index(1, 0..text.len() + 1)?);
-    arguments.word(0).text_variable()?.set(choose(text.split_at(middle)).into());
+    arguments.tagged(0).text_variable()?.set(choose(text.split_at(middle)).into());
     Ok(1.0)
 }

@@ -8,8 +8,8 @@
 mod lower;
 mod plan;
 
-use logoc_core::objects::ClassId;
 use logoc_formats::FileId;
+use logoc_hoc::instances::ClassId;
 use logoc_hoc::machine::symbols::{Kind, Symbols};
 use logoc_ir::Module;
 use logoc_syntax::{Diagnostic, Sources};

@@ -1,13 +1,13 @@
 //! Calls whose target is not known until the program runs.
 
 use logoc_core::abi::{Passing, call_from_rust};
-use logoc_core::objects::Instance;
 use logoc_core::vector::Width;
 use logoc_core::{Closure, Context, Entry, Failure, Integer, Outcome, Routine, Value, fail, routine};
 
 use super::stack::{Mark, unwind};
 use super::symbols::{Kind, built_in, simulation_refusal};
-use super::{Machine, Receiver, Registers, Word, variables};
+use super::{Machine, Receiver, Registers, Tagged, variables};
+use crate::instances::Instance;
 
 /// A compiled procedure. Its entry takes four raw words: the object, the number of arguments, for an iterator the
 /// slot of the loop's body, and the address of the arguments' slots.
@@ -64,12 +64,12 @@ fn enter(
 
 /// A proc gives 0, and an obfunc a temporary.
 #[routine]
-pub fn call_definition(
+pub(crate) fn call_definition(
     context: &mut Context,
     definition: Integer,
     object: Receiver,
     arguments: &[Value],
-) -> Outcome<Word> {
+) -> Outcome<Tagged> {
     match enter(context, definition.0, object, None, arguments)? {
         (Kind::Obfunc, address) => {
             // SAFETY: an obfunc returns the address of an object, with a reference to it.
@@ -103,7 +103,7 @@ fn find_definition(context: &mut Context, global: Integer) -> Outcome<Integer> {
 
 /// Calls whatever a top-level name has been defined as.
 #[routine]
-fn call_global(context: &mut Context, global: Integer, arguments: &[Value]) -> Outcome<Word> {
+fn call_global(context: &mut Context, global: Integer, arguments: &[Value]) -> Outcome<Tagged> {
     let definition = find_definition(context, global)?;
     call_definition(context, definition, Receiver(None), arguments)
 }
@@ -127,23 +127,23 @@ pub(super) fn call_built_in(
     method: &Routine,
     object: Receiver,
     arguments: &[Value],
-) -> Outcome<Word> {
+) -> Outcome<Tagged> {
     type Method<Result> = unsafe extern "C-unwind" fn(*mut Context, Receiver, *const Value, usize) -> Result;
     let (address, first, count) = ((method.address)(Width::Portable), arguments.as_ptr(), arguments.len());
-    // SAFETY: every method takes a receiver and a slice, and gives a number or a word. A test sees to that.
+    // SAFETY: every method takes a receiver and a slice, and gives a number or a `Tagged`. A test sees to that.
     call_from_rust(context, |context| unsafe {
         match method.returning {
             Some(Passing::Number) => {
                 std::mem::transmute::<*const u8, Method<f64>>(address)(context, object, first, count).into()
             }
-            _ => std::mem::transmute::<*const u8, Method<Word>>(address)(context, object, first, count),
+            _ => std::mem::transmute::<*const u8, Method<Tagged>>(address)(context, object, first, count),
         }
     })
 }
 
 /// A function of one number, named by a string.
 #[derive(Clone, Copy)]
-pub enum Function {
+pub(crate) enum Function {
     Defined(usize, Receiver),
     BuiltIn(unsafe extern "C-unwind" fn(*mut Context, f64) -> f64),
 }

@@ -5,7 +5,6 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use logoc_core::objects::{ClassId, Instance};
 use logoc_core::{Context, Entry, Failure, Integer, Outcome, Value, fail, routine};
 use rustc_hash::FxHashMap;
 
@@ -13,6 +12,7 @@ use super::calls::raw;
 use super::stack::within;
 use super::symbols::Symbols;
 use super::{Machine, Receiver, Registers};
+use crate::instances::{ClassId, Instance};
 use crate::limits;
 
 /// Where a text came from, which decides how it is read and how errors in it are shown.

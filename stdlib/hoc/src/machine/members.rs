@@ -2,14 +2,14 @@
 //!
 //! A member is found by name once for each class, and after that in a table indexed by its selector.
 
-use logoc_core::objects::{ClassId, Field, Instance};
 use logoc_core::{Context, Failure, Integer, Outcome, Routine, Value, fail, routine};
 
 use super::calls::{call_built_in, call_definition, iterate_definition};
 use super::stack::{Mark, assign_new, assign_object};
 use super::symbols::{Home, Kind, built_in, simulation_refusal};
 use super::variables::{assign_text, position};
-use super::{CLASSES, Machine, Pointer, Receiver, Registers, SECTION, VECTOR, Word};
+use super::{CLASSES, Machine, Pointer, Receiver, Registers, SECTION, Tagged, VECTOR};
+use crate::instances::{ClassId, Field, Instance};
 use crate::{section, vector};
 
 #[derive(Clone, Copy)]
@@ -84,7 +84,7 @@ fn look_up(machine: &mut Machine, class: ClassId, selector: usize) -> Outcome<Ta
 enum Location {
     Number(Pointer),
     /// A string or a reference.
-    Other(Word),
+    Other(Tagged),
 }
 
 fn locate(
@@ -109,28 +109,28 @@ fn locate(
     Ok(match field {
         Field::Numbers(array) | Field::Objects(array) => {
             let index = position(array.extents(), name, subscripts, epsilon)?;
-            match (array.numbers(), array.links().nth(index)) {
+            match (array.numbers(), array.objrefs().nth(index)) {
                 (Some(elements), _) => Location::Number(Pointer::Element(elements, index)),
-                (None, Some(link)) => Location::Other(link.into()),
+                (None, Some(objref)) => Location::Other(objref.into()),
                 (None, None) => fail!("subscript out of range {name}"),
             }
         }
         _ if !subscripts.is_empty() => fail!("{name} not an array variable"),
         Field::Number(number) => Location::Number(Pointer::Variable(number)),
-        Field::Text(text) => Location::Other(Word::tagged(Word::TEXT, text)),
-        Field::Object(link) => Location::Other(link.into()),
+        Field::Text(text) => Location::Other(Tagged::new(Tagged::TEXT, text)),
+        Field::Object(objref) => Location::Other(objref.into()),
     })
 }
 
 /// Reads a variable or calls a method. The first `rank` inputs are subscripts, and the rest arguments.
 #[routine]
-pub fn use_member(
+pub(crate) fn use_member(
     context: &mut Context,
     object: Receiver,
     selector: Integer,
     rank: Integer,
     inputs: &[Value],
-) -> Outcome<Word> {
+) -> Outcome<Tagged> {
     let subscripts = match target(context, object, selector)?.1 {
         Target::Method(definition) if rank.0 == 0 => {
             return call_definition(context, Integer(definition), object, inputs);
@@ -142,21 +142,21 @@ pub fn use_member(
     };
     match locate(context, object, selector, subscripts)? {
         Location::Number(pointer) => Ok(pointer.reach(0)?.get().into()),
-        Location::Other(word) => Ok(word),
+        Location::Other(variable) => Ok(variable),
     }
 }
 
 /// Gives the member's new value. The temporaries above `mark` are those of the value.
 #[routine]
-pub fn assign_member(
+pub(crate) fn assign_member(
     context: &mut Context,
     object: Receiver,
     selector: Integer,
     how: Integer,
-    value: Word,
+    value: Tagged,
     mark: Mark,
     subscripts: &[Value],
-) -> Outcome<Word> {
+) -> Outcome<Tagged> {
     use Assignment::*;
     let how = [Copy, Move, Add, Subtract, Multiply, Divide][how.0];
     match locate(context, object, selector, subscripts)? {
@@ -173,7 +173,7 @@ pub fn assign_member(
             Ok(variable.get().into())
         }
         Location::Other(variable) => match how {
-            Copy | Move if variable.link().is_err() => assign_text(variable, value),
+            Copy | Move if variable.objref().is_err() => assign_text(variable, value),
             Copy => assign_object(context, variable, value, mark),
             Move => assign_new(context, variable, value),
             _ => fail!("Invalid assignment operator. Only '=' allowed."),
@@ -189,13 +189,13 @@ fn point_to_member(
     object: Receiver,
     selector: Integer,
     subscripts: &[Value],
-) -> Outcome<Word> {
+) -> Outcome<Tagged> {
     match locate(context, object, selector, subscripts)? {
-        Location::Number(Pointer::Variable(number)) => Ok(Word::tagged(Word::VARIABLE, number)),
+        Location::Number(Pointer::Variable(number)) => Ok(Tagged::new(Tagged::VARIABLE, number)),
         Location::Number(Pointer::Element(elements, index)) => {
             Registers::of(context).hold_element(elements, index)
         }
-        Location::Other(word) => Err(word.mismatch("a number")),
+        Location::Other(variable) => Err(variable.mismatch("a number")),
     }
 }
 

@@ -6,21 +6,21 @@ pub mod members;
 pub mod objects;
 pub mod stack;
 pub mod symbols;
+mod tagged;
 pub mod variables;
-mod word;
 
 use std::cell::Cell;
 use std::mem::offset_of;
 
-use logoc_core::objects::{Array, Class, ClassId, Instance, Pool};
 use logoc_core::{Context, Value};
 
 use super::limits;
 use super::{file, graph, list, model, random, section, string, vector};
+use crate::instances::{Array, Class, ClassId, Instance, Pool, RunRef};
 use stack::Slot;
 use symbols::{Kind, Symbols};
-pub use word::{Arguments, MISMATCH, Operand, Pointer, Receiver, Word};
-pub(super) use word::{passed_as_integer, read_text};
+pub(crate) use tagged::{Arguments, Operand, Pointer, passed_as_integer, read_text};
+pub use tagged::{MISMATCH, Receiver, Tagged};
 
 /// The built-in classes, in the order of their numbers. Templates come after them.
 pub const CLASSES: [&str; 7] = ["Vector", "List", "File", "StringFunctions", "Random", "Graph", "Section"];
@@ -38,7 +38,7 @@ pub struct Global {
     /// A number, a string, a reference, or the number of a procedure's definition plus one.
     content: Cell<u64>,
     /// Apart from `content`, so that code compiled before a name became an array still does no harm.
-    array: Cell<Option<&'static Array>>,
+    array: Cell<Option<RunRef<Array>>>,
     is_number: Cell<bool>,
 }
 
@@ -74,14 +74,13 @@ impl Registers {
         Self::content(global) - offset_of!(Global, content) + offset_of!(Global, is_number)
     }
 
-    /// Like all `'static` references here, this one lasts as long as the run.
     #[inline(always)]
-    pub fn of(context: &mut Context) -> &'static Registers {
+    pub(crate) fn of(context: &mut Context) -> RunRef<Registers> {
         if context.resident == 0 {
             Machine::start(context);
         }
         // SAFETY: `start` put the address there, and the context owns the memory.
-        unsafe { &*std::ptr::with_exposed_provenance(context.resident) }
+        unsafe { RunRef::new(std::ptr::with_exposed_provenance(context.resident)) }
     }
 
     /// `float_epsilon`
@@ -93,7 +92,7 @@ impl Registers {
 #[derive(Default)]
 pub struct Machine {
     pub symbols: Symbols,
-    pub pool: Pool,
+    pub(crate) pool: Pool,
     pub late: late::Late,
     pub graphs: graph::Output,
     pub(super) sections: section::Selection,

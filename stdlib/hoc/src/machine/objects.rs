@@ -1,17 +1,17 @@
 //! The birth and death of objects.
 
-use logoc_core::objects::{ClassId, Instance};
 use logoc_core::{Context, Integer, Outcome, Value, fail, routine};
 
 use super::calls::call_definition;
 use super::stack::within;
-use super::{FILE, GRAPH, Machine, Receiver, Registers, SECTION, Word};
+use super::{FILE, GRAPH, Machine, Receiver, Registers, SECTION, Tagged};
+use crate::instances::{ClassId, Instance};
 use crate::{file, graph, section};
 
 /// Makes an instance, as a temporary. Generated code calls its `init`.
 #[routine]
 #[inline]
-pub fn create(context: &mut Context, class: Integer) -> Outcome<Word> {
+pub(crate) fn create(context: &mut Context, class: Integer) -> Outcome<Tagged> {
     let instance = Machine::of(context).pool.create(class.0 as ClassId)?;
     Registers::of(context).hold_object(Some(instance))
 }
@@ -24,7 +24,7 @@ fn create_prototype(context: &mut Context, class: Integer) -> Outcome<Receiver> 
 
 /// `Cell[3]`
 #[routine]
-fn find_instance(context: &mut Context, class: Integer, index: f64) -> Outcome<Word> {
+fn find_instance(context: &mut Context, class: Integer, index: f64) -> Outcome<Tagged> {
     let index = (index + Registers::of(context).epsilon()).trunc();
     let class = Machine::of(context).pool.class(class.0 as ClassId);
     let roll = class.roll();
@@ -39,7 +39,7 @@ fn find_instance(context: &mut Context, class: Integer, index: f64) -> Outcome<W
 /// Gives up one reference.
 #[routine]
 #[inline]
-pub fn release(context: &mut Context, object: Receiver) -> Outcome {
+pub(crate) fn release(context: &mut Context, object: Receiver) -> Outcome {
     match object.0 {
         Some(instance) if !Machine::of(context).pool.release_quietly(instance) => {
             release_all(context, std::iter::once(instance))
@@ -50,7 +50,10 @@ pub fn release(context: &mut Context, object: Receiver) -> Outcome {
 
 /// Gives up references in order. All of them go, even if an `unref` fails.
 #[inline(never)]
-pub fn release_all(context: &mut Context, references: impl DoubleEndedIterator<Item = Instance>) -> Outcome {
+pub(crate) fn release_all(
+    context: &mut Context,
+    references: impl DoubleEndedIterator<Item = Instance>,
+) -> Outcome {
     let floor = Machine::of(context).pool.let_go(references);
     let mut outcome = Ok(());
     while let Some(instance) = Machine::of(context).pool.release(floor) {
@@ -86,6 +89,6 @@ pub fn finish_run(context: &mut Context) -> Outcome {
 }
 
 /// Such as `Cell[3]` or `NULLobject`.
-pub fn name(context: &mut Context, object: Option<Instance>) -> String {
+pub(crate) fn name(context: &mut Context, object: Option<Instance>) -> String {
     object.map_or_else(|| "NULLobject".to_owned(), |instance| Machine::of(context).pool.name(instance))
 }

@@ -5,17 +5,19 @@
 
 use std::cell::Cell;
 
-use logoc_core::objects::{Instance, Link};
 use logoc_core::{Context, Exposed, Failure, Integer, Outcome, Status, Text, Value, fail, routine};
 
 use super::objects::release;
-use super::{Arguments, Machine, Operand, Pointer, Receiver, Registers, Word, passed_as_integer, read_text};
+use super::{
+    Arguments, Machine, Operand, Pointer, Receiver, Registers, Tagged, passed_as_integer, read_text,
+};
+use crate::instances::{Instance, Objref, RunRef};
 
 #[derive(Clone, Copy, PartialEq)]
 #[repr(u32)]
 pub(crate) enum Holds {
     /// Nothing that needs releasing.
-    Word = 0,
+    Bits = 0,
     Object,
     Value,
     Section,
@@ -52,31 +54,24 @@ impl Slot {
         // SAFETY: this is asked only of slots that hold a value, which they own.
         drop(unsafe { Value::from_bits(self.content.take()) });
     }
+}
 
-    /// A word for the object or string in this slot.
-    fn word(&'static self) -> Word {
-        Word::tagged(if self.holds.get() == Holds::Object { Word::OBJECT } else { Word::TEXT }, self)
+impl RunRef<Slot> {
+    /// The object or string in this slot.
+    fn tagged(self) -> Tagged {
+        Tagged::new(if self.holds.get() == Holds::Object { Tagged::OBJECT } else { Tagged::TEXT }, self)
     }
 }
 
 impl Registers {
     #[inline(always)]
-    pub fn mark(&self) -> Mark {
+    pub(crate) fn mark(&self) -> Mark {
         Mark(self.top.get())
     }
 
     #[inline(always)]
     fn slot(&self, address: usize) -> Option<&Slot> {
         self.slots.get(address.wrapping_sub(self.slots.as_ptr().addr()) / Slot::SIZE)
-    }
-
-    #[inline(always)]
-    pub(crate) fn push(&'static self, holds: Holds, content: u64) -> Outcome<&'static Slot> {
-        let Some(slot) = self.slot(self.top.get()) else { fail!("stack overflow (recursion too deep)") };
-        self.top.set(self.top.get() + Slot::SIZE);
-        slot.content.set(content);
-        slot.holds.set(holds);
-        Ok(slot)
     }
 
     #[inline(always)]
@@ -88,32 +83,6 @@ impl Registers {
         self.slot(self.top.get())
     }
 
-    /// Makes a temporary that takes over a reference.
-    #[inline(always)]
-    pub fn hold_object(&'static self, object: Option<Instance>) -> Outcome<Word> {
-        self.push(Holds::Object, object.map_or(0, Instance::address) as u64).map(Slot::word)
-    }
-
-    pub fn hold_text(&'static self, text: Text) -> Outcome<Word> {
-        self.push(Holds::Value, Value::from(text).into_bits()).map(Slot::word)
-    }
-
-    pub(super) fn hold_element(&'static self, elements: *mut Exposed<f64>, index: usize) -> Outcome<Word> {
-        let slot = self.push(Holds::Word, elements.expose_provenance() as u64)?;
-        slot.index.set(index as u32);
-        Ok(Word::tagged(Word::ELEMENT, slot))
-    }
-
-    /// Gives the arguments addresses, and pads them to `at_least`.
-    #[inline]
-    pub(super) fn push_arguments(&'static self, arguments: &[Value], at_least: usize) -> Outcome<Mark> {
-        let first = self.mark();
-        for position in 0..arguments.len().max(at_least) {
-            self.push(Holds::Word, arguments.word(position).to_value().bits())?;
-        }
-        Ok(first)
-    }
-
     pub(super) fn drop_values(&self) {
         while let Some(slot) = self.pop_above(Mark(self.slots.as_ptr().addr())) {
             if slot.holds.get() == Holds::Value {
@@ -123,14 +92,53 @@ impl Registers {
     }
 }
 
+impl RunRef<Registers> {
+    #[inline(always)]
+    pub(crate) fn push(self, holds: Holds, content: u64) -> Outcome<RunRef<Slot>> {
+        let Some(slot) = self.try_map(|all| all.slot(all.top.get())) else {
+            fail!("stack overflow (recursion too deep)")
+        };
+        self.top.set(self.top.get() + Slot::SIZE);
+        slot.content.set(content);
+        slot.holds.set(holds);
+        Ok(slot)
+    }
+
+    /// Makes a temporary that takes over a reference.
+    #[inline(always)]
+    pub fn hold_object(self, object: Option<Instance>) -> Outcome<Tagged> {
+        self.push(Holds::Object, object.map_or(0, Instance::address) as u64).map(RunRef::tagged)
+    }
+
+    pub fn hold_text(self, text: Text) -> Outcome<Tagged> {
+        self.push(Holds::Value, Value::from(text).into_bits()).map(RunRef::tagged)
+    }
+
+    pub(super) fn hold_element(self, elements: *mut Exposed<f64>, index: usize) -> Outcome<Tagged> {
+        let slot = self.push(Holds::Bits, elements.expose_provenance() as u64)?;
+        slot.index.set(index as u32);
+        Ok(Tagged::new(Tagged::ELEMENT, slot))
+    }
+
+    /// Gives the arguments addresses, and pads them to `at_least`.
+    #[inline]
+    pub(super) fn push_arguments(self, arguments: &[Value], at_least: usize) -> Outcome<Mark> {
+        let first = self.mark();
+        for position in 0..arguments.len().max(at_least) {
+            self.push(Holds::Bits, arguments.tagged(position).to_value().bits())?;
+        }
+        Ok(first)
+    }
+}
+
 /// Releases everything from the top of the stack down to a mark.
 #[routine]
 #[inline]
-pub fn unwind(context: &mut Context, mark: Mark) -> Outcome {
+pub(crate) fn unwind(context: &mut Context, mark: Mark) -> Outcome {
     let registers = Registers::of(context);
     while let Some(slot) = registers.pop_above(mark) {
         match slot.holds.get() {
-            Holds::Word => {}
+            Holds::Bits => {}
             Holds::Object => release(context, Receiver(slot.object()))?,
             Holds::Value => slot.drop_value(),
             Holds::Section => Machine::of(context).sections.entered = slot.object(),
@@ -140,7 +148,7 @@ pub fn unwind(context: &mut Context, mark: Mark) -> Outcome {
 }
 
 /// Runs `work`, and then releases what it left on the stack, even if it failed.
-pub fn within<T>(context: &mut Context, work: impl FnOnce(&mut Context) -> Outcome<T>) -> Outcome<T> {
+pub(crate) fn within<T>(context: &mut Context, work: impl FnOnce(&mut Context) -> Outcome<T>) -> Outcome<T> {
     let mark = Registers::of(context).mark();
     let mut outcome = work(context);
     if let Err(Failure::Unwind(Status::Quit)) = outcome {
@@ -157,7 +165,13 @@ pub fn within<T>(context: &mut Context, work: impl FnOnce(&mut Context) -> Outco
 /// up are released, and the result takes their place. A temporary between `mark` and `inputs` is the object before
 /// the dot, which lingers.
 #[routine]
-fn settle(context: &mut Context, mark: Mark, inputs: Mark, after_dot: bool, result: Word) -> Outcome<Word> {
+fn settle(
+    context: &mut Context,
+    mark: Mark,
+    inputs: Mark,
+    after_dot: bool,
+    result: Tagged,
+) -> Outcome<Tagged> {
     let registers = Registers::of(context);
     let is_temporary = result.address() == Some(registers.top.get() - Slot::SIZE);
     let lifted = is_temporary.then(|| registers.pop_above(inputs)).flatten();
@@ -168,8 +182,8 @@ fn settle(context: &mut Context, mark: Mark, inputs: Mark, after_dot: bool, resu
     if lifted.is_none() && receiver.is_some_and(is_doomed) {
         // The result may be a field of that object, so it becomes a temporary of its own.
         lifted = match result.open() {
-            Operand::Object(link) => {
-                Some((Holds::Object, link.get().map_or(0, |object| object.retain().address()) as u64, 0))
+            Operand::Object(objref) => {
+                Some((Holds::Object, objref.get().map_or(0, |object| object.retain().address()) as u64, 0))
             }
             Operand::Text(text) => Some((Holds::Value, Value::from(read_text(text)).into_bits(), 0)),
             _ => None,
@@ -182,24 +196,24 @@ fn settle(context: &mut Context, mark: Mark, inputs: Mark, after_dot: bool, resu
     let Some((holds, content, index)) = lifted else { return Ok(result) };
     let slot = registers.push(holds, content)?;
     slot.index.set(index);
-    Ok(if holds == Holds::Word { Word::tagged(Word::ELEMENT, slot) } else { slot.word() })
+    Ok(if holds == Holds::Bits { Tagged::new(Tagged::ELEMENT, slot) } else { slot.tagged() })
 }
 
 #[routine]
-pub fn release_lingering(context: &mut Context) -> Outcome {
+pub(crate) fn release_lingering(context: &mut Context) -> Outcome {
     let lingering = Registers::of(context).lingering.take();
     release(context, Receiver(lingering))
 }
 
 /// Makes a temporary of an obfunc's result.
 #[routine]
-fn hold_object(context: &mut Context, object: Receiver) -> Outcome<Word> {
+fn hold_object(context: &mut Context, object: Receiver) -> Outcome<Tagged> {
     Registers::of(context).hold_object(object.0)
 }
 
 /// Makes a variable of a literal. It is copied, since the code that it belongs to may be unloaded.
 #[routine]
-fn hold_text(context: &mut Context, text: &str) -> Outcome<Word> {
+fn hold_text(context: &mut Context, text: &str) -> Outcome<Tagged> {
     Registers::of(context).hold_text(Text::new(text))
 }
 
@@ -222,7 +236,7 @@ fn open_frame(context: &mut Context, numbers: Integer, objects: Integer) -> Outc
     let registers = Registers::of(context);
     let frame = registers.mark();
     for place in 0..numbers.0 + objects.0 {
-        registers.push(if place < numbers.0 { Holds::Word } else { Holds::Object }, 0)?;
+        registers.push(if place < numbers.0 { Holds::Bits } else { Holds::Object }, 0)?;
     }
     Ok(frame)
 }
@@ -230,8 +244,8 @@ fn open_frame(context: &mut Context, numbers: Integer, objects: Integer) -> Outc
 /// Stores an object in a variable. The temporaries above `mark` are released before the old object is.
 #[routine]
 #[inline]
-pub(super) fn assign_object(context: &mut Context, variable: Word, value: Word, mark: Mark) -> Outcome {
-    let (target, source): (Link, Link) = (variable.link()?, value.link()?);
+pub(super) fn assign_object(context: &mut Context, variable: Tagged, value: Tagged, mark: Mark) -> Outcome {
+    let (target, source): (Objref, Objref) = (variable.objref()?, value.objref()?);
     if variable == value {
         return Ok(());
     }
@@ -242,8 +256,8 @@ pub(super) fn assign_object(context: &mut Context, variable: Word, value: Word, 
 /// Moves a new object, the topmost temporary, into a variable. Its count does not change.
 #[routine]
 #[inline]
-pub(super) fn assign_new(context: &mut Context, variable: Word, value: Word) -> Outcome {
-    let old = variable.link()?.replace(value.link()?.take());
+pub(super) fn assign_new(context: &mut Context, variable: Tagged, value: Tagged) -> Outcome {
+    let old = variable.objref()?.replace(value.objref()?.take());
     let registers = Registers::of(context);
     registers.top.set(registers.top.get() - Slot::SIZE);
     release(context, Receiver(old))

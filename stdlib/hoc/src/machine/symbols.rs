@@ -7,11 +7,11 @@ use std::sync::LazyLock;
 use indexmap::{IndexMap, IndexSet};
 use logoc_core::Routine;
 use logoc_core::declaration::{Language, Primitive};
-use logoc_core::objects::ClassId;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use serde::{Deserialize, Serialize};
 
 use super::CLASSES;
+use crate::instances::ClassId;
 
 /// The variables that every program starts with. Templates see them without `external`.
 pub const PRESET: [(&str, f64); 9] = [

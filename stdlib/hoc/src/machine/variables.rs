@@ -2,22 +2,22 @@
 
 use std::cell::Cell;
 
-use logoc_core::objects::{Array, Class, DEEPEST_RANK, FieldKind, Instance};
 use logoc_core::{Context, Failure, Integer, Outcome, Value, fail, routine};
 
 use super::objects::{release, release_all};
 use super::symbols::{Additions, Home, Kind, Template, simulation_refusal};
-use super::{Arguments, Machine, Operand, Receiver, Registers, Word, passed_as_integer, read_text};
+use super::{Arguments, Machine, Operand, Receiver, Registers, Tagged, passed_as_integer, read_text};
+use crate::instances::{Array, Class, DEEPEST_RANK, FieldKind, Instance, RunRef};
 use crate::limits;
 
 /// An array, as generated code passes it.
 #[derive(Clone, Copy, Default)]
 #[repr(transparent)]
-pub struct ArrayAddress(Option<&'static Array>);
+pub struct ArrayAddress(Option<RunRef<Array>>);
 passed_as_integer!(ArrayAddress);
 
 impl ArrayAddress {
-    pub fn get(self) -> Outcome<&'static Array> {
+    pub(crate) fn get(self) -> Outcome<RunRef<Array>> {
         self.0.ok_or_else(|| Failure::error("this array has not been declared"))
     }
 }
@@ -59,7 +59,7 @@ fn class_of(template: &Template) -> Class {
 /// Gives a top-level name its kind.
 #[routine]
 pub(super) fn declare(context: &mut Context, global: Integer, kind: Integer) -> Outcome {
-    let (variable, kind) = (&Registers::of(context).globals[global.0], Kind::ALL[kind.0]);
+    let (variable, kind) = (Registers::of(context).map(|all| &all.globals[global.0]), Kind::ALL[kind.0]);
     let machine = Machine::of(context);
     let Some((name, known)) = machine.symbols.globals.get_index_mut(global.0) else { return Ok(()) };
     if !known.may_become(kind) {
@@ -74,7 +74,8 @@ pub(super) fn declare(context: &mut Context, global: Integer, kind: Integer) -> 
     if kind.is_array() && !old.is_array() {
         variable.array.set(Some(machine.pool.array(kind != Kind::Numbers)?));
     }
-    let object = if old == Kind::Object { Word::tagged(Word::OBJECT, variable).link()?.take() } else { None };
+    let object =
+        if old == Kind::Object { Tagged::new(Tagged::OBJECT, variable).objref()?.take() } else { None };
     release(context, Receiver(object))
 }
 
@@ -82,15 +83,16 @@ pub(super) fn declare(context: &mut Context, global: Integer, kind: Integer) -> 
 #[routine]
 fn find_number(context: &mut Context, global: Integer) -> Outcome<Integer> {
     let array = Registers::of(context).globals[global.0].array.get();
-    match (Machine::of(context).symbols.globals.get_index(global.0), array.and_then(Array::numbers)) {
+    match (Machine::of(context).symbols.globals.get_index(global.0), array.and_then(|array| array.numbers()))
+    {
         (_, Some(elements)) => super::Pointer::Element(elements, 0).reach(0).map(address_of),
         (Some((name, &kind)), _) if kind != Kind::Undeclared => fail!("{name} is not a number"),
         (entry, _) => Err(undefined_variable(entry.map_or("", |(name, _)| name))),
     }
 }
 
-fn address_of(number: &Cell<f64>) -> Integer {
-    Integer(number.as_ptr().expose_provenance())
+fn address_of(number: RunRef<Cell<f64>>) -> Integer {
+    Integer(number.address())
 }
 
 #[routine]
@@ -100,7 +102,12 @@ fn undefined_variable(name: &str) -> Failure {
 
 /// Resizes and clears an array.
 #[routine]
-pub fn dimension(context: &mut Context, array: ArrayAddress, name: &str, extents: &[Value]) -> Outcome {
+pub(crate) fn dimension(
+    context: &mut Context,
+    array: ArrayAddress,
+    name: &str,
+    extents: &[Value],
+) -> Outcome {
     let (array, epsilon) = (array.get()?, Registers::of(context).epsilon());
     let mut sizes = [1; DEEPEST_RANK];
     for (position, size) in sizes.iter_mut().enumerate().take(extents.len()) {
@@ -112,7 +119,7 @@ pub fn dimension(context: &mut Context, array: ArrayAddress, name: &str, extents
     if sizes.iter().fold(1_usize, |length, &size| length.saturating_mul(size)) > limits::ELEMENTS {
         fail!("the array {name} is too large: the limit is {} elements", limits::ELEMENTS);
     }
-    let old: Vec<Instance> = array.links().filter_map(Cell::take).collect();
+    let old: Vec<Instance> = array.objrefs().filter_map(|objref| objref.take()).collect();
     let reshaped = array.reshape(&sizes[..extents.len().clamp(1, DEEPEST_RANK)]);
     release_all(context, old.into_iter())?;
     reshaped.ok_or_else(|| Failure::error(format!("there is not enough memory for the array {name}")))
@@ -153,7 +160,7 @@ fn point_to_element(
     array: ArrayAddress,
     name: &str,
     subscripts: &[Value],
-) -> Outcome<Word> {
+) -> Outcome<Tagged> {
     let (array, registers) = (array.get()?, Registers::of(context));
     let index = position(array.extents(), name, subscripts, registers.epsilon())?;
     let Some(elements) = array.numbers() else { fail!("{name} is not an array of numbers") };
@@ -162,14 +169,14 @@ fn point_to_element(
 
 /// The address of `$&1[subscript]`.
 #[routine]
-fn follow_pointer(context: &mut Context, pointer: Word, subscript: f64) -> Outcome<Integer> {
+fn follow_pointer(context: &mut Context, pointer: Tagged, subscript: f64) -> Outcome<Integer> {
     let further = (subscript + Registers::of(context).epsilon()) as i64;
     pointer.pointer()?.reach(further).map(address_of)
 }
 
 /// `&$&1[subscript]`
 #[routine]
-fn advance_pointer(context: &mut Context, pointer: Word, subscript: f64) -> Outcome<Word> {
+fn advance_pointer(context: &mut Context, pointer: Tagged, subscript: f64) -> Outcome<Tagged> {
     let registers = Registers::of(context);
     let further = (subscript + registers.epsilon()) as i64;
     pointer.pointer()?.reach(further)?;
@@ -182,14 +189,14 @@ fn advance_pointer(context: &mut Context, pointer: Word, subscript: f64) -> Outc
 }
 
 #[routine]
-pub(super) fn assign_text(variable: Word, value: Word) -> Outcome {
+pub(super) fn assign_text(variable: Tagged, value: Tagged) -> Outcome {
     let text = read_text(value.text_variable()?);
     variable.text_variable().map(|variable| variable.set(text.into()))
 }
 
 /// `argtype`
 #[routine]
-fn argument_type(argument: Word) -> f64 {
+fn argument_type(argument: Tagged) -> f64 {
     match argument.open() {
         Operand::Number(_) => 0.0,
         Operand::Object(_) => 1.0,
@@ -201,9 +208,9 @@ fn argument_type(argument: Word) -> f64 {
 
 /// `==` on two operands that are not both numbers.
 #[routine(effects = READS_STATE)]
-fn are_same_object(left: Word, right: Word) -> Outcome<bool> {
+fn are_same_object(left: Tagged, right: Tagged) -> Outcome<bool> {
     if left.number().is_ok() {
         return Err(right.mismatch("a number"));
     }
-    Ok(left.link()?.get() == right.link()?.get())
+    Ok(left.objref()?.get() == right.objref()?.get())
 }

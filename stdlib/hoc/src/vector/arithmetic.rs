@@ -6,7 +6,7 @@ use logoc_core::{Context, Outcome, Value, fail, primitive};
 
 use super::{change, change_from_source, change_with, elements, range};
 use crate::machine::calls::Function;
-use crate::machine::{Arguments, Pointer, Receiver, Word};
+use crate::machine::{Arguments, Pointer, Receiver, Tagged};
 use crate::math;
 
 #[inline(always)]
@@ -25,7 +25,7 @@ fn combine(
     vector: Receiver,
     arguments: &[Value],
     operation: impl Fn(f64, f64) -> f64,
-) -> Outcome<Word> {
+) -> Outcome<Tagged> {
     if !arguments.is_object(0) {
         let number = arguments.number(0)?;
         return change(context, vector, |elements| map(elements, |element| operation(element, number)));
@@ -49,25 +49,25 @@ fn combine(
 
 /// `add(x)` adds a number, or a Vector of the same size.
 #[primitive("Vector.add")]
-fn add(context: &mut Context, vector: Receiver, arguments: &[Value]) -> Outcome<Word> {
+fn add(context: &mut Context, vector: Receiver, arguments: &[Value]) -> Outcome<Tagged> {
     combine(context, vector, arguments, |left, right| left + right)
 }
 
 /// `sub(x)` subtracts a number, or a Vector of the same size.
 #[primitive("Vector.sub")]
-fn sub(context: &mut Context, vector: Receiver, arguments: &[Value]) -> Outcome<Word> {
+fn sub(context: &mut Context, vector: Receiver, arguments: &[Value]) -> Outcome<Tagged> {
     combine(context, vector, arguments, |left, right| left - right)
 }
 
 /// `mul(x)` multiplies by a number, or by a Vector of the same size.
 #[primitive("Vector.mul")]
-fn mul(context: &mut Context, vector: Receiver, arguments: &[Value]) -> Outcome<Word> {
+fn mul(context: &mut Context, vector: Receiver, arguments: &[Value]) -> Outcome<Tagged> {
     combine(context, vector, arguments, |left, right| left * right)
 }
 
 /// `div(x)` divides by a number, or by a Vector of the same size.
 #[primitive("Vector.div")]
-fn div(context: &mut Context, vector: Receiver, arguments: &[Value]) -> Outcome<Word> {
+fn div(context: &mut Context, vector: Receiver, arguments: &[Value]) -> Outcome<Tagged> {
     if !arguments.is_object(0) && arguments.number(0)? == 0.0 {
         fail!("Vector Division by zero");
     }
@@ -76,7 +76,7 @@ fn div(context: &mut Context, vector: Receiver, arguments: &[Value]) -> Outcome<
 
 /// `pow(p)` raises each element to a power. `pow(source, p)` copies the source first.
 #[primitive("Vector.pow")]
-fn pow(context: &mut Context, vector: Receiver, arguments: &[Value]) -> Outcome<Word> {
+fn pow(context: &mut Context, vector: Receiver, arguments: &[Value]) -> Outcome<Tagged> {
     change_from_source(context, vector, arguments, |elements, arguments| match arguments.number(0)? {
         2.0 => map(elements, |element| element * element),
         power if power.fract() != 0.0 && elements.iter().any(|&element| element < 0.0) => {
@@ -88,7 +88,7 @@ fn pow(context: &mut Context, vector: Receiver, arguments: &[Value]) -> Outcome<
 
 /// `sqrt()` takes the square root of each element. `sqrt(source)` copies the source first.
 #[primitive("Vector.sqrt")]
-fn sqrt(context: &mut Context, vector: Receiver, arguments: &[Value]) -> Outcome<Word> {
+fn sqrt(context: &mut Context, vector: Receiver, arguments: &[Value]) -> Outcome<Tagged> {
     change_from_source(context, vector, arguments, |elements, _| {
         math::sqrt(elements.iter().copied().fold(0.0, f64::min))?;
         map(elements, f64::sqrt)
@@ -97,14 +97,14 @@ fn sqrt(context: &mut Context, vector: Receiver, arguments: &[Value]) -> Outcome
 
 /// `abs()` takes the magnitude of each element. `abs(source)` copies the source first.
 #[primitive("Vector.abs")]
-fn abs(context: &mut Context, vector: Receiver, arguments: &[Value]) -> Outcome<Word> {
+fn abs(context: &mut Context, vector: Receiver, arguments: &[Value]) -> Outcome<Tagged> {
     change_from_source(context, vector, arguments, |elements, _| map(elements, f64::abs))
 }
 
 /// `integral(source, dx)` makes a running sum, in which all but the first element count `dx` times. Either argument
 /// may be left out.
 #[primitive("Vector.integral")]
-fn integral(context: &mut Context, vector: Receiver, arguments: &[Value]) -> Outcome<Word> {
+fn integral(context: &mut Context, vector: Receiver, arguments: &[Value]) -> Outcome<Tagged> {
     change_from_source(context, vector, arguments, |elements, arguments| {
         let step = arguments.number_or(0, 1.0)?;
         (1..elements.len()).for_each(|index| elements[index] = elements[index - 1] + elements[index] * step);
@@ -114,7 +114,7 @@ fn integral(context: &mut Context, vector: Receiver, arguments: &[Value]) -> Out
 
 /// `apply("name")` passes each element through a function, and `apply("name", first, last)` a range.
 #[primitive("Vector.apply")]
-fn apply(context: &mut Context, vector: Receiver, arguments: &[Value]) -> Outcome<Word> {
+fn apply(context: &mut Context, vector: Receiver, arguments: &[Value]) -> Outcome<Tagged> {
     let function = Function::named(context, &arguments.text(0)?)?;
     // The function may change this very Vector, so nothing is borrowed across a call.
     let (place, length) = elements(vector)?;

@@ -4,7 +4,7 @@ use super::CATEGORY;
 use logoc_core::{Context, Outcome, Value, fail, primitive};
 
 use super::{Vector, change, change_with, length, make, range, read, reserve};
-use crate::machine::{Arguments, Receiver, Registers, Word};
+use crate::machine::{Arguments, Receiver, Registers, Tagged};
 use crate::random::Random;
 
 /// `size()` is the number of elements.
@@ -15,7 +15,7 @@ fn size(vector: Receiver, _arguments: &[Value]) -> Outcome<f64> {
 
 /// `resize(n)` drops elements from the end, or adds zeros there.
 #[primitive("Vector.resize")]
-fn resize(context: &mut Context, vector: Receiver, arguments: &[Value]) -> Outcome<Word> {
+fn resize(context: &mut Context, vector: Receiver, arguments: &[Value]) -> Outcome<Tagged> {
     change(context, vector, |elements| super::resize(elements, length(arguments)?))
 }
 
@@ -27,7 +27,7 @@ fn get(vector: Receiver, arguments: &[Value]) -> Outcome<f64> {
 
 /// `set(i, number)` changes element `i`.
 #[primitive("Vector.set")]
-fn set(context: &mut Context, vector: Receiver, arguments: &[Value]) -> Outcome<Word> {
+fn set(context: &mut Context, vector: Receiver, arguments: &[Value]) -> Outcome<Tagged> {
     change(context, vector, |elements| {
         let index = arguments.index(0, 0..elements.len())?;
         arguments.number(1).map(|number| elements[index] = number)
@@ -36,7 +36,7 @@ fn set(context: &mut Context, vector: Receiver, arguments: &[Value]) -> Outcome<
 
 /// `fill(number)` sets every element, and `fill(number, first, last)` a range.
 #[primitive("Vector.fill")]
-fn fill(context: &mut Context, vector: Receiver, arguments: &[Value]) -> Outcome<Word> {
+fn fill(context: &mut Context, vector: Receiver, arguments: &[Value]) -> Outcome<Tagged> {
     let number = arguments.number(0)?;
     change(context, vector, |elements| {
         range(&arguments[1..], elements.len()).map(|range| elements[range].fill(number))
@@ -46,7 +46,7 @@ fn fill(context: &mut Context, vector: Receiver, arguments: &[Value]) -> Outcome
 /// `indgen()`, `indgen(step)` and `indgen(start, step)` fill it with a progression. `indgen(start, stop, step)` also
 /// sets the size.
 #[primitive("Vector.indgen")]
-fn indgen(context: &mut Context, vector: Receiver, arguments: &[Value]) -> Outcome<Word> {
+fn indgen(context: &mut Context, vector: Receiver, arguments: &[Value]) -> Outcome<Tagged> {
     let epsilon = Registers::of(context).epsilon();
     let start = if arguments.len() > 1 { arguments.number(0)? } else { 0.0 };
     let step = arguments.number_or(arguments.len().clamp(1, 3) - 1, 1.0)?;
@@ -91,21 +91,21 @@ fn insert(elements: &mut Vec<f64>, place: usize, numbers: &[f64]) -> Outcome {
 
 /// `append(...)` adds numbers and Vectors at the end.
 #[primitive("Vector.append")]
-fn append(context: &mut Context, vector: Receiver, arguments: &[Value]) -> Outcome<Word> {
+fn append(context: &mut Context, vector: Receiver, arguments: &[Value]) -> Outcome<Tagged> {
     let numbers = gather(arguments)?;
     change(context, vector, |elements| insert(elements, elements.len(), &numbers))
 }
 
 /// `insrt(i, ...)` adds numbers and Vectors before element `i`.
 #[primitive("Vector.insrt")]
-fn insrt(context: &mut Context, vector: Receiver, arguments: &[Value]) -> Outcome<Word> {
+fn insrt(context: &mut Context, vector: Receiver, arguments: &[Value]) -> Outcome<Tagged> {
     let numbers = gather(arguments.get(1..).unwrap_or_default())?;
     change(context, vector, |elements| insert(elements, arguments.index(0, 0..elements.len() + 1)?, &numbers))
 }
 
 /// `remove(i)` drops an element, and `remove(first, last)` a range.
 #[primitive("Vector.remove")]
-fn remove(context: &mut Context, vector: Receiver, arguments: &[Value]) -> Outcome<Word> {
+fn remove(context: &mut Context, vector: Receiver, arguments: &[Value]) -> Outcome<Tagged> {
     change(context, vector, |elements| {
         let first = arguments.index(0, 0..elements.len())?;
         let last = if arguments.len() > 1 { arguments.index(1, first..elements.len())? } else { first };
@@ -116,7 +116,7 @@ fn remove(context: &mut Context, vector: Receiver, arguments: &[Value]) -> Outco
 
 /// `c()` is a new copy; `c(first)` and `c(first, last)` copy a range.
 #[primitive("Vector.c")]
-fn c(context: &mut Context, vector: Receiver, arguments: &[Value]) -> Outcome<Word> {
+fn c(context: &mut Context, vector: Receiver, arguments: &[Value]) -> Outcome<Tagged> {
     let copy = read(vector, |elements| Ok(elements[range(arguments, elements.len())?].to_vec()))?;
     make(context, copy)
 }
@@ -124,7 +124,7 @@ fn c(context: &mut Context, vector: Receiver, arguments: &[Value]) -> Outcome<Wo
 /// `copy(source)` makes it equal to another. `copy(source, to)`, `copy(source, first, last)`,
 /// `copy(source, to, first, last)` and `copy(source, to, first, last, to_step, from_step)` copy into part of it.
 #[primitive("Vector.copy")]
-fn copy(context: &mut Context, vector: Receiver, arguments: &[Value]) -> Outcome<Word> {
+fn copy(context: &mut Context, vector: Receiver, arguments: &[Value]) -> Outcome<Tagged> {
     change_with(context, vector, arguments.body(0)?, |elements, source| {
         let has_place = matches!(arguments.len(), 2 | 4..);
         let place = if has_place { length(&arguments[1..])? } else { 0 };
@@ -146,7 +146,7 @@ fn copy(context: &mut Context, vector: Receiver, arguments: &[Value]) -> Outcome
 
 /// `reverse()` turns it round.
 #[primitive("Vector.reverse")]
-fn reverse(context: &mut Context, vector: Receiver, _arguments: &[Value]) -> Outcome<Word> {
+fn reverse(context: &mut Context, vector: Receiver, _arguments: &[Value]) -> Outcome<Tagged> {
     change(context, vector, |elements| {
         elements.reverse();
         Ok(())
@@ -155,7 +155,7 @@ fn reverse(context: &mut Context, vector: Receiver, _arguments: &[Value]) -> Out
 
 /// `setrand(random)` fills it with draws, and `setrand(random, first, last)` a range.
 #[primitive("Vector.setrand")]
-fn setrand(context: &mut Context, vector: Receiver, arguments: &[Value]) -> Outcome<Word> {
+fn setrand(context: &mut Context, vector: Receiver, arguments: &[Value]) -> Outcome<Tagged> {
     let mut random = arguments.body::<Random>(0)?.borrow_mut();
     change(context, vector, |elements| {
         range(&arguments[1..], elements.len()).map(|range| elements[range].fill_with(|| random.draw()))

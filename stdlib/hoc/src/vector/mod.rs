@@ -9,11 +9,11 @@ mod statistics;
 use std::cell::RefCell;
 use std::ops::Range;
 
-use logoc_core::objects::{ClassId, Instance, Native};
 use logoc_core::{Context, Exposed, Integer, Outcome, Value, bounds, fail, primitive};
 
 use super::limits;
-use super::machine::{Arguments, Receiver, Registers, VECTOR, Word, objects};
+use super::machine::{Arguments, Receiver, Registers, Tagged, VECTOR, objects};
+use crate::instances::{ClassId, Instance, Native};
 
 logoc_core::category!(Hoc, "vector");
 
@@ -48,7 +48,7 @@ fn change(
     context: &mut Context,
     vector: Receiver,
     change: impl FnOnce(&mut Vec<f64>) -> Outcome,
-) -> Outcome<Word> {
+) -> Outcome<Tagged> {
     vector.body::<Vector>()?.borrow_mut().0.edit(change)?;
     Registers::of(context).hold_object(vector.0.map(Instance::retain))
 }
@@ -59,7 +59,7 @@ fn change_with(
     vector: Receiver,
     other: &RefCell<Vector>,
     combine: impl FnOnce(&mut Vec<f64>, &[f64]) -> Outcome,
-) -> Outcome<Word> {
+) -> Outcome<Tagged> {
     if std::ptr::eq(vector.body::<Vector>()?, other) {
         let copy = other.borrow().0.to_vec();
         return change(context, vector, |elements| combine(elements, &copy));
@@ -73,7 +73,7 @@ fn change_from_source(
     vector: Receiver,
     arguments: &[Value],
     update: impl FnOnce(&mut Vec<f64>, &[Value]) -> Outcome,
-) -> Outcome<Word> {
+) -> Outcome<Tagged> {
     if !arguments.is_object(0) {
         return change(context, vector, |elements| update(elements, arguments));
     }
@@ -84,9 +84,9 @@ fn change_from_source(
     })
 }
 
-pub(super) fn make(context: &mut Context, elements: Vec<f64>) -> Outcome<Word> {
+pub(super) fn make(context: &mut Context, elements: Vec<f64>) -> Outcome<Tagged> {
     let vector = objects::create(context, Integer(VECTOR as usize))?;
-    Receiver(vector.link()?.get()).body::<Vector>()?.borrow_mut().0 = elements.into();
+    Receiver(vector.objref()?.get()).body::<Vector>()?.borrow_mut().0 = elements.into();
     Ok(vector)
 }
 
@@ -122,7 +122,7 @@ fn range(bounds: &[Value], length: usize) -> Outcome<Range<usize>> {
 
 /// `new Vector(n, fill)` makes `n` elements. Both arguments may be left out.
 #[primitive("Vector")]
-fn new(context: &mut Context, arguments: &[Value]) -> Outcome<Word> {
+fn new(context: &mut Context, arguments: &[Value]) -> Outcome<Tagged> {
     let (length, mut elements) = (if arguments.is_empty() { 0 } else { length(arguments)? }, Vec::new());
     reserve(&mut elements, length)?;
     elements.resize(length, arguments.number_or(1, 0.0)?);

@@ -6,7 +6,7 @@ use logoc_core::{Context, Outcome, Value, fail, primitive};
 
 use super::{Vector, change, range, read};
 use crate::graph::Graph;
-use crate::machine::{Arguments, Receiver, Word};
+use crate::machine::{Arguments, Receiver, Tagged};
 use crate::{file, print};
 
 /// `printf(file, format, first, last)` writes the elements, and gives their number. With no format there are five
@@ -54,7 +54,7 @@ fn draw(vector: Receiver, graph: &mut Graph, series: usize, against: &[Value]) -
 
 /// `line(graph, x, color, brush)` draws it against a Vector or a step. The x, or the colour and brush, may be left out.
 #[primitive("Vector.line", "Vector.plot")]
-fn line(context: &mut Context, vector: Receiver, arguments: &[Value]) -> Outcome<Word> {
+fn line(context: &mut Context, vector: Receiver, arguments: &[Value]) -> Outcome<Tagged> {
     let mut graph = arguments.body::<Graph>(0)?.borrow_mut();
     let (against, style) = arguments[1..].split_at(1 - arguments.len() % 2);
     let pen = graph.pen.with(style, 0)?;
@@ -65,7 +65,7 @@ fn line(context: &mut Context, vector: Receiver, arguments: &[Value]) -> Outcome
 
 /// `mark(graph, x, style, size, color, brush)` marks each element, against a Vector or a step.
 #[primitive("Vector.mark")]
-fn mark(context: &mut Context, vector: Receiver, arguments: &[Value]) -> Outcome<Word> {
+fn mark(context: &mut Context, vector: Receiver, arguments: &[Value]) -> Outcome<Tagged> {
     let mut graph = arguments.body::<Graph>(0)?.borrow_mut();
     let series = graph.begin_marks(arguments, 2)?;
     draw(vector, &mut graph, series, &arguments[1..])?;

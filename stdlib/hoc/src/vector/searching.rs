@@ -4,7 +4,7 @@ use super::CATEGORY;
 use logoc_core::{Context, Outcome, Value, fail, primitive};
 
 use super::{Vector, change, change_from_source, change_with, make, read};
-use crate::machine::{Arguments, Receiver, Registers, Word};
+use crate::machine::{Arguments, Receiver, Registers, Tagged};
 
 /// The test that a comparator and its one or two numbers describe.
 fn condition(arguments: &[Value], epsilon: f64) -> Outcome<impl Fn(f64) -> bool + use<>> {
@@ -35,7 +35,7 @@ fn condition(arguments: &[Value], epsilon: f64) -> Outcome<impl Fn(f64) -> bool 
 /// `where(comparator, x)` keeps the elements that pass a test such as `">", 3` or `"[)", 1, 5`. A Vector before the
 /// comparator is copied in first.
 #[primitive("Vector.where")]
-fn keep_where(context: &mut Context, vector: Receiver, arguments: &[Value]) -> Outcome<Word> {
+fn keep_where(context: &mut Context, vector: Receiver, arguments: &[Value]) -> Outcome<Tagged> {
     let epsilon = Registers::of(context).epsilon();
     change_from_source(context, vector, arguments, |elements, arguments| {
         condition(arguments, epsilon).map(|passes| elements.retain(|&element| passes(element)))
@@ -44,7 +44,7 @@ fn keep_where(context: &mut Context, vector: Receiver, arguments: &[Value]) -> O
 
 /// `indvwhere(comparator, x)` is like `where`, but keeps the indices of the elements.
 #[primitive("Vector.indvwhere")]
-fn indvwhere(context: &mut Context, vector: Receiver, arguments: &[Value]) -> Outcome<Word> {
+fn indvwhere(context: &mut Context, vector: Receiver, arguments: &[Value]) -> Outcome<Tagged> {
     let epsilon = Registers::of(context).epsilon();
     change_from_source(context, vector, arguments, |elements, arguments| {
         let passes = condition(arguments, epsilon)?;
@@ -87,7 +87,7 @@ fn flip(bits: u64) -> u64 {
 
 /// `sort()` puts the elements in ascending order.
 #[primitive("Vector.sort")]
-fn sort(context: &mut Context, vector: Receiver, _arguments: &[Value]) -> Outcome<Word> {
+fn sort(context: &mut Context, vector: Receiver, _arguments: &[Value]) -> Outcome<Tagged> {
     change(context, vector, |elements| {
         // Integers compare faster. Both conversions reuse the memory.
         let keys = std::mem::take(elements).into_iter().map(|element| flip(element.to_bits()).cast_signed());
@@ -100,7 +100,7 @@ fn sort(context: &mut Context, vector: Receiver, _arguments: &[Value]) -> Outcom
 
 /// `sortindex()` is a new Vector of the indices in sorted order, ties by position. `sortindex(target)` fills that one.
 #[primitive("Vector.sortindex")]
-fn sortindex(context: &mut Context, vector: Receiver, arguments: &[Value]) -> Outcome<Word> {
+fn sortindex(context: &mut Context, vector: Receiver, arguments: &[Value]) -> Outcome<Tagged> {
     let order = |elements: &[f64]| {
         let mut indices: Vec<usize> = (0..elements.len()).collect();
         indices.sort_by(|&left, &right| (elements[left] + 0.0).total_cmp(&(elements[right] + 0.0)));

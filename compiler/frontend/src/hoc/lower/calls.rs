@@ -2,9 +2,9 @@
 
 use logoc_core::Routine;
 use logoc_core::abi::Passing;
-use logoc_core::objects::{ClassId, Instance};
+use logoc_hoc::instances::{ClassId, Instance};
 use logoc_hoc::machine::symbols::{Home, Kind, built_in, simulation_refusal};
-use logoc_hoc::machine::{CLASSES, Registers, Word, calls, objects, stack, variables};
+use logoc_hoc::machine::{CLASSES, Registers, Tagged, calls, objects, stack, variables};
 use logoc_hoc::{math, section};
 use logoc_ir::{Binary, Comparison, Operation, Unary, ValueId};
 use logoc_syntax::Diagnostic;
@@ -65,7 +65,7 @@ impl Lowering<'_> {
             self.close_scope(before);
             return result;
         }
-        let mut word = self.as_word(result);
+        let mut word = self.as_tagged(result);
         if self.take_temporaries(before) {
             let after_dot = self.builder.immediate(false);
             word = self.builder.report(&stack::SETTLE, &[before.mark, before.mark, after_dot, word]);
@@ -78,14 +78,14 @@ impl Lowering<'_> {
         match want {
             Want::Nothing => None,
             Want::Number => Some(self.as_number(operand)),
-            Want::Any => Some(self.as_word(operand)),
+            Want::Any => Some(self.as_tagged(operand)),
         }
     }
 
     pub(super) fn joined(&mut self, result: Option<ValueId>, want: Want) -> Operand {
         match (result, want) {
             (Some(number), Want::Number) => Operand::Number(number),
-            (Some(word), _) => Operand::Word(word),
+            (Some(word), _) => Operand::Tagged(word),
             (None, _) => Operand::Number(self.builder.number(0.0)),
         }
     }
@@ -149,8 +149,8 @@ impl Lowering<'_> {
         } else {
             for position in 0..callee.signature.arity {
                 inputs.push(match arguments.get(position) {
-                    Some(&argument) => self.as_word(argument),
-                    None => self.builder.integer(Word::MISSING as i64),
+                    Some(&argument) => self.as_tagged(argument),
+                    None => self.builder.integer(Tagged::MISSING as i64),
                 });
             }
         }
@@ -239,7 +239,7 @@ impl Lowering<'_> {
             let refusal =
                 simulation_refusal(&name.text).ok_or_else(|| unknown.suggest(&name.text, classes))?;
             self.builder.raise(&refusal);
-            return Ok(Operand::Word(self.function.registers));
+            return Ok(Operand::Tagged(self.function.registers));
         };
         let (init, has_sections) = match (self.symbols.template(class), built_in(&name.text)) {
             (None, Some(constructor)) => return self.call_routine(constructor, arguments),

@@ -234,7 +234,7 @@ impl Lowering<'_> {
                 let [left, right] = [left, right].map(|operand| self.as_number(operand));
                 self.comparison(operator, left, right)
             }
-            (Operand::Word(left), Operand::Word(right)) => {
+            (Operand::Tagged(left), Operand::Tagged(right)) => {
                 let [first, second] = [left, right].map(|word| self.is_number(word));
                 let are_numbers = self.builder.binary(Binary::And, first, second);
                 let [first, second] = [left, right].map(|word| self.number_with_bits(word));
@@ -277,7 +277,7 @@ impl Lowering<'_> {
         let source = self.operand(value, Want::Any)?;
         let location = self.locate(&reference);
         let variable = self.read(location);
-        let words = [self.as_word(variable), self.as_word(source), scope.mark];
+        let words = [self.as_tagged(variable), self.as_tagged(source), scope.mark];
         match (variable, &value.kind) {
             (Operand::Text(_), _) => {
                 self.builder.routine(&variables::ASSIGN_TEXT, &words[..2]);

@@ -5,7 +5,7 @@
 //! to a routine that looks the member up.
 
 use logoc_core::Exposed;
-use logoc_core::objects::{ClassId, DEEPEST_RANK, Instance};
+use logoc_hoc::instances::{ClassId, DEEPEST_RANK, Instance};
 use logoc_hoc::list;
 use logoc_hoc::machine::members::{self, Assignment};
 use logoc_hoc::machine::symbols::{Home, Kind, Member};
@@ -66,7 +66,7 @@ impl Lowering<'_> {
             }
             return result;
         }
-        let word = if want == Want::Any { self.as_word(result) } else { self.integer(0) };
+        let word = if want == Want::Any { self.as_tagged(result) } else { self.integer(0) };
         let mut is_settled = self.is_at(dot.before.mark);
         if self.symbols.watches_deaths {
             let lingering = self.load_word(self.function.registers, Registers::LINGERING);
@@ -167,7 +167,7 @@ impl Lowering<'_> {
         if let Operand::Number(number) = operand {
             return number;
         }
-        let word = self.as_word(operand);
+        let word = self.as_tagged(operand);
         let is_number = self.is_number(word);
         self.miss_unless(is_number, missed);
         self.number_with_bits(word)
@@ -261,7 +261,7 @@ impl Lowering<'_> {
         let source = self.operand(value, if operator.is_some() { Want::Number } else { Want::Any })?;
         let (want, may_be_number) = match (source, &value.kind) {
             (Operand::Number(_), _) => (Want::Number, true),
-            (Operand::Word(_), kind) => {
+            (Operand::Tagged(_), kind) => {
                 (Want::Any, !matches!(kind, ExpressionKind::New(..) | ExpressionKind::Text(_)))
             }
             _ => (Want::Any, false),
@@ -283,10 +283,15 @@ impl Lowering<'_> {
             this.yielded(Operand::Number(result), want)
         };
         let result = self.dispatch(dot.object, &guesses, guessed, |this| {
-            let first =
-                [dot.object, dot.selector, this.integer(how as usize), this.as_word(source), dot.inputs.mark];
+            let first = [
+                dot.object,
+                dot.selector,
+                this.integer(how as usize),
+                this.as_tagged(source),
+                dot.inputs.mark,
+            ];
             let word = this.report_with(&members::ASSIGN_MEMBER, &first, &dot.subscripts);
-            this.yielded(Operand::Word(word), want)
+            this.yielded(Operand::Tagged(word), want)
         });
         let result = self.joined(result, want);
         Ok(self.end_dot(&dot, result, want))

@@ -14,8 +14,8 @@ mod statements;
 mod top_level;
 mod variables;
 
-use logoc_core::objects::ClassId;
 use logoc_core::{Routine, layout};
+use logoc_hoc::instances::ClassId;
 use logoc_hoc::machine::CLASSES;
 use logoc_hoc::machine::symbols::{Member, Symbols};
 use logoc_ir::{Binary, Builder, Comparison, Content, FunctionId, Label, LocalId, Operation, Place, ValueId};

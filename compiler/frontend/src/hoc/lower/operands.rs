@@ -1,7 +1,7 @@
 //! The results of expressions, and the temporaries that hold some of them.
 
 use logoc_core::Types;
-use logoc_hoc::machine::{MISMATCH, Registers, Word, stack};
+use logoc_hoc::machine::{MISMATCH, Registers, Tagged, stack};
 use logoc_ir::{Binary, Comparison, Unary, ValueId};
 
 use super::Lowering;
@@ -13,8 +13,8 @@ pub enum Operand {
     Object(ValueId),
     /// The address of a variable that holds a string.
     Text(ValueId),
-    /// A `Word`, whose kind is not known yet.
-    Word(ValueId),
+    /// A `Tagged`, whose kind is not known yet.
+    Tagged(ValueId),
 }
 
 /// What will be done with a result, which lets a call or a dot skip what is not needed.
@@ -33,12 +33,12 @@ pub struct Scope {
 }
 
 impl Lowering<'_> {
-    pub(super) fn as_word(&mut self, operand: Operand) -> ValueId {
+    pub(super) fn as_tagged(&mut self, operand: Operand) -> ValueId {
         match operand {
             Operand::Number(number) => self.builder.unary(Unary::Bits, number),
-            Operand::Object(variable) => self.offset(variable, Word::OBJECT as usize),
-            Operand::Text(variable) => self.offset(variable, Word::TEXT as usize),
-            Operand::Word(word) => word,
+            Operand::Object(variable) => self.offset(variable, Tagged::OBJECT as usize),
+            Operand::Text(variable) => self.offset(variable, Tagged::TEXT as usize),
+            Operand::Tagged(word) => word,
         }
     }
 
@@ -47,15 +47,15 @@ impl Lowering<'_> {
         let as_value = |&operand: &Operand| match operand {
             Operand::Number(number) => number,
             _ => {
-                let word = self.as_word(operand);
-                self.builder.unary(Unary::FromBits(Word::TYPES), word)
+                let word = self.as_tagged(operand);
+                self.builder.unary(Unary::FromBits(Tagged::TYPES), word)
             }
         };
         operands.iter().map(as_value).collect()
     }
 
     pub(super) fn is_number(&mut self, word: ValueId) -> ValueId {
-        self.compare_with(Comparison::Below, word, Word::FIRST_TAG)
+        self.compare_with(Comparison::Below, word, Tagged::FIRST_TAG)
     }
 
     /// Also how a raw word travels where only values can.
@@ -74,7 +74,7 @@ impl Lowering<'_> {
         if let Operand::Number(number) = operand {
             return number;
         }
-        let word = self.as_word(operand);
+        let word = self.as_tagged(operand);
         let is_number = self.is_number(word);
         self.require(is_number, word, "a number");
         self.number_with_bits(word)
@@ -83,33 +83,33 @@ impl Lowering<'_> {
     /// The address in a word, and whether the word has this tag.
     pub(super) fn untag(&mut self, word: ValueId, tag: u64) -> (ValueId, ValueId) {
         let address = self.builder.binary_with(Binary::Subtract, word, tag as i64);
-        let stray = self.builder.binary_with(Binary::And, address, Word::TAG_BITS as i64);
+        let stray = self.builder.binary_with(Binary::And, address, Tagged::TAG_BITS as i64);
         (address, self.compare_with(Comparison::Equal, stray, 0))
     }
 
     /// The address of the variable.
     pub(super) fn as_variable(&mut self, operand: Operand, tag: u64) -> ValueId {
-        if let (Operand::Object(variable), Word::OBJECT) | (Operand::Text(variable), Word::TEXT) =
+        if let (Operand::Object(variable), Tagged::OBJECT) | (Operand::Text(variable), Tagged::TEXT) =
             (operand, tag)
         {
             return variable;
         }
-        let word = self.as_word(operand);
+        let word = self.as_tagged(operand);
         let (variable, has_tag) = self.untag(word, tag);
-        self.require(has_tag, word, if tag == Word::OBJECT { "an object" } else { "a string" });
+        self.require(has_tag, word, if tag == Tagged::OBJECT { "an object" } else { "a string" });
         variable
     }
 
     /// The address of the object, or 0.
     pub(super) fn as_object(&mut self, operand: Operand) -> ValueId {
-        let variable = self.as_variable(operand, Word::OBJECT);
+        let variable = self.as_variable(operand, Tagged::OBJECT);
         self.load_word(variable, 0)
     }
 
     /// Takes a word from a routine that may have made it a temporary.
     pub(super) fn temporary(&mut self, word: ValueId) -> Operand {
         self.function.temporaries += 1;
-        Operand::Word(word)
+        Operand::Tagged(word)
     }
 
     pub(super) fn open_scope(&mut self) -> Scope {

@@ -4,7 +4,7 @@
 //! with the same four inputs for every procedure serves calls whose target is found at run time.
 
 use logoc_core::Types;
-use logoc_core::objects::Instance;
+use logoc_hoc::instances::Instance;
 use logoc_hoc::machine::stack::{self, Slot};
 use logoc_hoc::machine::symbols::Kind;
 use logoc_hoc::machine::{Registers, calls};

@@ -1,7 +1,7 @@
 //! Statements other than loops. None leaves anything on the stack.
 
 use logoc_core::Status;
-use logoc_core::objects::DEEPEST_RANK;
+use logoc_hoc::instances::DEEPEST_RANK;
 use logoc_hoc::machine::symbols::{Home, Kind, simulation_refusal};
 use logoc_hoc::machine::{objects, variables};
 use logoc_hoc::{print, section};
@@ -75,7 +75,7 @@ impl Lowering<'_> {
     ) -> Lowered<Option<ValueId>> {
         let scope = self.open_scope();
         let operand = self.operand(expression, Want::Any)?;
-        let word = self.as_word(operand);
+        let word = self.as_tagged(operand);
         let result = self.builder.routine(routine, &[word]);
         self.close_scope(scope);
         Ok(result)
@@ -84,7 +84,7 @@ impl Lowering<'_> {
     fn in_section(&mut self, section: &Expression, body: &Statement) -> Lowered {
         let scope = self.open_scope();
         let operand = self.operand(section, Want::Any)?;
-        let word = self.as_word(operand);
+        let word = self.as_tagged(operand);
         self.builder.routine(&section::ENTER, &[word]);
         self.take_temporaries(scope);
         self.holding(scope.mark, |this| this.statement(body))
@@ -124,7 +124,7 @@ impl Lowering<'_> {
             self.print_text(prefix);
         }
         let is_spaced = self.builder.immediate(matches!(item.kind, ExpressionKind::Member(..)));
-        let inputs = [self.as_word(operand), is_spaced, scope.mark];
+        let inputs = [self.as_tagged(operand), is_spaced, scope.mark];
         self.builder.routine(&print::PRINT_ITEM, &inputs);
         self.take_temporaries(scope);
         Ok(())

@@ -1,7 +1,7 @@
 //! The top level: declarations, definitions and statements in order, with the echo of bare expressions.
 
-use logoc_core::objects::ClassId;
 use logoc_core::{Status, Types};
+use logoc_hoc::instances::ClassId;
 use logoc_hoc::machine::symbols::{Additions, Kind, Symbols};
 use logoc_hoc::machine::{calls, late, objects, variables};
 use logoc_ir::{Convention, FunctionId, Linkage, Operation, Unary};

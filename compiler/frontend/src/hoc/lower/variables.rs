@@ -1,9 +1,9 @@
 //! What names stand for, and where variables are.
 
-use logoc_core::objects::{Array, ClassId, DEEPEST_RANK, Instance};
+use logoc_hoc::instances::{Array, ClassId, DEEPEST_RANK, Instance};
 use logoc_hoc::machine::stack::Slot;
 use logoc_hoc::machine::symbols::{Home, Kind, built_in, is_read_from_top_level, is_reserved};
-use logoc_hoc::machine::{Registers, Word, variables};
+use logoc_hoc::machine::{Registers, Tagged, variables};
 use logoc_hoc::section;
 use logoc_ir::{Binary, Comparison, Content, LocalId, Place, Unary, ValueId};
 use logoc_syntax::Diagnostic;
@@ -304,23 +304,23 @@ impl Lowering<'_> {
         match kind {
             ArgumentKind::Number => {
                 if position.is_none_or(|position| !self.function.checked.contains(&position)) {
-                    self.as_number(Operand::Word(word));
+                    self.as_number(Operand::Tagged(word));
                     self.function.checked.extend(position);
                 }
                 as_number
             }
             ArgumentKind::Text => {
-                Location::Other(Operand::Text(self.as_variable(Operand::Word(word), Word::TEXT)))
+                Location::Other(Operand::Text(self.as_variable(Operand::Tagged(word), Tagged::TEXT)))
             }
             ArgumentKind::Object => {
-                Location::Other(Operand::Object(self.as_variable(Operand::Word(word), Word::OBJECT)))
+                Location::Other(Operand::Object(self.as_variable(Operand::Tagged(word), Tagged::OBJECT)))
             }
             ArgumentKind::Pointer => {
                 let follow = |this: &mut Self| {
                     let subscript = subscript.copied().unwrap_or_else(|| this.builder.number(0.0));
                     this.builder.report(&variables::FOLLOW_POINTER, &[word, subscript])
                 };
-                let (variable, is_variable) = self.untag(word, Word::VARIABLE);
+                let (variable, is_variable) = self.untag(word, Tagged::VARIABLE);
                 let address = if subscript.is_some() {
                     follow(self)
                 } else {
@@ -374,7 +374,7 @@ impl Lowering<'_> {
                 self.report_with(&variables::POINT_TO_ELEMENT, &first, &reference.subscripts)
             }
             (Referent::Argument(ArgumentKind::Pointer, position), None) => {
-                return Ok(Operand::Word(self.argument(*position).0));
+                return Ok(Operand::Tagged(self.argument(*position).0));
             }
             (Referent::Argument(ArgumentKind::Pointer, position), Some(&subscript)) => {
                 let pointer = self.argument(*position).0;
@@ -387,7 +387,7 @@ impl Lowering<'_> {
                         Diagnostic::error("syntax error: only numbers have addresses").at(target.span)
                     );
                 };
-                return Ok(Operand::Word(self.offset(base, offset as usize + Word::VARIABLE as usize)));
+                return Ok(Operand::Tagged(self.offset(base, offset as usize + Tagged::VARIABLE as usize)));
             }
         };
         Ok(self.temporary(word))

@@ -8,8 +8,8 @@ mod template;
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
-use logoc_core::objects::ClassId;
 use logoc_formats::FileId;
+use logoc_hoc::instances::ClassId;
 use logoc_hoc::limits;
 use logoc_hoc::machine::symbols::{Kind, PRESET, Symbols, is_reserved};
 use logoc_syntax::hoc::{self, ExpressionKind, Item, Name, Node, Procedure, Statement};

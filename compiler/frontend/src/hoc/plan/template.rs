@@ -1,7 +1,7 @@
 //! Lays a template out. Every name that it mentions is a member, unless it is built in, external or a class.
 
 use indexmap::IndexMap;
-use logoc_core::objects::ClassId;
+use logoc_hoc::instances::ClassId;
 use logoc_hoc::machine::CLASSES;
 use logoc_hoc::machine::symbols::{self, Home, Kind, Member, PRESET, is_read_from_top_level, is_reserved};
 use logoc_syntax::Diagnostic;

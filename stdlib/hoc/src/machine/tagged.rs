@@ -1,27 +1,27 @@
 //! Arguments, and anything else whose kind is not known until the program runs.
 //!
-//! HOC passes numbers by value and all else by reference, so a word is a number or the tagged address of a variable.
-//! HOC has no agents, so the addresses borrow the tag of links, and a word can travel as a `Value` that is not counted.
+//! HOC passes numbers by value and all else by reference, so each is a number or the tagged address of a variable.
+//! HOC has no agents, so the addresses borrow the tag of links, and all can travel as a `Value` that is not counted.
 
 use std::cell::{Cell, RefCell};
 
-use logoc_core::objects::{Instance, Link, Native};
 use logoc_core::value::tag;
 use logoc_core::{Exposed, Failure, Outcome, Text, Types, Value, fail, routine};
 
 use super::CLASSES;
 use super::stack::Slot;
+use crate::instances::{Instance, Native, Objref, RunRef};
 
 #[derive(Clone, Copy, Default, PartialEq)]
 #[repr(transparent)]
-pub struct Word(u64);
+pub struct Tagged(u64);
 
-/// A word opened for matching.
+/// A `Tagged` opened for matching.
 #[derive(Clone, Copy)]
-pub enum Operand {
+pub(crate) enum Operand {
     Number(f64),
-    Object(Link),
-    Text(&'static Cell<Value>),
+    Object(Objref),
+    Text(RunRef<Cell<Value>>),
     Pointer(Pointer),
     /// An argument that was not given.
     Missing,
@@ -29,16 +29,16 @@ pub enum Operand {
 
 /// What `&x` gives.
 #[derive(Clone, Copy)]
-pub enum Pointer {
-    Variable(&'static Cell<f64>),
+pub(crate) enum Pointer {
+    Variable(RunRef<Cell<f64>>),
     /// The array or Vector may change its size while the pointer is about.
     Element(*mut Exposed<f64>, usize),
 }
 
-impl Word {
-    /// The types that a word has as a `Value`.
+impl Tagged {
+    /// The types that it has as a `Value`.
     pub const TYPES: Types = Types::NUMBER.or(Types::LINK);
-    /// Every word below this is a number.
+    /// All bits below these are a number.
     pub const FIRST_TAG: u64 = tag::SPECIAL;
     /// The bits that are not part of an address. The lowest three are free because variables are aligned.
     pub const TAG_BITS: u64 = !tag::PAYLOAD | 7;
@@ -50,59 +50,59 @@ impl Word {
     pub const MISSING: u64 = tag::LINK | 4;
 
     #[inline(always)]
-    pub(super) fn tagged<T>(tag: u64, variable: &'static T) -> Word {
-        Word(tag | std::ptr::from_ref(variable).expose_provenance() as u64)
+    pub(super) fn new<T>(tag: u64, variable: RunRef<T>) -> Tagged {
+        Tagged(tag | variable.address() as u64)
     }
 
     /// For the values that generated code passes as arguments.
     #[inline(always)]
-    pub(crate) fn of(value: &Value) -> Word {
-        Word(value.bits())
+    pub(crate) fn of(value: &Value) -> Tagged {
+        Tagged(value.bits())
     }
 
     #[inline(always)]
-    pub fn to_value(self) -> Value {
-        // SAFETY: a word is a number or has the bits of a link, and neither is counted.
+    pub(crate) fn to_value(self) -> Value {
+        // SAFETY: it is a number or has the bits of a link, and neither is counted.
         unsafe { Value::from_bits(self.0) }
     }
 
     #[inline(always)]
     pub(super) fn address(self) -> Option<usize> {
-        (self.0 >= Word::FIRST_TAG).then_some((self.0 & !Word::TAG_BITS) as usize)
+        (self.0 >= Tagged::FIRST_TAG).then_some((self.0 & !Tagged::TAG_BITS) as usize)
     }
 
     #[inline(always)]
-    pub fn open(self) -> Operand {
+    pub(crate) fn open(self) -> Operand {
         let Some(address) = self.address() else { return Operand::Number(f64::from_bits(self.0)) };
         let variable = std::ptr::with_exposed_provenance::<u8>(address);
         // SAFETY: the tag tells what is at the address. Variables last as long as the run, or as the call that
-        // was given the word.
+        // was given it.
         unsafe {
-            match self.0 & Word::TAG_BITS {
-                Word::OBJECT => Operand::Object(&*variable.cast()),
-                Word::TEXT => Operand::Text(&*variable.cast()),
-                Word::VARIABLE => Operand::Pointer(Pointer::Variable(&*variable.cast())),
-                Word::ELEMENT => Operand::Pointer((*variable.cast::<Slot>()).element()),
+            match self.0 & Tagged::TAG_BITS {
+                Tagged::OBJECT => Operand::Object(RunRef::new(variable.cast())),
+                Tagged::TEXT => Operand::Text(RunRef::new(variable.cast())),
+                Tagged::VARIABLE => Operand::Pointer(Pointer::Variable(RunRef::new(variable.cast()))),
+                Tagged::ELEMENT => Operand::Pointer((*variable.cast::<Slot>()).element()),
                 _ => Operand::Missing,
             }
         }
     }
 
     #[inline(always)]
-    pub fn number(self) -> Outcome<f64> {
+    pub(crate) fn number(self) -> Outcome<f64> {
         if let Operand::Number(number) = self.open() { Ok(number) } else { Err(self.mismatch("a number")) }
     }
 
     #[inline(always)]
-    pub fn link(self) -> Outcome<Link> {
-        if let Operand::Object(link) = self.open() { Ok(link) } else { Err(self.mismatch("an object")) }
+    pub(crate) fn objref(self) -> Outcome<Objref> {
+        if let Operand::Object(objref) = self.open() { Ok(objref) } else { Err(self.mismatch("an object")) }
     }
 
-    pub fn text_variable(self) -> Outcome<&'static Cell<Value>> {
+    pub(crate) fn text_variable(self) -> Outcome<RunRef<Cell<Value>>> {
         if let Operand::Text(variable) = self.open() { Ok(variable) } else { Err(self.mismatch("a string")) }
     }
 
-    pub fn pointer(self) -> Outcome<Pointer> {
+    pub(crate) fn pointer(self) -> Outcome<Pointer> {
         if let Operand::Pointer(pointer) = self.open() {
             Ok(pointer)
         } else {
@@ -111,10 +111,10 @@ impl Word {
     }
 
     #[cold]
-    pub fn mismatch(self, wanted: &str) -> Failure {
+    pub(crate) fn mismatch(self, wanted: &str) -> Failure {
         let found = match self.open() {
             Operand::Number(_) => "a number",
-            Operand::Object(link) if link.get().is_none() => "NULLobject",
+            Operand::Object(objref) if objref.get().is_none() => "NULLobject",
             Operand::Object(_) => "an object",
             Operand::Text(_) => "a string",
             Operand::Pointer(_) => "a pointer",
@@ -125,41 +125,43 @@ impl Word {
 }
 
 #[routine]
-fn mismatch(word: Word, wanted: &str) -> Failure {
-    word.mismatch(wanted)
+fn mismatch(found: Tagged, wanted: &str) -> Failure {
+    found.mismatch(wanted)
 }
 
-impl From<f64> for Word {
+impl From<f64> for Tagged {
     #[inline(always)]
-    fn from(number: f64) -> Word {
-        Word(Value::number(number).bits())
+    fn from(number: f64) -> Tagged {
+        Tagged(Value::number(number).bits())
     }
 }
 
-impl From<Link> for Word {
+impl From<Objref> for Tagged {
     #[inline(always)]
-    fn from(link: Link) -> Word {
-        Word::tagged(Word::OBJECT, link)
+    fn from(objref: Objref) -> Tagged {
+        Tagged::new(Tagged::OBJECT, objref)
     }
 }
 
 impl Pointer {
     /// The number that lies `further` elements on. It must be used at once.
-    pub fn reach(self, further: i64) -> Outcome<&'static Cell<f64>> {
+    pub(crate) fn reach(self, further: i64) -> Outcome<RunRef<Cell<f64>>> {
         let found = match self {
             Pointer::Variable(variable) => (further == 0).then_some(variable),
             Pointer::Element(elements, first) => {
                 // SAFETY: arrays and Vectors last as long as the run, and nobody is borrowing this one's elements.
                 let elements = unsafe { &mut *elements };
                 let index = first.checked_add_signed(further as isize);
-                index.and_then(|index| elements.get_mut(index)).map(Cell::from_mut)
+                let element = index.and_then(|index| elements.get_mut(index));
+                // SAFETY: it is used before the elements can move.
+                element.map(|element| unsafe { RunRef::new(Cell::from_mut(element)) })
             }
         };
         found.ok_or_else(|| Failure::error(format!("index {further} of this pointer is out of range")))
     }
 }
 
-pub fn read_text(variable: &Cell<Value>) -> Text {
+pub(crate) fn read_text(variable: RunRef<Cell<Value>>) -> Text {
     let value = variable.take();
     let text = value.as_text().cloned();
     variable.set(value);
@@ -173,23 +175,23 @@ pub struct Receiver(pub Option<Instance>);
 
 impl Receiver {
     #[inline(always)]
-    pub fn body<T: Native>(self) -> Outcome<&'static RefCell<T>> {
+    pub(crate) fn body<T: Native>(&self) -> Outcome<&RefCell<T>> {
         let wrong = || Failure::error(format!("this object is not a {}", CLASSES[T::CLASS as usize]));
-        self.0.and_then(Instance::native).ok_or_else(wrong)
+        self.0.as_ref().and_then(Instance::native).ok_or_else(wrong)
     }
 }
 
 /// Reads the arguments of a built-in function, by their position from 0.
-pub trait Arguments {
-    fn word(&self, position: usize) -> Word;
+pub(crate) trait Arguments {
+    fn tagged(&self, position: usize) -> Tagged;
 
     #[inline(always)]
     fn number(&self, position: usize) -> Outcome<f64> {
-        self.word(position).number()
+        self.tagged(position).number()
     }
 
     fn number_or(&self, position: usize, default: f64) -> Outcome<f64> {
-        if self.word(position).0 == Word::MISSING { Ok(default) } else { self.number(position) }
+        if self.tagged(position).0 == Tagged::MISSING { Ok(default) } else { self.number(position) }
     }
 
     /// A number in this range, without its fraction.
@@ -208,30 +210,31 @@ pub trait Arguments {
     }
 
     fn text(&self, position: usize) -> Outcome<Text> {
-        self.word(position).text_variable().map(read_text)
+        self.tagged(position).text_variable().map(read_text)
     }
 
     fn object(&self, position: usize) -> Outcome<Option<Instance>> {
-        self.word(position).link().map(Cell::get)
+        self.tagged(position).objref().map(|objref| objref.get())
     }
 
-    fn body<T: Native>(&self, position: usize) -> Outcome<&'static RefCell<T>> {
-        Receiver(self.object(position)?).body()
+    fn body<T: Native>(&self, position: usize) -> Outcome<&RefCell<T>> {
+        // SAFETY: the pool keeps the body for longer than any call has its arguments.
+        Receiver(self.object(position)?).body().map(|body| unsafe { &*std::ptr::from_ref(body) })
     }
 
     fn is_text(&self, position: usize) -> bool {
-        matches!(self.word(position).open(), Operand::Text(_))
+        matches!(self.tagged(position).open(), Operand::Text(_))
     }
 
     fn is_object(&self, position: usize) -> bool {
-        matches!(self.word(position).open(), Operand::Object(_))
+        matches!(self.tagged(position).open(), Operand::Object(_))
     }
 }
 
 impl Arguments for [Value] {
     #[inline(always)]
-    fn word(&self, position: usize) -> Word {
-        self.get(position).map_or(Word(Word::MISSING), Word::of)
+    fn tagged(&self, position: usize) -> Tagged {
+        self.get(position).map_or(Tagged(Tagged::MISSING), Tagged::of)
     }
 }
 
@@ -262,4 +265,4 @@ macro_rules! passed_as_integer {
 }
 pub(crate) use passed_as_integer;
 
-passed_as_integer!(Word, Receiver);
+passed_as_integer!(Tagged, Receiver);

@@ -3,8 +3,9 @@
 use std::cell::{Cell, UnsafeCell};
 use std::mem::offset_of;
 
-use super::{Instance, Link};
-use crate::Exposed;
+use logoc_core::Exposed;
+
+use super::{Instance, Objref, RunRef};
 
 /// The most dimensions that an array can have.
 pub const DEEPEST_RANK: usize = 8;
@@ -19,7 +20,7 @@ pub struct Array {
     line: Cell<usize>,
     rank: Cell<usize>,
     extents: [Cell<usize>; DEEPEST_RANK],
-    /// Outgrown storage of references, to which a [`Link`] may still point.
+    /// Outgrown storage of references, to which an `Objref` may still point.
     outgrown: Cell<Vec<Exposed<f64>>>,
     holds_objects: bool,
 }
@@ -37,30 +38,19 @@ impl Array {
         Array { holds_objects, ..Array::default() }
     }
 
-    pub fn extents(&self) -> impl ExactSizeIterator<Item = usize> {
+    pub(crate) fn extents(&self) -> impl ExactSizeIterator<Item = usize> {
         self.extents[..self.rank.get()].iter().map(Cell::get)
     }
 
     /// The elements, if they are numbers. They move when the array is declared again.
-    pub fn numbers(&self) -> Option<*mut Exposed<f64>> {
+    pub(crate) fn numbers(&self) -> Option<*mut Exposed<f64>> {
         (!self.holds_objects).then(|| self.elements.get())
-    }
-
-    /// The elements, if they are references.
-    pub fn links(&'static self) -> impl DoubleEndedIterator<Item = Link> + ExactSizeIterator {
-        // SAFETY: the borrow ends here. Storage of references lasts as long as the array, and holds only them.
-        let links: &[Cell<Option<Instance>>] = unsafe {
-            let elements = &mut *self.elements.get();
-            let length = if self.holds_objects { elements.len() } else { 0 };
-            std::slice::from_raw_parts(elements.as_mut_ptr().cast(), length)
-        };
-        links.iter()
     }
 
     /// Gives the array a new shape, full of zeros; with no extents it has no elements. References in it must have
     /// been taken out. `None` means that there is not enough memory.
     #[must_use]
-    pub fn reshape(&self, extents: &[usize]) -> Option<()> {
+    pub(crate) fn reshape(&self, extents: &[usize]) -> Option<()> {
         let length =
             extents.iter().try_fold(extents.len().min(1), |length, &extent| length.checked_mul(extent))?;
         // SAFETY: no borrow of the elements outlives a method of this type.
@@ -86,5 +76,17 @@ impl Array {
         self.rank.set(extents.len());
         self.extents.iter().zip(extents).for_each(|(cell, &extent)| cell.set(extent));
         Some(())
+    }
+}
+
+impl RunRef<Array> {
+    /// The elements, if they are references.
+    pub fn objrefs(self) -> impl DoubleEndedIterator<Item = Objref> + ExactSizeIterator {
+        // SAFETY: the borrow ends here.
+        let elements = unsafe { &mut *self.elements.get() };
+        let first = elements.as_mut_ptr().cast::<Cell<Option<Instance>>>();
+        // SAFETY: storage of references lasts as long as the array, and holds only them.
+        let at = move |index| unsafe { RunRef::new(first.add(index)) };
+        (0..if self.holds_objects { elements.len() } else { 0 }).map(at)
     }
 }

@@ -4,31 +4,34 @@
 //! each time it loses a reference, so the compiler may not add or remove one as it pleases. Code therefore uses
 //! instances that it does not own, and a method can even outlive its own object. That is safe because memory
 //! never changes its class: a dead instance stays in its class's pool, empty but well formed, until the run ends.
-//! The `'static` in this module means as long as the [`Pool`].
+//!
+//! Other crates see only the layout. They can get no instance, so none outlives its pool; see `RunRef`.
 
 mod array;
 mod pool;
+mod run_ref;
 
 use std::cell::{Cell, RefCell};
 use std::mem::offset_of;
 use std::ptr::NonNull;
 
-pub use array::{Array, DEEPEST_RANK};
-pub use pool::{Class, FieldKind, Pool};
+use logoc_core::Value;
 
-use crate::Value;
+pub use array::{Array, DEEPEST_RANK};
+pub(crate) use pool::{Class, FieldKind, Pool};
+pub(crate) use run_ref::RunRef;
 
 /// The index of a class in its pool.
 pub type ClassId = u32;
 
 /// A variable, a field or an element that refers to an instance, or to none.
-pub type Link = &'static Cell<Option<Instance>>;
+pub(crate) type Objref = RunRef<Cell<Option<Instance>>>;
 
 /// The body of a class that is written in Rust.
 ///
 /// # Safety
 /// Every pool must give the class `CLASS` to this type.
-pub unsafe trait Native: Default + 'static {
+pub(crate) unsafe trait Native: Default + 'static {
     const CLASS: ClassId;
 
     /// Hands over the references that a dying instance owns, in the order in which they are to be released.
@@ -53,13 +56,13 @@ pub struct Instance(NonNull<Header>);
 
 /// A field, opened as what it is.
 #[derive(Clone, Copy)]
-pub enum Field {
-    Number(&'static Cell<f64>),
+pub(crate) enum Field {
+    Number(RunRef<Cell<f64>>),
     /// A string, or 0 for the empty one.
-    Text(&'static Cell<Value>),
-    Object(Link),
-    Numbers(&'static Array),
-    Objects(&'static Array),
+    Text(RunRef<Cell<Value>>),
+    Object(Objref),
+    Numbers(RunRef<Array>),
+    Objects(RunRef<Array>),
 }
 
 impl Instance {
@@ -71,25 +74,25 @@ impl Instance {
     }
 
     /// Where the body of a native class lies.
-    pub fn native_offset<T: Native>() -> usize {
+    pub(crate) fn native_offset<T: Native>() -> usize {
         let body = RefCell::new(T::default());
         size_of::<Header>() + body.as_ptr().addr() - (&raw const body).addr()
     }
 
     /// # Safety
-    /// The address must be 0 or that of an instance whose pool still exists.
+    /// The address must be 0 or that of an instance whose pool outlives all uses of the result.
     #[inline(always)]
-    pub unsafe fn at(address: usize) -> Option<Instance> {
+    pub(crate) unsafe fn at(address: usize) -> Option<Instance> {
         NonNull::new(std::ptr::with_exposed_provenance_mut(address)).map(Instance)
     }
 
     #[inline(always)]
-    pub fn address(self) -> usize {
+    pub(crate) fn address(self) -> usize {
         self.0.as_ptr().expose_provenance()
     }
 
     #[inline(always)]
-    fn header(self) -> &'static Header {
+    fn header(&self) -> &Header {
         // SAFETY: the pool keeps the memory, and the header is changed only through cells.
         unsafe { self.0.as_ref() }
     }
@@ -97,34 +100,34 @@ impl Instance {
     /// # Safety
     /// The instance must have a `T` there.
     #[inline(always)]
-    unsafe fn part<T>(self, field: usize) -> &'static T {
-        // SAFETY: as the caller promises.
-        unsafe { self.0.byte_add(Self::field_offset(field)).cast().as_ref() }
+    unsafe fn part<T>(self, field: usize) -> RunRef<T> {
+        // SAFETY: as the caller promises, and the pool keeps the memory.
+        unsafe { RunRef::new(self.0.byte_add(Self::field_offset(field)).cast().as_ptr()) }
     }
 
     #[inline(always)]
-    pub fn class(self) -> ClassId {
+    pub(crate) fn class(self) -> ClassId {
         self.header().class
     }
 
-    pub fn index(self) -> u64 {
+    pub(crate) fn index(self) -> u64 {
         self.header().index.get()
     }
 
-    pub fn count(self) -> u32 {
+    pub(crate) fn count(self) -> u32 {
         self.header().count.get()
     }
 
     /// Counts one more reference, which its owner must give to [`Pool::let_go`] in the end.
     #[inline(always)]
-    pub fn retain(self) -> Instance {
+    pub(crate) fn retain(self) -> Instance {
         self.header().count.set(self.count().wrapping_add(1));
         self
     }
 
     #[inline(always)]
-    pub fn native<T: Native>(self) -> Option<&'static RefCell<T>> {
+    pub(crate) fn native<T: Native>(&self) -> Option<&RefCell<T>> {
         // SAFETY: that class has this body.
-        (self.class() == T::CLASS).then(|| unsafe { self.part(0) })
+        (self.class() == T::CLASS).then(|| unsafe { self.0.byte_add(size_of::<Header>()).cast().as_ref() })
     }
 }

@@ -4,15 +4,16 @@ use std::cell::{Cell, RefCell};
 use std::collections::VecDeque;
 use std::ptr::NonNull;
 
-use super::{Array, ClassId, DEEPEST_RANK, Field, Header, Instance, Native};
-use crate::{Failure, Outcome, Value, fail};
+use logoc_core::{Failure, Outcome, Value, fail};
+
+use super::{Array, ClassId, DEEPEST_RANK, Field, Header, Instance, Native, RunRef};
 
 /// The memory of all instances together, without their arrays and strings.
 const MOST_BYTES: usize = 2 << 30;
 const LARGEST_BATCH_BYTES: usize = 1 << 18;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum FieldKind {
+pub(crate) enum FieldKind {
     Number,
     Text,
     Object,
@@ -30,7 +31,7 @@ struct NativeBody {
 }
 
 #[derive(Default)]
-pub struct Class {
+pub(crate) struct Class {
     pub name: String,
     /// Whether [`Pool::release`] stops at each release of an instance.
     pub is_watched: bool,
@@ -126,8 +127,8 @@ impl Class {
                 FieldKind::Number => Field::Number(instance.part(field)),
                 FieldKind::Text => Field::Text(instance.part(field)),
                 FieldKind::Object | FieldKind::This => Field::Object(instance.part(field)),
-                FieldKind::Numbers => Field::Numbers(instance.part::<&Array>(field)),
-                FieldKind::Objects => Field::Objects(instance.part::<&Array>(field)),
+                FieldKind::Numbers => Field::Numbers(*instance.part(field)),
+                FieldKind::Objects => Field::Objects(*instance.part(field)),
             }
         }
     }
@@ -140,7 +141,7 @@ fn instances_in(batch: NonNull<[u64]>, words: usize) -> impl DoubleEndedIterator
 }
 
 #[derive(Default)]
-pub struct Pool {
+pub(crate) struct Pool {
     classes: Vec<Class>,
     arrays: Vec<NonNull<Array>>,
     /// References on their way to being released, the next one last. A long chain needs no deep recursion.
@@ -169,9 +170,11 @@ impl Pool {
     }
 
     /// An array of one element, which lasts as long as the pool.
-    pub fn array(&mut self, holds_objects: bool) -> Outcome<&'static Array> {
-        let array = Box::leak(Box::new(Array::new(holds_objects)));
-        self.arrays.push(NonNull::from(&*array));
+    pub fn array(&mut self, holds_objects: bool) -> Outcome<RunRef<Array>> {
+        let memory = NonNull::from(Box::leak(Box::new(Array::new(holds_objects))));
+        self.arrays.push(memory);
+        // SAFETY: only dropping the pool frees it.
+        let array = unsafe { RunRef::new(memory.as_ptr()) };
         self.bytes += size_of::<Array>();
         array.reshape(&[1]).ok_or_else(out_of_memory)?;
         Ok(array)
@@ -229,7 +232,7 @@ impl Pool {
             let kind = self.class(class).fields[field];
             if matches!(kind, FieldKind::Numbers | FieldKind::Objects) {
                 // SAFETY: such a field is zero until this gives it the array that it keeps through all its lives.
-                let array = unsafe { instance.part::<Cell<Option<&Array>>>(field) };
+                let array = unsafe { instance.part::<Cell<Option<RunRef<Array>>>>(field) };
                 if array.get().is_none() {
                     array.set(Some(self.array(kind == FieldKind::Objects)?));
                 }
@@ -237,7 +240,7 @@ impl Pool {
             match self.field(instance, field) {
                 Field::Number(number) => number.set(0.0),
                 Field::Text(text) => text.set(Value::ZERO),
-                Field::Object(link) => link.set((kind == FieldKind::This).then_some(instance)),
+                Field::Object(objref) => objref.set((kind == FieldKind::This).then_some(instance)),
                 Field::Numbers(array) | Field::Objects(array) => {
                     let pattern = self.class(class).prototype.map(|prototype| self.field(prototype, field));
                     if let Some(Field::Numbers(pattern) | Field::Objects(pattern)) = pattern {
@@ -325,13 +328,13 @@ impl Pool {
             match unsafe { class.field(instance, field) } {
                 Field::Number(_) => {}
                 Field::Text(text) => text.set(Value::ZERO),
-                Field::Object(link) => {
-                    if let Some(other) = link.take().filter(|_| class.fields[field] != FieldKind::This) {
+                Field::Object(objref) => {
+                    if let Some(other) = objref.take().filter(|_| class.fields[field] != FieldKind::This) {
                         leaving.push(other);
                     }
                 }
                 Field::Numbers(array) | Field::Objects(array) => {
-                    leaving.extend(array.links().rev().filter_map(Cell::take));
+                    leaving.extend(array.objrefs().rev().filter_map(|objref| objref.take()));
                     _ = array.reshape(&[1]);
                 }
             }
@@ -371,9 +374,9 @@ impl Drop for Pool {
 mod tests {
     use super::*;
 
-    fn pool_of_links() -> Pool {
+    fn pool_of_nodes() -> Pool {
         let mut pool = Pool::default();
-        pool.add(Class::with_fields("Link", vec![FieldKind::Object, FieldKind::Numbers]));
+        pool.add(Class::with_fields("Node", vec![FieldKind::Object, FieldKind::Numbers]));
         pool
     }
 
@@ -384,14 +387,14 @@ mod tests {
 
     #[test]
     fn a_long_chain_is_freed_without_recursion_and_its_memory_used_again() {
-        let mut pool = pool_of_links();
+        let mut pool = pool_of_nodes();
         let mut sizes = Vec::new();
         for _ in 0..2 {
             let mut head = None;
             for _ in 0..100_000 {
-                let link = pool.create(0).unwrap();
-                let Field::Object(next) = pool.field(link, 0) else { panic!() };
-                next.set(head.replace(link));
+                let node = pool.create(0).unwrap();
+                let Field::Object(next) = pool.field(node, 0) else { panic!() };
+                next.set(head.replace(node));
             }
             release(&mut pool, head.unwrap());
             assert_eq!(pool.class(0).living(), 0);
@@ -402,11 +405,11 @@ mod tests {
 
     #[test]
     fn indices_start_again_only_when_no_instance_is_left() {
-        let mut pool = pool_of_links();
+        let mut pool = pool_of_nodes();
         let [first, second] = [(); 2].map(|()| pool.create(0).unwrap());
         release(&mut pool, first);
         let third = pool.create(0).unwrap();
-        assert_eq!(pool.name(third), "Link[2]");
+        assert_eq!(pool.name(third), "Node[2]");
         assert_eq!(pool.class(0).roll(), &[second, third]);
         [second, third].into_iter().for_each(|instance| release(&mut pool, instance));
         assert_eq!(pool.create(0).unwrap().index(), 0);
