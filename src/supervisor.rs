@@ -195,7 +195,8 @@ impl Watch<'_> {
     /// Gives a context the run's alarm and this thread's stack, which must be all but empty.
     pub fn attach(&self, context: &mut Context) {
         context.set_alarm(Arc::clone(&self.alarm));
-        context.allow_stack(self.stack);
+        // SAFETY: the thread was started with this much.
+        unsafe { context.allow_stack(self.stack) };
     }
 }
 

@@ -8,7 +8,7 @@ use logoc_frontend::hoc::Unit;
 use logoc_frontend::netlogo::Foreign;
 use logoc_hoc::instances::ClassId;
 use logoc_hoc::machine::symbols::{Kind, Template};
-use logoc_hoc::machine::{CLASSES, Machine};
+use logoc_hoc::machine::{CLASSES, Controls};
 use logoc_hoc::model::{self, Action, Binding};
 use logoc_syntax::{Diagnostic, Sources};
 use serde::{Deserialize, Serialize};
@@ -95,7 +95,7 @@ impl Included {
 
     /// Makes the words work in a new run.
     pub fn attach(&self, context: &mut Context, sources: &Sources) -> Outcome {
-        Machine::of(context).late.compiler = Some(self.code.late_compiler(sources, false));
+        Controls::of(context).late.compiler = Some(self.code.late_compiler(sources, false));
         let code = self.code.loaded(sources).map_err(|exit| Failure::fatal(code::headline(&exit)))?;
         model::attach(context, code, self.bindings.clone());
         Ok(())

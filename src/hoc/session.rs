@@ -8,7 +8,7 @@ use logoc_core::{Context, Outcome};
 use logoc_formats::FileId;
 use logoc_hoc::graph;
 use logoc_hoc::machine::late::{self, Compiled, Origin, Request};
-use logoc_hoc::machine::{Machine, Receiver, objects};
+use logoc_hoc::machine::{Controls, Receiver, objects};
 
 use super::Runnable;
 use super::code::LateCompiler;
@@ -29,13 +29,13 @@ impl<'a> HocSession<'a> {
         let mut context = Box::new(Context::new(0));
         context.directory = job.directory.clone().unwrap_or_default();
         let compiler = program.code.late_compiler(&program.sources, true);
-        let machine = Machine::of(&mut context);
+        let machine = Controls::of(&mut context);
         machine.late.compiler = Some(compiler.clone());
         machine.late.folders.push(directory.to_owned());
-        machine.random_seed = job.seed.unwrap_or_default().cast_unsigned();
+        *machine.random_seed = job.seed.unwrap_or_default().cast_unsigned();
         let stem = Path::new(&*program.sources[FileId(0)].name).file_stem().unwrap_or_default().display();
         let path = job.exports.export_view.clone().unwrap_or_else(|| format!("{stem}-graph.png").into());
-        machine.graphs = graph::Output { path, scale: job.exports.scale.unwrap_or(1.0), written: 0 };
+        *machine.graphs = graph::Output { path, scale: job.exports.scale.unwrap_or(1.0), written: 0 };
         Ok(HocSession { job, context, main: program.code.loaded(&program.sources)?, compiler })
     }
 
@@ -60,7 +60,7 @@ impl Session for HocSession<'_> {
 
     fn run_step(&mut self, label: &str, code: &str) -> Result {
         let (origin, symbols) =
-            (Origin::File { name: label, first_line: 1 }, &Machine::of(&mut self.context).symbols);
+            (Origin::File { name: label, first_line: 1 }, Controls::of(&mut self.context).symbols);
         match self.compiler.translate(&Request { text: code, origin, symbols, class: None }) {
             Ok(code) => self.run(&code),
             Err(error) => Err(Exit::of_diagnostics(&[error], &self.compiler.sources())),
@@ -76,7 +76,7 @@ impl Session for HocSession<'_> {
 
     fn export(&mut self) -> Result {
         self.finish()?;
-        match (&self.job.exports.export_view, Machine::of(&mut self.context).graphs.written) {
+        match (&self.job.exports.export_view, Controls::of(&mut self.context).graphs.written) {
             (Some(path), 0) => {
                 Err(Exit::failed(format!("cannot write {}: no Graph was drawn on", path.display())))
             }

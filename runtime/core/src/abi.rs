@@ -125,22 +125,20 @@ pub struct Reference(pub usize);
 /// A borrowed value, with the knowledge of whether anyone will read it again.
 pub struct Reusable<'a, T> {
     value: &'a T,
-    spare: bool,
+    /// How many references will go unread. The count is compared only at the update, in case of a clone meanwhile.
+    dying: u64,
 }
 
 impl<'a, T> Reusable<'a, T> {
     #[inline(always)]
     pub fn shared(value: &'a T) -> Self {
-        Reusable { value, spare: false }
+        Reusable { value, dying: 0 }
     }
 
     /// For a reference that its owner will overwrite or drop without reading it again.
     #[inline(always)]
-    pub fn last_use(value: &'a mut T) -> Self
-    where
-        T: AsRef<Value>,
-    {
-        Reusable { spare: value.as_ref().references() == 1, value }
+    pub fn last_use(value: &'a mut T) -> Self {
+        Reusable { value, dying: 1 }
     }
 
     /// # Safety
@@ -151,21 +149,23 @@ impl<'a, T> Reusable<'a, T> {
         T: Borrowed,
     {
         // SAFETY: types that can be reused are transparent over a value, and `raw` is of the right type.
-        let (value, any) =
-            unsafe { (&*std::ptr::from_ref(raw).cast::<T>(), &*std::ptr::from_ref(raw).cast::<Value>()) };
-        Reusable { value, spare: dying > 0 && u64::from(any.references()) == dying }
+        Reusable { value: unsafe { &*std::ptr::from_ref(raw).cast::<T>() }, dying }
     }
 
     #[inline(always)]
-    pub fn is_spare(&self) -> bool {
-        self.spare
+    pub(crate) fn is_spare(&self) -> bool
+    where
+        T: AsRef<Value>,
+    {
+        self.dying > 0 && u64::from(self.value.as_ref().references()) == self.dying
     }
 }
 
 impl<'a> Reusable<'a, Value> {
+    /// Gives the plain value if it is something else. Nothing borrowed through `self` can outlast an update.
     #[inline(always)]
-    pub fn narrow<T: Handle>(&self) -> Option<Reusable<'a, T>> {
-        self.value.cast().map(|value| Reusable { value, spare: self.spare })
+    pub fn narrow<T: Handle>(self) -> Result<Reusable<'a, T>, &'a Value> {
+        self.value.cast().map(|value| Reusable { value, dying: self.dying }).ok_or(self.value)
     }
 }
 

@@ -5,7 +5,8 @@ use logoc_os::escape;
 use crate::context::Running;
 use crate::cycles::{Container, RingNode};
 use crate::{
-    Context, Exposed, Failure, Object, Outcome, RunState, RuntimeError, Shared, StateKind, Types, Value,
+    Context, Exposed, Failure, Object, ObjectType, Outcome, RunState, RuntimeError, Shared, StateKind, Types,
+    Value,
 };
 
 type RawEntry = unsafe extern "C" fn(*mut Context, *const Value, *const Value, usize) -> u64;
@@ -89,7 +90,7 @@ fn refusal(context: &Context, wanted: StateKind, given: StateKind) -> Failure {
 #[derive(Clone)]
 #[repr(transparent)]
 pub struct Closure(Shared<Code>);
-crate::handle!(Closure, Types::CLOSURE);
+crate::handle!(unsafe Closure, Types::CLOSURE);
 
 #[repr(C)]
 pub struct Code {
@@ -106,8 +107,11 @@ pub struct Code {
 }
 
 impl Object for Code {
-    fn types(&self) -> Types {
-        if self.kind == Types::COMMAND { Types::COMMAND } else { Types::REPORTER }
+    fn object_type(&self) -> ObjectType {
+        // SAFETY: this is the body of a `Closure`.
+        unsafe {
+            ObjectType::built_in(if self.kind == Types::COMMAND { Types::COMMAND } else { Types::REPORTER })
+        }
     }
 
     fn visit(&self, visit: &mut dyn FnMut(&Value)) {

@@ -19,12 +19,11 @@ const STACK_RESERVE: usize = 1 << 20;
 pub struct Context {
     pub(crate) status: Status,
     /// Generated code raises an error rather than let the stack pointer go below this.
-    pub stack_limit: usize,
+    pub(crate) stack_limit: usize,
     /// The flag inside `alarm`, which loops poll.
     pub(crate) alarm_flag: *const AtomicBool,
-    pub globals: Exposed<Value>,
-    /// The address of further state that generated code reads, or 0. It belongs to HOC, which can run beside a model.
-    pub resident: usize,
+    pub globals: Globals,
+    pub(crate) resident: usize,
     /// What `Status::Report` or `Status::Throw` carries.
     pub payload: Value,
     /// The generator in use.
@@ -42,6 +41,26 @@ pub struct Context {
     pub containers: Ring,
     /// Last, so that it outlives the values that point into it.
     pinned: HashMap<usize, Arc<dyn Any + Send + Sync>>,
+}
+
+/// Generated code finds each by its index, so their number is fixed.
+#[repr(transparent)]
+pub struct Globals(Exposed<Value>);
+
+impl std::ops::Deref for Globals {
+    type Target = [Value];
+
+    #[inline(always)]
+    fn deref(&self) -> &[Value] {
+        &self.0
+    }
+}
+
+impl std::ops::DerefMut for Globals {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut [Value] {
+        &mut self.0
+    }
 }
 
 /// The state of a run in some language: a `Context`, and perhaps more after it.
@@ -126,7 +145,7 @@ impl Context {
             status: Status::Running,
             stack_limit: stack_position().saturating_sub(STACK_RESERVE / 2),
             alarm_flag: &alarm.flag,
-            globals: vec![Value::ZERO; globals].into(),
+            globals: Globals(vec![Value::ZERO; globals].into()),
             resident: 0,
             payload: Value::ZERO,
             generator: Generator::new(0),
@@ -142,9 +161,41 @@ impl Context {
         }
     }
 
-    /// Declares that this thread has `bytes` of stack left from here.
-    pub fn allow_stack(&mut self, bytes: usize) {
-        self.stack_limit = stack_position().saturating_sub(bytes.saturating_sub(STACK_RESERVE));
+    /// Lets the run use `bytes` of stack from here.
+    ///
+    /// # Safety
+    /// The thread must have that much left. Generated code can step over a guard page.
+    pub unsafe fn allow_stack(&mut self, bytes: usize) {
+        self.stack_limit = limit_after(bytes);
+    }
+
+    /// As `allow_stack`, unless that would allow more than before.
+    pub fn restrict_stack(&mut self, bytes: usize) {
+        self.stack_limit = self.stack_limit.max(limit_after(bytes));
+    }
+
+    #[inline(always)]
+    pub fn stack_limit(&self) -> usize {
+        self.stack_limit
+    }
+
+    /// # Safety
+    /// It must lie in the stack on which code runs next, with room below it for routines.
+    #[inline(always)]
+    pub unsafe fn set_stack_limit(&mut self, limit: usize) {
+        self.stack_limit = limit;
+    }
+
+    /// The address of further state that generated code reads, or 0. It belongs to HOC, which can run beside a model.
+    #[inline(always)]
+    pub fn resident(&self) -> usize {
+        self.resident
+    }
+
+    /// # Safety
+    /// The address must be that of HOC's registers, which this context must own.
+    pub unsafe fn set_resident(&mut self, address: usize) {
+        self.resident = address;
     }
 
     /// For recursive Rust code: whether the stack is used up.
@@ -268,6 +319,11 @@ impl Context {
         }
         bug
     }
+}
+
+#[inline(always)]
+fn limit_after(bytes: usize) -> usize {
+    stack_position().saturating_sub(bytes.saturating_sub(STACK_RESERVE))
 }
 
 #[inline(always)]

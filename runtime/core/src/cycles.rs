@@ -76,6 +76,8 @@ impl Ring {
     pub fn share<T: Object>(&self, object: T) -> Shared<T> {
         let shared = Shared::new(object);
         if let Some(node) = shared.as_container().map(Container::node) {
+            let offset = std::ptr::from_ref(node).addr().wrapping_sub(shared.body().addr());
+            assert!(offset < size_of::<T>(), "a node must be freed with its container");
             let first = self.0.next.replace(node);
             // SAFETY: as in `leave`.
             node.previous.set(unsafe { &*first }.previous.replace(node));
@@ -101,6 +103,8 @@ impl Ring {
         // For each object that the containers lead to, the references that are not yet accounted for.
         let mut outside: FxHashMap<u64, u32> =
             members.iter().map(|member| (member.bits(), member.references() - 1)).collect();
+        // These references keep all that is walked alive, whatever an object's `visit` shows.
+        let mut seen = Vec::new();
         walk(outside.keys().copied().collect(), |value| match outside.entry(value.bits()) {
             Entry::Occupied(mut known) => {
                 *known.get_mut() -= 1;
@@ -108,6 +112,7 @@ impl Ring {
             }
             Entry::Vacant(new) => {
                 new.insert(value.references() - 1);
+                seen.push(value.clone());
                 true
             }
         });

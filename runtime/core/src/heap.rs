@@ -10,9 +10,8 @@ use std::marker::PhantomData;
 
 /// Anything that lives on the heap behind a `Value`. Mutable objects use `Cell` or `RefCell` inside.
 pub trait Object: Any {
-    /// The one type bit that values of this object have.
-    fn types(&self) -> Types {
-        Types::OBJECT
+    fn object_type(&self) -> ObjectType {
+        ObjectType(Types::OBJECT)
     }
 
     /// What messages call it, such as `table:table`.
@@ -36,6 +35,18 @@ pub trait Object: Any {
     /// Itself, if it can come to hold itself.
     fn as_container(&self) -> Option<&dyn Container> {
         None
+    }
+}
+
+/// The one type bit that values of an object have.
+pub struct ObjectType(Types);
+
+impl ObjectType {
+    /// # Safety
+    /// The object must be the body that the handle of this type expects, such as `Text` or `List`.
+    #[inline(always)]
+    pub const unsafe fn built_in(types: Types) -> ObjectType {
+        ObjectType(types)
     }
 }
 
@@ -124,7 +135,8 @@ impl<T: Object> Shared<T> {
     #[inline]
     pub fn new(body: T) -> Self {
         const { assert!(align_of::<T>() <= size_of::<Header>(), "generated code finds the body after the header") };
-        let header = Header { count: Cell::new(1), types: body.types(), class: &Allocation::<T>::CLASS };
+        let header =
+            Header { count: Cell::new(1), types: body.object_type().0, class: &Allocation::<T>::CLASS };
         let header = Box::into_raw(Box::new(Allocation { header, body })).cast::<Header>();
         if checking::is_on() {
             // SAFETY: nobody else has seen the object yet.
@@ -146,23 +158,13 @@ impl<T: Object> Shared<T> {
     }
 
     /// The object, if this is the only reference to it.
+    ///
+    /// # Safety
+    /// It must not be a container, to which its ring points without a reference.
     #[inline(always)]
-    pub fn unique(&mut self) -> Option<&mut T> {
+    pub unsafe fn unique(&mut self) -> Option<&mut T> {
         // SAFETY: nobody else can reach it.
         (self.0.references() == 1).then(|| unsafe { &mut *self.body() })
-    }
-
-    /// The object, copied first if it is shared.
-    #[inline]
-    pub fn make_unique(&mut self) -> &mut T
-    where
-        T: Clone,
-    {
-        if self.0.references() != 1 {
-            *self = Shared::new(T::clone(self));
-        }
-        // SAFETY: it is unique now.
-        unsafe { &mut *self.body() }
     }
 
     #[inline(always)]
@@ -302,10 +304,10 @@ impl Drop for Unwinding {
 }
 
 /// Makes a `#[repr(transparent)]` wrapper of a `Value` or a `Shared` usable as an input and result of routines,
-/// and with `Value::cast`. Every value of the given types must be valid as the wrapper.
+/// and with `Value::cast`. The `unsafe` vouches that every value of the given types is valid as the wrapper.
 #[macro_export]
 macro_rules! handle {
-    ($name:ty, $types:expr) => {
+    (unsafe $name:ty, $types:expr) => {
         // SAFETY: the user of this macro vouches for the layout.
         unsafe impl $crate::value::Handle for $name {
             const TYPES: $crate::Types = $types;

@@ -43,7 +43,7 @@ pub use effects::Effects;
 pub use error::{Failure, Outcome, RuntimeError, Status};
 pub use exposed::Exposed;
 pub use generator::Generator;
-pub use heap::{Object, Shared};
+pub use heap::{Object, ObjectType, Shared};
 #[doc(hidden)]
 pub use linkme;
 pub use list::List;

@@ -4,7 +4,7 @@
 //! buffer's spare room if no other list has claimed it, which existing windows cannot see; otherwise the items
 //! are copied to a buffer with room. So building and walking lists item by item is linear, shared or not.
 
-use crate::{Closure, Integer, Object, Reusable, Shared, Types, Value, routine};
+use crate::{Closure, Generator, Integer, Object, ObjectType, Reusable, Shared, Types, Value, routine};
 use std::cell::Cell;
 use std::mem::ManuallyDrop;
 use std::ops::Range;
@@ -15,7 +15,7 @@ const LONG: usize = 1 << 18;
 #[derive(Clone)]
 #[repr(transparent)]
 pub struct List(Shared<Window>);
-crate::handle!(List, Types::LIST);
+crate::handle!(unsafe List, Types::LIST);
 
 #[repr(C)]
 pub(crate) struct Window {
@@ -89,8 +89,9 @@ impl Drop for Buffer {
 }
 
 impl Object for Window {
-    fn types(&self) -> Types {
-        Types::LIST
+    fn object_type(&self) -> ObjectType {
+        // SAFETY: this is the body of a `List`.
+        unsafe { ObjectType::built_in(Types::LIST) }
     }
 
     fn visit(&self, visit: &mut dyn FnMut(&Value)) {
@@ -313,12 +314,12 @@ impl Reusable<'_, List> {
         List::clone(&self)
     }
 
-    /// This list with its items put in another order.
+    /// This list with its items shuffled.
     #[inline]
-    pub fn rearranged(self, rearrange: impl FnOnce(&mut [Value])) -> List {
+    pub fn shuffled(self, generator: &mut Generator) -> List {
         let list = if self.holds_buffer_alone() { List::clone(&self) } else { List::from(self.to_vec()) };
         // SAFETY: nobody will read the old order.
-        rearrange(unsafe { std::slice::from_raw_parts_mut(list.0.items, list.0.length) });
+        generator.shuffle(unsafe { std::slice::from_raw_parts_mut(list.0.items, list.0.length) });
         list
     }
 
@@ -334,7 +335,7 @@ impl Reusable<'_, List> {
     #[inline(always)]
     fn extended(self, item: Value, end: End) -> List {
         let (owner, buffer) = self.owner();
-        let (items, length) = (self.0.items, self.len());
+        let (items, length, is_spare) = (self.0.items, self.len(), self.is_spare());
         if matches!(self.0.storage, Storage::Lent(_)) && owner.0.as_value().references() == 1
             || self.holds_buffer_alone()
         {
@@ -363,7 +364,7 @@ impl Reusable<'_, List> {
         };
         // SAFETY: the slot was spare room, which no window shows.
         unsafe { buffer.base.add(slot).write(item) };
-        if self.is_spare() { self.moved(items, length + 1) } else { self.window(items, length + 1) }
+        if is_spare { self.moved(items, length + 1) } else { self.window(items, length + 1) }
     }
 
     /// As `grown` at the back. If nobody else needs the buffer it is enlarged, so that there are never two.
@@ -430,7 +431,6 @@ impl From<Vec<Value>> for Value {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Generator;
 
     #[test]
     fn no_operation_changes_a_list_that_is_still_held() {
@@ -489,6 +489,15 @@ mod tests {
         assert!(list[LONG + 1..].iter().map(Value::as_number).eq((0..LONG).map(|index| Some(index as f64))));
         drop((before, tail, list));
         assert_eq!(witness.references(), 1);
+    }
+
+    #[test]
+    fn a_list_is_not_reused_once_it_has_been_cloned() {
+        let mut list = List::from(vec![Value::ZERO]);
+        let reusable = Reusable::last_use(&mut list);
+        let kept = List::clone(&reusable);
+        assert_eq!(reusable.replaced(0, Value::TRUE)[0].as_boolean(), Some(true));
+        assert_eq!(kept[0].as_number(), Some(0.0));
     }
 
     #[test]

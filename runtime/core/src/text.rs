@@ -1,11 +1,11 @@
 //! Immutable strings, in UTF-8.
 
-use crate::{Object, Reusable, Shared, Types, Value};
+use crate::{Object, ObjectType, Reusable, Shared, Types, Value};
 
 #[derive(Clone)]
 #[repr(transparent)]
 pub struct Text(Shared<Characters>);
-crate::handle!(Text, Types::STRING);
+crate::handle!(unsafe Text, Types::STRING);
 
 struct Characters {
     text: String,
@@ -13,8 +13,9 @@ struct Characters {
 }
 
 impl Object for Characters {
-    fn types(&self) -> Types {
-        Types::STRING
+    fn object_type(&self) -> ObjectType {
+        // SAFETY: this is the body of a `Text`.
+        unsafe { ObjectType::built_in(Types::STRING) }
     }
 }
 

@@ -3,7 +3,7 @@
 use std::cell::{Cell, OnceCell, UnsafeCell};
 
 use logoc_core::abi::Borrowed;
-use logoc_core::{Agent, Exposed, LiveSet, Object, Outcome, Shared, Types, Value};
+use logoc_core::{Agent, Exposed, LiveSet, Object, ObjectType, Outcome, Shared, Types, Value};
 use rustc_hash::FxHashSet;
 
 use crate::World;
@@ -18,7 +18,7 @@ const SEARCHES_BEFORE_INDEXING: u32 = 12;
 #[derive(Clone)]
 #[repr(transparent)]
 pub struct AgentSet(Value);
-logoc_core::handle!(AgentSet, Types::AGENTSET);
+logoc_core::handle!(unsafe AgentSet, Types::AGENTSET);
 
 #[derive(Clone, Copy)]
 pub enum Form<'a> {
@@ -90,8 +90,9 @@ impl Members {
 }
 
 impl Object for Members {
-    fn types(&self) -> Types {
-        self.types
+    fn object_type(&self) -> ObjectType {
+        // SAFETY: `Snapshot::new` takes only the types of agentsets.
+        unsafe { ObjectType::built_in(self.types) }
     }
 
     fn kind(&self) -> &str {
@@ -103,6 +104,7 @@ impl Snapshot {
     /// A set of the given type, whose members may be dead already.
     #[inline]
     pub fn new(types: Types, agents: Vec<Agent>) -> Snapshot {
+        assert!(matches!(types, Types::TURTLE_SET | Types::PATCH_SET | Types::LINK_SET));
         debug_assert!(agents.iter().all(|agent| agent.types() == types.members()));
         Snapshot(Shared::new(Members {
             agents: UnsafeCell::new(agents.into()),
@@ -131,7 +133,8 @@ impl Snapshot {
     /// The members, for changing them, if nobody else holds this snapshot.
     #[inline(always)]
     pub(crate) fn unique(&mut self) -> Option<&mut Exposed<Agent>> {
-        let members = self.0.unique()?;
+        // SAFETY: `Members` is no container.
+        let members = unsafe { self.0.unique() }?;
         if members.searches.get() > 0 {
             std::hint::cold_path();
             members.forget_searches();
@@ -141,7 +144,7 @@ impl Snapshot {
 
     #[inline(always)]
     pub(crate) fn make_unique(&mut self) -> &mut Exposed<Agent> {
-        if self.0.unique().is_none() {
+        if self.0.as_value().references() != 1 {
             std::hint::cold_path();
             *self = Snapshot::new(self.types(), self.to_vec());
         }

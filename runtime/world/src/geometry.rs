@@ -245,9 +245,11 @@ pub fn wrap(number: f64, low: f64, high: f64) -> f64 {
 /// Brings an angle into `0..360`.
 #[inline(always)]
 pub fn normal_heading(angle: f64) -> f64 {
-    if (angle - 180.0).abs() >= 540.0 {
+    let is_near = (angle - 180.0).abs() < 540.0;
+    if !is_near {
         cold_path();
-        return (angle % 360.0 + 360.0) % 360.0;
+        // In a turtle's row, a NaN with other bits could pass for a reference.
+        return if angle.is_nan() { f64::NAN } else { (angle % 360.0 + 360.0) % 360.0 };
     }
     // Subtracting zero, unlike adding it, leaves a negative zero as it is.
     let raised = angle - select_unpredictable(angle < 0.0, -360.0, 0.0);

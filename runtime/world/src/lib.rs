@@ -41,6 +41,6 @@ pub use motion::Blocked;
 pub use print::{Style, type_name};
 pub use recycler::Draft;
 pub use shapes::Shapes;
-pub use shuffle::sample;
+pub use shuffle::{Shuffle, sample};
 pub use turtles::TurtleRow;
 pub use world::{Perspective, TickObserver, World};

@@ -1,5 +1,7 @@
 //! Links: their rows, births and deaths, and the ways from a turtle or a pair of turtles to them.
 
+use std::mem::offset_of;
+
 use logoc_core::{Exposed, Link, LiveSet, Outcome, Text, Turtle, Types, Value, fail};
 use rustc_hash::FxHashMap;
 
@@ -34,6 +36,7 @@ unsafe impl Row for LinkRow {
     type Key = u128;
     const ALL: LiveSet = LiveSet::LINKS;
     const PLURAL: &str = "links";
+    const TEXTS: [usize; 2] = [offset_of!(LinkRow, tie_mode), offset_of!(LinkRow, shape)];
 
     #[inline(always)]
     fn handle(slot: usize, generation: u32) -> Link {
@@ -108,7 +111,7 @@ fn pair(a: Turtle, b: Turtle) -> u64 {
 }
 
 impl World {
-    /// A dead link's row holds its last values, or another link's.
+    /// A dead link's row holds its last values, or another link's. This panics at a slot that the world lacks.
     #[inline(always)]
     pub fn link(&self, link: Link) -> &LinkRow {
         self.links.row(link.slot())
@@ -121,7 +124,7 @@ impl World {
 
     #[inline(always)]
     pub fn link_is_alive(&self, link: Link) -> bool {
-        self.link(link).handle == link.bits()
+        self.links.find(link.slot()).is_some_and(|row| row.handle == link.bits())
     }
 
     /// The members of `links` or a breed, in stored order.

@@ -40,7 +40,7 @@ impl World {
         match (agent.turtle(), agent.patch()) {
             (Some(turtle), _) => self.turtle(turtle).patch,
             (_, Some(patch)) => patch,
-            _ => self.patch(self.grid.index(0, 0)),
+            _ => self.patches.patch(self.grid.index(0, 0)),
         }
     }
 
@@ -89,7 +89,7 @@ impl World {
     #[inline(always)]
     pub(crate) fn place(&mut self, turtle: Turtle, point: Point) {
         let index = self.grid.index_under(point);
-        self.place_on(turtle, point, self.patch(index));
+        self.place_on(turtle, point, self.patches.patch(index));
     }
 
     #[inline(always)]
@@ -133,7 +133,7 @@ impl World {
             return self.jump_with_pen_or_ties(turtle, distance, target);
         }
         match self.grid.index_inside(target) {
-            Some(index) => self.place_on(turtle, target, self.patch(index)),
+            Some(index) => self.place_on(turtle, target, self.patches.patch(index)),
             None => self.place_beyond(turtle, target)?,
         }
         Ok(())
@@ -176,7 +176,9 @@ impl World {
         end = end.ahead(direction, rest);
         // A straight walk that meets no edge cannot come back to a patch, so only its end matters.
         match self.grid.index_inside(end) {
-            Some(index) if rest.abs() > INFINITESIMAL => self.place_on(turtle, end, self.patch(index)),
+            Some(index) if rest.abs() > INFINITESIMAL => {
+                self.place_on(turtle, end, self.patches.patch(index))
+            }
             _ => self.forward_past_edges(turtle, distance),
         }
     }
@@ -194,7 +196,7 @@ impl World {
             has_left = has_left || self.grid.index_under(next) != start.slot();
             (point, distance) = (next, distance - step);
         }
-        let (end, row) = (self.patch(self.grid.index_under(point)), self.turtle_mut(turtle));
+        let (end, row) = (self.patches.patch(self.grid.index_under(point)), self.turtle_mut(turtle));
         (row.xcor, row.ycor, row.patch) = (point.x, point.y, end);
         self.note_move(turtle, start, end, has_left);
     }

@@ -79,7 +79,7 @@ impl World {
         Failure::error(match column.iter().position(|value| !value.is_number()) {
             Some(index) => format!(
                 "{} should contain a number in the {name} variable, but contains {} instead",
-                self.agent_name(self.patch(index).into()),
+                self.agent_name(self.patches.patch(index).into()),
                 self.describe(&column[index]),
             ),
             None => format!("Diffusing {name} produced a number too large for NetLogo."),

@@ -111,7 +111,7 @@ impl World {
         let (index, width) = (patch.slot() as u32, self.grid.x.count as u32);
         self.grid
             .step((index % width) as i32, (index / width) as i32, right, down)
-            .map(|index| self.patch(index))
+            .map(|index| self.patches.patch(index))
     }
 
     #[inline(always)]

@@ -2,6 +2,8 @@
 //!
 //! Keeping a list for each patch is much of what a move costs, and many models never ask who is where. So until one
 //! does, each turtle only holds the time of its arrival, from which the lists can be made.
+//!
+//! Once there are lists, every slot that they or any row name exists, so following them needs no checks.
 
 use std::hint::select_unpredictable;
 
@@ -46,6 +48,7 @@ impl World {
         }
         let mut turtles = self.turtles_of(LiveSet::TURTLES);
         turtles.sort_unstable_by_key(|&turtle| self.turtle(turtle).arrival());
+        (0..self.turtles.slots()).for_each(|slot| self.turtles.row_mut(slot).set_arrival(0));
         turtles.into_iter().for_each(|turtle| self.arrive(turtle.slot(), self.turtle(turtle).patch.slot()));
     }
 
@@ -115,19 +118,24 @@ impl World {
             }
         });
         if candidates > limit {
-            let rows = found.iter().flat_map(|&first| self.rows_from(first));
+            // SAFETY: these came from the lists.
+            let rows = found.iter().flat_map(|&first| unsafe { self.rows_from(first) });
             let wanted = rows.filter(|row| row.is_of(breed)).map(TurtleRow::turtle);
             candidates = wanted.clone().take(limit + 1).count();
             return (candidates <= limit).then(|| self.collect(Types::TURTLE_SET, candidates, wanted));
         }
         let mut draft = self.draft(Types::TURTLE_SET, candidates);
-        self.sift_occupants(&mut draft, &found, candidates, breed, |_| true);
+        // SAFETY: as above.
+        unsafe { self.sift_occupants(&mut draft, &found, candidates, breed, |_| true) };
         Some(self.finish(draft))
     }
 
     /// Adds the turtles of a breed that pass a test, from the lists that begin at `firsts` and hold `candidates` in all.
+    ///
+    /// # Safety
+    /// The slots must come from `occupants`.
     #[inline(always)]
-    pub(crate) fn sift_occupants(
+    pub(crate) unsafe fn sift_occupants(
         &self,
         draft: &mut Draft,
         firsts: &[u32],
@@ -140,7 +148,8 @@ impl World {
             #[inline(always)]
             |sieve| {
                 for &first in firsts {
-                    for row in self.rows_from(first) {
+                    // SAFETY: as the caller promises.
+                    for row in unsafe { self.rows_from(first) } {
                         sieve.offer(row.turtle().into(), row.is_of(breed) & test(row));
                     }
                 }
@@ -152,13 +161,13 @@ impl World {
     /// meant for a missing neighbour, so that nothing branches on whether a patch is crowded.
     #[inline(always)]
     fn arrive(&mut self, slot: usize, patch: usize) {
-        let occupants = &mut self.patches.occupants[patch];
+        let (row, occupants) = (self.turtles.row_mut(slot), &mut self.patches.occupants[patch]);
         let last = std::mem::replace(&mut occupants.last, slot as u32);
         occupants.first = select_unpredictable(last == 0, slot as u32, occupants.first);
         occupants.count += 1;
-        self.turtles.row_mut(last as usize).next_here = slot as u32;
-        let row = self.turtles.row_mut(slot);
         (row.previous_here, row.next_here) = (last, 0);
+        // SAFETY: a list names this slot.
+        unsafe { self.turtles.row_unchecked_mut(last as usize) }.next_here = slot as u32;
     }
 
     #[inline(always)]
@@ -168,8 +177,11 @@ impl World {
         occupants.first = select_unpredictable(previous == 0, next, occupants.first);
         occupants.last = select_unpredictable(next == 0, previous, occupants.last);
         occupants.count -= 1;
-        self.turtles.row_mut(previous as usize).next_here = next;
-        self.turtles.row_mut(next as usize).previous_here = previous;
+        // SAFETY: there are lists, and a row names these slots.
+        unsafe {
+            self.turtles.row_unchecked_mut(previous as usize).next_here = next;
+            self.turtles.row_unchecked_mut(next as usize).previous_here = previous;
+        }
     }
 
     #[inline(always)]
@@ -180,7 +192,8 @@ impl World {
     /// The turtles of a breed, or of any if it is `turtles`, on a patch in order of arrival.
     #[inline(always)]
     pub fn turtles_here(&self, patch: Patch, breed: LiveSet) -> impl Iterator<Item = Turtle> {
-        let rows = self.rows_from(self.occupants()[patch.slot()].first);
+        // SAFETY: the slot comes from the lists.
+        let rows = unsafe { self.rows_from(self.occupants()[patch.slot()].first) };
         rows.filter(move |row| breed == LiveSet::TURTLES || row.breed == breed).map(TurtleRow::turtle)
     }
 
@@ -188,14 +201,19 @@ impl World {
     #[inline(always)]
     pub fn add_turtles_here(&self, draft: &mut Draft, patch: Patch, breed: LiveSet) {
         let occupants = self.occupants()[patch.slot()];
-        self.sift_occupants(draft, &[occupants.first], occupants.count as usize, breed, |_| true);
+        // SAFETY: the slot comes from the lists.
+        unsafe { self.sift_occupants(draft, &[occupants.first], occupants.count as usize, breed, |_| true) };
     }
 
     /// A turtle's row and those of the turtles that arrived on its patch later.
+    ///
+    /// # Safety
+    /// The slot must come from `occupants`.
     #[inline(always)]
-    pub(crate) fn rows_from(&self, mut slot: u32) -> impl Iterator<Item = &TurtleRow> + Clone {
+    unsafe fn rows_from(&self, mut slot: u32) -> impl Iterator<Item = &TurtleRow> + Clone {
         std::iter::from_fn(move || {
-            let row = (slot != 0).then(|| self.turtles.row(slot as usize))?;
+            // SAFETY: there are lists, and they or a row name this slot.
+            let row = (slot != 0).then(|| unsafe { self.turtles.row_unchecked(slot as usize) })?;
             slot = row.next_here;
             Some(row)
         })

@@ -65,10 +65,12 @@ impl Patches {
         Ok(())
     }
 
+    /// For an index that the grid has given.
     #[inline(always)]
-    fn patch(&self, index: usize) -> Patch {
+    pub fn patch(&self, index: usize) -> Patch {
         debug_assert!(index < self.count);
-        // SAFETY: the first patch has slot 0, and there are fewer patches than slots.
+        // SAFETY: the first patch has slot 0, and there are fewer patches than slots. Even a wrong index from the
+        // grid has only 32 bits, which cannot turn the tag into that of a reference.
         unsafe { Patch::from_bits(self.first.bits() + index as u64) }
     }
 
@@ -154,11 +156,12 @@ impl World {
     /// The patch with this index, which is also its slot.
     #[inline(always)]
     pub fn patch(&self, index: usize) -> Patch {
+        assert!(index < self.patches.count, "the world has no patch with this index");
         self.patches.patch(index)
     }
 
     pub fn all_patches(&self) -> impl ExactSizeIterator<Item = Patch> {
-        (0..self.patches.count).map(|index| self.patch(index))
+        (0..self.patches.count).map(|index| self.patches.patch(index))
     }
 
     /// False for a patch from before the world was resized.
@@ -192,10 +195,10 @@ impl World {
     #[inline(always)]
     pub fn patch_at(&self, point: Point) -> Option<Patch> {
         if let Some(index) = self.grid.index_inside(point) {
-            return Some(self.patch(index));
+            return Some(self.patches.patch(index));
         }
         std::hint::cold_path();
-        Some(self.patch(self.grid.index_under(self.grid.confine(point)?)))
+        Some(self.patches.patch(self.grid.index_under(self.grid.confine(point)?)))
     }
 
     /// Writes each patch's sum of its neighbours' numbers to `target`, and says whether all the sums are finite.

@@ -21,13 +21,16 @@ const BREEDS_IN_HANDLES: usize = 64;
 /// The built-in part of a row. The variables that a model declares follow it.
 ///
 /// # Safety
-/// The type must be `repr(C)`, and each of its words must be a valid `Value` whatever is stored in it.
+/// The type must be `repr(C)`, and each of its words must be a valid `Value` whatever is stored in it. Zeros
+/// must be valid for all but the words at `TEXTS`.
 pub(crate) unsafe trait Row {
     type Handle: Copy + Into<Agent>;
     /// Orders the members of live sets.
     type Key: Copy + Ord + Default + Into<u128>;
     const ALL: LiveSet;
     const PLURAL: &str;
+    /// The offsets of the fields that are always strings.
+    const TEXTS: [usize; 2];
 
     fn handle(slot: usize, generation: u32) -> Self::Handle;
     fn breed_at(index: usize) -> LiveSet;
@@ -66,8 +69,10 @@ impl<R: Row> Population<R> {
             let own: FxHashSet<_> = own.iter().map(String::as_str).collect();
             breed_variables.iter().map(|name| own.contains(name)).collect()
         };
+        let mut words = vec![Value::ZERO; stride / WORD];
+        R::TEXTS.iter().for_each(|offset| words[offset / WORD] = shapes.default_for(R::ALL).clone().into());
         Population {
-            words: vec![Value::ZERO; stride / WORD].into(),
+            words: words.into(),
             counts: vec![0; breeds.len() + 1].into(),
             stride: stride / WORD,
             vacant: Vec::new(),
@@ -84,21 +89,41 @@ impl<R: Row> Population<R> {
         }
     }
 
+    /// The row in a slot, unless the slot is one that only another world has.
+    #[inline(always)]
+    pub fn find(&self, slot: usize) -> Option<&R> {
+        // SAFETY: the words are a whole number of rows.
+        (slot * self.stride < self.words.len()).then(|| unsafe { self.row_unchecked(slot) })
+    }
+
     #[inline(always)]
     pub fn row(&self, slot: usize) -> &R {
-        let start = slot * self.stride;
-        debug_assert!(start < self.words.len());
-        // SAFETY: slots come from handles that this population gave out, it never shrinks, and a row begins
-        // with an `R`.
-        unsafe { &*self.words.as_ptr().add(start).cast() }
+        self.find(slot).unwrap_or_else(|| foreign_agent())
     }
 
     #[inline(always)]
     pub fn row_mut(&mut self, slot: usize) -> &mut R {
-        let start = slot * self.stride;
-        debug_assert!(start < self.words.len());
-        // SAFETY: as in `row`, and whatever is stored through an `R` leaves valid values.
-        unsafe { &mut *self.words.as_mut_ptr().add(start).cast() }
+        self.row(slot);
+        // SAFETY: it was found.
+        unsafe { self.row_unchecked_mut(slot) }
+    }
+
+    /// # Safety
+    /// The slot must exist. One that has existed does, since a population never shrinks.
+    #[inline(always)]
+    pub unsafe fn row_unchecked(&self, slot: usize) -> &R {
+        debug_assert!(slot < self.slots());
+        // SAFETY: every row begins with a valid `R`, even a vacant one and that of slot 0.
+        unsafe { &*self.words.as_ptr().add(slot * self.stride).cast() }
+    }
+
+    /// # Safety
+    /// As for `row_unchecked`.
+    #[inline(always)]
+    pub unsafe fn row_unchecked_mut(&mut self, slot: usize) -> &mut R {
+        debug_assert!(slot < self.slots());
+        // SAFETY: as above, and whatever is stored through an `R` leaves valid values.
+        unsafe { &mut *self.words.as_mut_ptr().add(slot * self.stride).cast() }
     }
 
     /// How many slots there are, vacant or not.
@@ -158,15 +183,18 @@ impl<R: Row> Population<R> {
     /// Takes a slot for which room has been made. Its declared variables are 0, and `fill` gives the rest.
     #[inline(always)]
     pub fn occupy(&mut self, breed: LiveSet, fill: impl FnOnce(&Self, R::Handle) -> R) -> R::Handle {
-        let (slot, generation) = self.vacant.pop().unwrap_or_else(|| {
-            let slot = self.slots();
-            self.words.edit(|words| words.resize((slot + 1) * self.stride, Value::ZERO));
-            (slot as u32, 0)
-        });
+        let reused = self.vacant.pop();
+        let (slot, generation) = reused.unwrap_or_else(|| (self.slots() as u32, 0));
         let number = breed.number() as u32;
         let handle =
             R::handle(slot as usize, generation | if number <= self.breed_mask { number } else { 0 });
-        *self.row_mut(slot as usize) = fill(self, handle);
+        // A panic in `fill` must not leave a row of zeros where a handle could find it.
+        let row = fill(self, handle);
+        if reused.is_none() {
+            self.words.edit(|words| words.resize((slot as usize + 1) * self.stride, Value::ZERO));
+        }
+        // SAFETY: the slot was vacant, or has just been added.
+        *unsafe { self.row_unchecked_mut(slot as usize) } = row;
         handle
     }
 
@@ -286,4 +314,10 @@ impl<R: Row> Population<R> {
 
 fn generation_of(handle: u64) -> u32 {
     (handle >> SLOT_BITS) as u32 & LAST_GENERATION
+}
+
+#[cold]
+#[inline(never)]
+fn foreign_agent() -> ! {
+    panic!("an agent was used in a world that it does not belong to")
 }

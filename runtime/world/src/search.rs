@@ -243,14 +243,17 @@ impl World {
             found.iter().for_each(|&first| self.turtles.prefetch(first as usize));
             draft = self.draft(Types::TURTLE_SET, candidates);
             let breed = source.as_ref().as_live_set().unwrap_or(LiveSet::TURTLES);
-            self.sift_occupants(
-                &mut draft,
-                &found,
-                candidates,
-                breed,
-                #[inline(always)]
-                |row| test(row.position(), row.patch),
-            );
+            // SAFETY: these slots came from the lists.
+            unsafe {
+                self.sift_occupants(
+                    &mut draft,
+                    &found,
+                    candidates,
+                    breed,
+                    #[inline(always)]
+                    |row| test(row.position(), row.patch),
+                )
+            };
         }
         if let Form::Snapshot(source) = source.form() {
             draft.edit(|agents| agents.retain(|&agent| source.holds(agent)));
@@ -291,7 +294,7 @@ impl World {
                     let (start, down) =
                         (row * x.count as usize, y.gap(y.max - row as i32 as f64 - center.y).powi(2));
                     for &(column, across) in &columns {
-                        sieve.offer(self.patch(start + column).into(), across + down <= bound);
+                        sieve.offer(self.patches.patch(start + column).into(), across + down <= bound);
                     }
                 }
             },

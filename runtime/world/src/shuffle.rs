@@ -28,6 +28,9 @@ pub fn sample(generator: &mut Generator, count: usize, mut wanted: usize, mut ta
     }
 }
 
+/// A lazy shuffle under way. Nothing else can read its members, which each step reorders.
+pub struct Shuffle(Snapshot);
+
 impl World {
     /// A snapshot of the members in stored order that nobody else holds.
     #[inline]
@@ -43,18 +46,18 @@ impl World {
         }
     }
 
-    /// Starts a lazy shuffle. The result is only for `next_shuffled`.
+    /// Starts a lazy shuffle.
     #[inline]
-    pub fn begin_shuffle(&mut self, set: &AgentSet) -> Snapshot {
+    pub fn begin_shuffle(&mut self, set: &AgentSet) -> Shuffle {
         let cursor = self.private_copy(set);
         cursor.0.drawn.set(0);
         cursor.0.passes_over_dead.set(matches!(set.form(), Form::Snapshot(_)));
         self.draw_ahead(&cursor);
-        cursor
+        Shuffle(cursor)
     }
 
     /// The next living agent of a shuffle. The one after it is drawn first.
-    pub fn next_shuffled(&mut self, cursor: &Snapshot) -> Option<Agent> {
+    pub fn next_shuffled(&mut self, Shuffle(cursor): &Shuffle) -> Option<Agent> {
         loop {
             let agent = cursor.0.ahead.get()?;
             self.draw_ahead(cursor);
@@ -98,9 +101,12 @@ impl World {
         copy
     }
 
-    /// As `shuffled_members`, for a snapshot that nothing else will read.
+    /// As `shuffled_members`, but without a copy.
+    ///
+    /// # Safety
+    /// No borrow of the snapshot's members may be alive.
     #[inline]
-    pub fn shuffled_in_place(&mut self, snapshot: &Snapshot) -> Snapshot {
+    pub unsafe fn shuffled_in_place(&mut self, snapshot: &Snapshot) -> Snapshot {
         if self.dead_in(snapshot) > 0 {
             return self.shuffled_members(snapshot.as_set());
         }
@@ -112,7 +118,7 @@ impl World {
     /// Takes a value for each living member in stored order, and gives them in shuffled order.
     pub fn shuffled_like(&mut self, set: &AgentSet, values: Reusable<List>) -> List {
         if values.len() == self.places_in(set) {
-            return values.rearranged(|values| self.context.generator.shuffle(values));
+            return values.shuffled(&mut self.context.generator);
         }
         let mut values = values.iter();
         let value_of = |&agent| self.is_alive(agent).then(|| values.next()).flatten();
@@ -155,7 +161,7 @@ impl World {
             Form::Live(live) => match live.types() {
                 Types::TURTLE_SET => self.turtles.rosters[live.number()].get_mut().nth(rank),
                 Types::LINK_SET => self.links.rosters[live.number()].get_mut().nth(rank),
-                _ => self.patch(rank).into(),
+                _ => self.patches.patch(rank).into(),
             },
         }
     }

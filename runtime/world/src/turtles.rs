@@ -1,5 +1,7 @@
 //! Turtles: their rows, births and deaths.
 
+use std::mem::offset_of;
+
 use logoc_core::{Agent, LiveSet, Outcome, Patch, Text, Turtle, Types, Value, fail};
 
 use crate::geometry::Point;
@@ -43,6 +45,7 @@ unsafe impl Row for TurtleRow {
     type Key = u64;
     const ALL: LiveSet = LiveSet::TURTLES;
     const PLURAL: &str = "turtles";
+    const TEXTS: [usize; 2] = [offset_of!(TurtleRow, pen_mode), offset_of!(TurtleRow, shape)];
 
     #[inline(always)]
     fn handle(slot: usize, generation: u32) -> Turtle {
@@ -93,7 +96,7 @@ impl TurtleRow {
 }
 
 impl World {
-    /// A dead turtle's row holds its last values, or another turtle's.
+    /// A dead turtle's row holds its last values, or another turtle's. This panics at a slot that the world lacks.
     #[inline(always)]
     pub fn turtle(&self, turtle: Turtle) -> &TurtleRow {
         self.turtles.row(turtle.slot())
@@ -106,7 +109,7 @@ impl World {
 
     #[inline(always)]
     pub fn turtle_is_alive(&self, turtle: Turtle) -> bool {
-        self.turtle(turtle).handle == turtle.bits()
+        self.turtles.find(turtle.slot()).is_some_and(|row| row.handle == turtle.bits())
     }
 
     /// The members of `turtles` or a breed, in who order.
@@ -144,7 +147,7 @@ impl World {
         }
         self.advance_who(who.saturating_add(1))?;
         let next = std::mem::replace(&mut self.next_who, who);
-        let origin = self.patch(self.grid.index(0, 0));
+        let origin = self.patches.patch(self.grid.index(0, 0));
         let turtle = self.create_turtle(LiveSet::TURTLES, origin, color::BLACK, 0.0);
         self.next_who = next;
         turtle
@@ -179,7 +182,7 @@ impl World {
             color: color.into(),
             sine: STALE_SINE,
             cosine: 0.0,
-            heading,
+            heading: if heading.is_nan() { f64::NAN } else { heading },
             patch,
             previous_here: 0,
             next_here: 0,
@@ -245,17 +248,19 @@ impl World {
     }
 
     /// For an agent that is about to run something which may kill it, and after which NetLogo would let it go on with
-    /// its variables. When the observer runs, no such agent is left.
+    /// its variables.
     pub fn hold_row(&mut self, agent: Agent) {
         match (agent.turtle(), agent.link()) {
             (Some(turtle), _) => self.turtles.hold(turtle.slot()),
             (_, Some(link)) => self.links.hold(link.slot()),
-            _ if agent == Agent::OBSERVER => {
-                self.turtles.release_held();
-                self.links.release_held();
-            }
             _ => {}
         }
+    }
+
+    /// Lets the held rows be reused. For when the observer runs, and so no other agent is in the middle of its turn.
+    pub fn release_rows(&mut self) {
+        self.turtles.release_held();
+        self.links.release_held();
     }
 
     pub(crate) fn change_turtle_breed(&mut self, turtle: Turtle, breed: LiveSet) {

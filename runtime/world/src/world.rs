@@ -63,8 +63,7 @@ pub struct World {
     pub started: Instant,
     /// When `timer` was zero.
     pub timer: Instant,
-    /// The address of what agents that take turns share with their scheduler, or 0 while none does.
-    pub scheduler: usize,
+    scheduler: usize,
     pub plots: Plots,
     pub output: String,
     pub drawing: Drawing,
@@ -161,6 +160,20 @@ impl World {
         });
         world.resize(model.view.dimensions)?;
         Ok(world)
+    }
+
+    /// The address of what agents that take turns share with their scheduler, or 0 while none does.
+    #[inline(always)]
+    pub fn scheduler(&self) -> usize {
+        self.scheduler
+    }
+
+    /// Gives the old address.
+    ///
+    /// # Safety
+    /// Only `ask-concurrent` may set it, since its routines follow the address.
+    pub unsafe fn replace_scheduler(&mut self, address: usize) -> usize {
+        std::mem::replace(&mut self.scheduler, address)
     }
 
     pub fn schema(&self) -> &Schema {

@@ -117,7 +117,7 @@ fn settle(context: &mut Context) -> Outcome {
 
 /// Ends the run of a model, which need not have included any HOC.
 pub fn finish(context: &mut Context) -> Outcome {
-    if context.resident == 0 { Ok(()) } else { settle(context).and(objects::finish_run(context)) }
+    if context.resident() == 0 { Ok(()) } else { settle(context).and(objects::finish_run(context)) }
 }
 
 /// HOC's `stop` must not pass for NetLogo's.

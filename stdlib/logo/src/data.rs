@@ -76,20 +76,30 @@ fn letter_and_word(letter: &Value, rest: &Value) -> Outcome<(Word, Word)> {
     letter.zip(look(rest)?.word()).ok_or_else(|| dislike(rest))
 }
 
+/// The list, if it may have one more member. Anything else is given back.
 #[inline(always)]
-fn with_room<'a>(list: &'a Reusable<Value>) -> Outcome<Option<Reusable<'a, List>>> {
-    let Thing::List(members) = look(list)? else { return Ok(None) };
-    allow_members(members.len() + 1)?;
-    Ok(Some(list.narrow().unwrap_or(Reusable::shared(members))))
+fn with_room(data: Reusable<'_, Value>) -> Outcome<Result<Reusable<'_, List>, &Value>> {
+    let list = as_list(data)?;
+    list.as_ref().map_or(Ok(()), |list| allow_members(list.len() + 1).map(drop)).map(|()| list)
+}
+
+/// The list that this is or promises. Anything else is given back.
+#[inline(always)]
+fn as_list(data: Reusable<'_, Value>) -> Outcome<Result<Reusable<'_, List>, &Value>> {
+    Ok(match data.narrow() {
+        Ok(list) => Ok(list),
+        Err(other) if let Thing::List(members) = look(other)? => Ok(Reusable::shared(members)),
+        Err(other) => Err(other),
+    })
 }
 
 /// Gives the list with one more member at its front, or the word with one more letter.
 #[primitive("fput")]
 fn fput(member: Value, rest: Reusable<Value>) -> Outcome<Value> {
-    match with_room(&rest)? {
-        Some(list) => Ok(list.prepended(member).into()),
-        None => {
-            letter_and_word(&member, &rest).and_then(|(letter, rest)| letter.joined(&rest)).map(Value::from)
+    match with_room(rest)? {
+        Ok(list) => Ok(list.prepended(member).into()),
+        Err(rest) => {
+            letter_and_word(&member, rest).and_then(|(letter, rest)| letter.joined(&rest)).map(Value::from)
         }
     }
 }
@@ -97,10 +107,10 @@ fn fput(member: Value, rest: Reusable<Value>) -> Outcome<Value> {
 /// Gives the list with one more member at its end, or the word with one more letter.
 #[primitive("lput")]
 fn lput(member: Value, rest: Reusable<Value>) -> Outcome<Value> {
-    match with_room(&rest)? {
-        Some(list) => Ok(list.appended(member).into()),
-        None => {
-            letter_and_word(&member, &rest).and_then(|(letter, rest)| rest.joined(&letter)).map(Value::from)
+    match with_room(rest)? {
+        Ok(list) => Ok(list.appended(member).into()),
+        Err(rest) => {
+            letter_and_word(&member, rest).and_then(|(letter, rest)| rest.joined(&letter)).map(Value::from)
         }
     }
 }
@@ -108,9 +118,9 @@ fn lput(member: Value, rest: Reusable<Value>) -> Outcome<Value> {
 /// Is `fput` if the second input is a list, and otherwise `word`.
 #[primitive("combine")]
 fn combine(front: Value, rest: Reusable<Value>) -> Outcome<Value> {
-    match with_room(&rest)? {
-        Some(list) => Ok(list.prepended(front).into()),
-        None => word(&[front, rest.clone()]),
+    match with_room(rest)? {
+        Ok(list) => Ok(list.prepended(front).into()),
+        Err(rest) => word(&[front, rest.clone()]),
     }
 }
 
@@ -181,13 +191,11 @@ fn last(data: &Value) -> Outcome<Value> {
 
 /// A list without one member, which is its first if `start` is 1 and its last if 0.
 #[inline(always)]
-fn shortened(data: &Reusable<Value>, members: &List, start: usize) -> Outcome<Value> {
+fn shortened(members: Reusable<List>, start: usize) -> Outcome<Value> {
     match members.len() {
-        0 => Err(dislike(data)),
+        0 => Err(dislike(members.as_ref())),
         1 => Ok(empty_list()),
-        count => {
-            Ok(data.narrow().unwrap_or(Reusable::shared(members)).slice(start..start + count - 1).into())
-        }
+        count => Ok(members.slice(start..start + count - 1).into()),
     }
 }
 
@@ -200,18 +208,18 @@ fn butfirst(data: Reusable<Value>) -> Outcome<Value> {
 
 #[inline(never)]
 fn butfirst_of_any(data: Reusable<Value>) -> Outcome<Value> {
-    match look(&data)? {
-        Thing::List(members) => shortened(&data, members, 1),
-        thing => letters(thing, &data).map(|(word, second, _)| word.part(second..word.len()).into()),
+    match as_list(data)? {
+        Ok(members) => shortened(members, 1),
+        Err(data) => letters(look(data)?, data).map(|(word, second, _)| word.part(second..word.len()).into()),
     }
 }
 
 /// Gives a list without its last member, or a word without its last letter.
 #[primitive("butlast", "bl")]
 fn butlast(data: Reusable<Value>) -> Outcome<Value> {
-    match look(&data)? {
-        Thing::List(members) => shortened(&data, members, 0),
-        thing => letters(thing, &data).map(|(word, _, last)| word.part(0..last).into()),
+    match as_list(data)? {
+        Ok(members) => shortened(members, 0),
+        Err(data) => letters(look(data)?, data).map(|(word, _, last)| word.part(0..last).into()),
     }
 }
 

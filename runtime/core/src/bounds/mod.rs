@@ -62,7 +62,7 @@ impl Alarm {
 }
 
 thread_local! {
-    /// The meter of the run on this thread, or null.
+    /// The meter of the run on this thread, or null. It owns a count, so `Metering`s may end in any order.
     static METER: Cell<*const Meter> = const { Cell::new(std::ptr::null()) };
 }
 
@@ -84,7 +84,7 @@ impl Meter {
     pub fn start(limit: usize, alarm: Arc<Alarm>) -> Metering {
         let limit = isize::try_from(limit).unwrap_or(isize::MAX);
         let meter = Arc::new(Meter { used: AtomicIsize::new(0), limit, alarm });
-        Metering { previous: METER.replace(Arc::as_ptr(&meter)), meter }
+        Metering { previous: METER.replace(Arc::into_raw(meter.clone())), meter }
     }
 
     pub fn used(&self) -> usize {
@@ -100,13 +100,17 @@ impl Metering {
 
 impl Drop for Metering {
     fn drop(&mut self) {
-        METER.set(self.previous);
+        let ended = METER.replace(self.previous);
+        if !ended.is_null() {
+            // SAFETY: each pointer that `start` made is in one place, the thread's cell or a `previous`.
+            drop(unsafe { Arc::from_raw(ended) });
+        }
     }
 }
 
 #[inline(always)]
 fn with_meter<T>(work: impl FnOnce(&Meter) -> T) -> Option<T> {
-    // SAFETY: the pointer is set only while a `Metering` of this thread keeps its meter alive.
+    // SAFETY: the cell owns a count of its meter.
     unsafe { METER.get().as_ref() }.map(work)
 }
 

@@ -1,5 +1,6 @@
 //! Seeded random histories of a world, checked against plain definitions.
 
+mod foreign;
 mod kernels;
 mod populations;
 mod searches;

@@ -76,11 +76,11 @@ impl Registers {
 
     #[inline(always)]
     pub(crate) fn of(context: &mut Context) -> RunRef<Registers> {
-        if context.resident == 0 {
+        if context.resident() == 0 {
             Machine::start(context);
         }
         // SAFETY: `start` put the address there, and the context owns the memory.
-        unsafe { RunRef::new(std::ptr::with_exposed_provenance(context.resident)) }
+        unsafe { RunRef::new(std::ptr::with_exposed_provenance(context.resident())) }
     }
 
     /// `float_epsilon`
@@ -89,15 +89,30 @@ impl Registers {
     }
 }
 
+/// The parts of a run's machine that other crates may use. Generated code and instances point into the rest.
+pub struct Controls<'a> {
+    pub symbols: &'a Symbols,
+    pub late: &'a mut late::Late,
+    pub graphs: &'a mut graph::Output,
+    /// The seed of a Random that is given none.
+    pub random_seed: &'a mut u32,
+}
+
+impl Controls<'_> {
+    pub fn of(context: &mut Context) -> Controls<'_> {
+        let Machine { symbols, late, graphs, random_seed, .. } = Machine::of(context);
+        Controls { symbols, late, graphs, random_seed }
+    }
+}
+
 #[derive(Default)]
-pub struct Machine {
+pub(crate) struct Machine {
     pub symbols: Symbols,
-    pub(crate) pool: Pool,
+    pub pool: Pool,
     pub late: late::Late,
     pub graphs: graph::Output,
     pub(super) sections: section::Selection,
     pub(super) bridge: model::Bridge,
-    /// The seed of a Random that is given none.
     pub random_seed: u32,
     /// About results that were out of range.
     pub(super) warnings: u32,
@@ -137,7 +152,9 @@ impl Machine {
             global.content.set(number.to_bits());
             global.is_number.set(true);
         }
-        context.resident = std::ptr::from_ref(&**machine.registers.insert(registers)).expose_provenance();
+        let address = std::ptr::from_ref(&**machine.registers.insert(registers)).expose_provenance();
+        // SAFETY: the context owns the machine, and so the registers.
+        unsafe { context.set_resident(address) };
     }
 }
 

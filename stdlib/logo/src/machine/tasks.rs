@@ -161,7 +161,8 @@ impl TaskInput {
         machine.tasks.extra_handles = self.extra_handles;
         machine.context.console = Console::captured();
         machine.context.set_alarm(self.alarm);
-        machine.context.allow_stack(TASK_STACK_BYTES);
+        // SAFETY: the pool's threads have more than this.
+        unsafe { machine.context.allow_stack(TASK_STACK_BYTES) };
         let (mut turtles, mut reports) = (Vec::new(), Vec::new());
         for (mut turtle, captures, inputs) in self.turtles {
             let mut memory = turtle.memory.take().expect("a turtle that is not running has its memory");
@@ -264,14 +265,14 @@ impl Machine {
 
     fn run_here(&mut self, turtle: ObjectId, operation: &Operation) -> Outcome<Part> {
         let (captures, inputs) = self.copies(operation)?;
-        let limit = self.context.stack_limit;
+        let limit = self.context.stack_limit();
         if operation.side_effects.is_some() {
             // As much as it would have on another thread.
-            self.context.allow_stack(TASK_STACK_BYTES);
-            self.context.stack_limit = self.context.stack_limit.max(limit);
+            self.context.restrict_stack(TASK_STACK_BYTES);
         }
         let report = self.take_turn(turtle, operation.code.entry, &captures, &inputs, operation.purpose);
-        self.context.stack_limit = limit;
+        // SAFETY: it is as it was on this stack.
+        unsafe { self.context.set_stack_limit(limit) };
         if let Err(fault) = &report.answer
             && (operation.purpose == Purpose::Promise || fault.ends_the_run())
         {

@@ -20,7 +20,8 @@ fn shuffled_members(world: &mut World, set: &AgentSet) -> Snapshot {
 #[routine(relation = SameAs(0), effects = READS_SPACE | DRAWS)]
 fn shuffled_in_place(world: &mut World, snapshot: &Snapshot) -> Snapshot {
     world.context.generator.mark();
-    world.shuffled_in_place(snapshot)
+    // SAFETY: nothing else holds it.
+    unsafe { world.shuffled_in_place(snapshot) }
 }
 
 /// Takes the list that `of` would give if it went in stored order, and makes its draws. The list is shuffled only if

@@ -147,9 +147,9 @@ impl Scheduler {
     /// Gives a player that has begun its turn, and gives the place of the last to have had one and why it gave way.
     fn resume(&mut self, job: &mut Job, place: usize) -> (usize, Pause) {
         let Player { suspended, limit, .. } = job.players[place];
-        self.world().context.stack_limit = limit;
-        // SAFETY: the player has begun and not ended. See `SchedulerState`.
+        // SAFETY: the player has begun and not ended, and the limit is that of its stack. See `SchedulerState`.
         unsafe {
+            self.world().context.set_stack_limit(limit);
             ((*self.state).job, (*self.state).place) = (job, place);
             switch(self.world.cast(), &raw mut (*self.state).scheduler, suspended);
             ((*self.state).place, std::mem::take(&mut (*self.state).pause))
@@ -201,7 +201,7 @@ impl Scheduler {
 unsafe extern "C" fn play(world: *mut World) -> ! {
     // SAFETY: a scheduler has switched here, and never does again once it has been told of the end. See `SchedulerState`.
     unsafe {
-        let state = std::ptr::with_exposed_provenance_mut::<SchedulerState>((*world).scheduler);
+        let state = std::ptr::with_exposed_provenance_mut::<SchedulerState>((*world).scheduler());
         let Job { block, asker, players, .. } = &*(*state).job;
         let (block, arguments) = (block.clone(), [players[(*state).place].agent.into(), (*asker).into()]);
         let outcome = block.call(&mut *world, &arguments).map(drop);
@@ -221,7 +221,8 @@ fn ask_in_turns(
     set: &AgentSet,
     block: &Closure,
 ) -> Outcome {
-    let (outer, limit) = (std::mem::take(&mut world.scheduler), world.context.stack_limit);
+    // SAFETY: nothing follows a 0.
+    let (outer, limit) = (unsafe { world.replace_scheduler(0) }, world.context.stack_limit());
     let outcome = if caller == Agent::OBSERVER && asker.is_nobody() {
         let jobs = vec![Some(Job::new(world, caller, set, block))];
         let (scheduler, pause) = Default::default();
@@ -234,7 +235,8 @@ fn ask_in_turns(
             deaths: world.deaths(),
         };
         let state = &raw mut state;
-        world.scheduler = state.expose_provenance();
+        // SAFETY: it is taken back below. A panic on the way poisons the run, so no routine follows it then.
+        unsafe { world.replace_scheduler(state.expose_provenance()) };
         let all_stacks = 2 * world.context.stack_left();
         let mut scheduler = Scheduler { world, state, jobs, spare_stacks: Vec::new(), all_stacks };
         let outcome = scheduler.run();
@@ -243,7 +245,11 @@ fn ask_in_turns(
     } else {
         ask_one_by_one(world, caller, set, block)
     };
-    (world.scheduler, world.context.stack_limit) = (outer, limit);
+    // SAFETY: both are as they were on this stack.
+    unsafe {
+        world.replace_scheduler(outer);
+        world.context.set_stack_limit(limit);
+    }
     outcome
 }
 
@@ -262,10 +268,10 @@ fn ask_one_by_one(world: &mut World, caller: Agent, set: &AgentSet, block: &Clos
 /// straight on to the next player if that one is ready.
 #[inline(always)]
 fn give_way(world: &mut World, asks: Option<Box<Job>>) -> Outcome {
-    if world.scheduler == 0 {
+    if world.scheduler() == 0 {
         return Ok(());
     }
-    let state = std::ptr::with_exposed_provenance_mut::<SchedulerState>(world.scheduler);
+    let state = std::ptr::with_exposed_provenance_mut::<SchedulerState>(world.scheduler());
     // SAFETY: the scheduler and a ready player are both suspended. See `SchedulerState`.
     let (agent, is_abandoned, deaths) = unsafe {
         let (players, place) = (&mut (*(*state).job).players, (*state).place);
@@ -276,8 +282,8 @@ fn give_way(world: &mut World, asks: Option<Box<Job>>) -> Outcome {
             && players[next].stage == Stage::Ready
             && !(*state).is_abandoned
         {
-            ((*state).place, other, world.context.stack_limit) =
-                (next, players[next].suspended, players[next].limit);
+            ((*state).place, other) = (next, players[next].suspended);
+            world.context.set_stack_limit(players[next].limit);
         }
         let agent = players[place].agent;
         switch(std::ptr::from_mut(world).cast(), &raw mut players[place].suspended, other);
@@ -298,7 +304,7 @@ fn ask_within_turn(
     set: &AgentSet,
     block: &Closure,
 ) -> Outcome {
-    if world.scheduler == 0 {
+    if world.scheduler() == 0 {
         return ask_one_by_one(world, caller, set, block);
     }
     let job = Job::new(world, caller, set, block);

@@ -187,8 +187,11 @@ fn remove_item(world: &World, position: f64, sequence: &Value) -> Outcome<Value>
 )]
 fn replace_item(world: &World, position: f64, sequence: Reusable<Value>, new: Value) -> Outcome<Value> {
     match sequence.narrow::<List>() {
-        Some(list) => Ok(list.replaced(span(world, position, 1, &sequence)?.start, new).into()),
-        None => spliced(world, "replace-item", position, 1, &sequence, Some(new)),
+        Ok(list) => {
+            let index = span(world, position, 1, list.as_ref())?.start;
+            Ok(list.replaced(index, new).into())
+        }
+        Err(text) => spliced(world, "replace-item", position, 1, text, Some(new)),
     }
 }
 

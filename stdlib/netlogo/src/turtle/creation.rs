@@ -94,3 +94,8 @@ fn kill(world: &mut World, agent: Agent) {
 fn hold_row(world: &mut World, Caller(agent): Caller<Agent>) {
     world.hold_row(agent);
 }
+
+#[routine(effects = WRITES_STATE)]
+fn release_rows(world: &mut World) {
+    world.release_rows();
+}

@@ -41,8 +41,17 @@ impl Lowering<'_, '_> {
     pub(super) fn hold_row_through(&mut self, block: &Node) {
         let agent = self.scope.agent;
         if self.types(agent) != Types::PATCH && analysis::may_kill(block, &self.unit.killers) {
-            self.routine(&creation::HOLD_ROW, &[agent]);
+            if self.types(agent) != Types::OBSERVER {
+                self.routine(&creation::HOLD_ROW, &[agent]);
+            }
+            self.release_rows_if_observer();
         }
+    }
+
+    fn release_rows_if_observer(&mut self) {
+        let agent = self.scope.agent;
+        let is_observer = self.is(agent, Types::OBSERVER);
+        self.when(is_observer, |builder| _ = builder.routine(&creation::RELEASE_ROWS, &[]));
     }
 
     /// From here to the end of the region, `agent` runs the code, asked by the one that was running it.
@@ -81,10 +90,8 @@ impl Lowering<'_, '_> {
         if !analysis::may_kill(block, &self.unit.killers) {
             return;
         }
-        // This lets go of the rows that were held.
+        self.release_rows_if_observer();
         let agent = self.scope.agent;
-        let is_observer = self.is(agent, Types::OBSERVER);
-        self.when(is_observer, |builder| _ = builder.routine(&creation::HOLD_ROW, &[agent]));
         if self.types(agent).meets(Types::TURTLE | Types::LINK) {
             let is_alive = self.exists(agent);
             let dead = self.nested(|this| {
