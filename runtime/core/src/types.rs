@@ -134,47 +134,61 @@ impl Types {
     const SET_TO_MEMBER: u32 = Self::TURTLE.0.trailing_zeros() - Self::TURTLE_SET.0.trailing_zeros();
 }
 
-/// NetLogo's names for types, in the order in which its messages list them: what must be present for a name to be
-/// used, and what else the name then covers.
-const WORDS: [(&str, Types, Types); 24] = [
-    ("variable", Types::REFERENCE, Types::NONE),
-    ("list or block", Types::LIST.or(Types::COMMAND_BLOCK).or(Types::REPORTER_BLOCK), Types::NONE),
-    ("anything", Types::ANY.without(Types::OBJECT), Types::VALUE),
-    ("agent", Types::AGENT, Types::NOBODY),
-    ("number", Types::NUMBER, Types::NONE),
-    ("TRUE/FALSE", Types::BOOLEAN, Types::NONE),
-    ("string", Types::STRING, Types::NONE),
-    ("list", Types::LIST, Types::NONE),
-    ("agentset", Types::AGENTSET, Types::NONE),
-    ("turtle agentset", Types::TURTLE_SET, Types::NONE),
-    ("patch agentset", Types::PATCH_SET, Types::NONE),
-    ("link agentset", Types::LINK_SET, Types::NONE),
-    ("turtle", Types::TURTLE, Types::NOBODY),
-    ("patch", Types::PATCH, Types::NOBODY),
-    ("link", Types::LINK, Types::NOBODY),
-    ("anonymous reporter", Types::REPORTER, Types::NONE),
-    ("anonymous command", Types::COMMAND, Types::NONE),
-    ("NOBODY", Types::NOBODY, Types::NONE),
-    ("command block", Types::COMMAND_BLOCK, Types::NONE),
-    ("reporter block", Types::REPORTER_BLOCK, Types::NONE),
-    ("different kind of block", Types::OTHER_BLOCK, Types::REPORTER_BLOCK),
-    ("TRUE/FALSE block", Types::BOOLEAN_BLOCK, Types::NONE),
-    ("number block", Types::NUMBER_BLOCK, Types::NONE),
-    ("code block", Types::CODE_BLOCK, Types::NONE),
+const LIST_OR_BLOCK: Types = Types::LIST.or(Types::COMMAND_BLOCK).or(Types::REPORTER_BLOCK);
+const ANYTHING: Types = Types::ANY.without(Types::OBJECT);
+
+/// The words of NetLogo's messages, in the order in which they list them.
+const WORDS: [(&str, Types); 26] = [
+    ("variable", Types::REFERENCE),
+    ("list or block", LIST_OR_BLOCK),
+    ("anything", ANYTHING),
+    ("agent", Types::AGENT),
+    ("number", Types::NUMBER),
+    ("TRUE/FALSE", Types::BOOLEAN),
+    ("string", Types::STRING),
+    ("list", Types::LIST),
+    ("agentset", Types::AGENTSET),
+    ("turtle agentset", Types::TURTLE_SET),
+    ("patch agentset", Types::PATCH_SET),
+    ("link agentset", Types::LINK_SET),
+    ("turtle", Types::TURTLE),
+    ("patch", Types::PATCH),
+    ("link", Types::LINK),
+    ("anonymous reporter", Types::REPORTER),
+    ("anonymous command", Types::COMMAND),
+    ("NOBODY", Types::NOBODY),
+    ("command block", Types::COMMAND_BLOCK),
+    ("reporter block", Types::REPORTER_BLOCK),
+    ("different kind of block", Types::OTHER_BLOCK),
+    ("TRUE/FALSE block", Types::BOOLEAN_BLOCK),
+    ("number block", Types::NUMBER_BLOCK),
+    ("code block", Types::CODE_BLOCK),
+    ("variable", Types::SYMBOL),
+    ("object", Types::OBJECT),
 ];
 
 impl Types {
+    /// The widest part of this set that has a word and holds `member`, or `NONE` if that goes without saying.
+    fn part_with(self, member: Types) -> Types {
+        let is_anything = ANYTHING.within(self) && !LIST_OR_BLOCK.within(self);
+        let is_implied = match member {
+            Self::OBJECT => is_anything,
+            Self::NOBODY => self.meets(Self::AGENT),
+            Self::BOOLEAN_BLOCK | Self::NUMBER_BLOCK => self.meets(Self::OTHER_BLOCK),
+            _ => false,
+        };
+        let anything = if is_anything { ANYTHING } else { Self::NONE };
+        let families = [LIST_OR_BLOCK, anything, Self::AGENT, Self::AGENTSET, Self::REPORTER_BLOCK];
+        let family = families.into_iter().find(|&family| member.within(family) && family.within(self));
+        family.unwrap_or(if is_implied { Self::NONE } else { member })
+    }
+
     /// As NetLogo's messages put it, such as `string or list`.
     pub fn in_words(self) -> String {
-        let (mut left, mut words) = (self, Vec::new());
-        let rare = [("variable", Types::SYMBOL, Types::NONE), ("object", Types::OBJECT, Types::NONE)];
-        for (word, needed, covered) in WORDS.into_iter().chain(rare) {
-            if needed.within(left) {
-                words.push(word);
-                left = left.without(needed | covered);
-            }
-        }
-        let words = if words.is_empty() { "(none)".to_owned() } else { words.join(" or ") };
+        let is_a_part = |part: Types| part.within(self) && self.part_with(Self(1 << part.0.ilog2())) == part;
+        let mut words = WORDS.iter().filter(|(_, part)| is_a_part(*part)).map(|&(word, _)| word);
+        let first = words.next().unwrap_or("(none)").to_owned();
+        let words = words.fold(first, |words, word| words + " or " + word);
         if self.meets(Types::OPTIONAL) { words + " (optional)" } else { words }
     }
 

@@ -9,6 +9,8 @@ use crate::{AgentSet, World};
 
 /// Repulsions are worked out this many at a time.
 const LANES: usize = 4;
+/// The farthest that a Tutte layout moves a turtle along each axis.
+const LONGEST_STEP: f64 = 100.0;
 
 /// The nodes of a spring layout, a column for each quantity. Each column has `LANES` spare places at its end.
 struct Nodes {
@@ -188,6 +190,21 @@ impl World {
         Ok(())
     }
 
+    /// Where the other ends of a turtle's `links` are. They come in the order of a shuffle of all the world's links,
+    /// which shows in the generator and in the last bit of their sum.
+    fn shuffled_neighbors(&mut self, turtle: Turtle, links: &AgentSet) -> Vec<Point> {
+        let shuffled = self.shuffled_members(&logoc_core::LiveSet::LINKS.into());
+        let far_end = |link| match (self.link(link).end1, self.link(link).end2) {
+            (near, far) | (far, near) if near == turtle => self.contains(links, link.into()).then_some(far),
+            _ => None,
+        };
+        shuffled
+            .iter()
+            .filter_map(|link| far_end(link.link()?))
+            .map(|far| self.turtle(far).position())
+            .collect()
+    }
+
     /// Puts the linked turtles outside the set on a circle, and each member at the mean of its neighbours.
     pub fn layout_tutte(&mut self, turtles: &AgentSet, links: &AgentSet, radius: f64) -> Outcome {
         let mut seen = FxHashSet::default();
@@ -198,23 +215,16 @@ impl World {
         let mut moves = Vec::new();
         for turtle in self.shuffled_turtles(turtles) {
             self.context.poll()?;
-            let (mut x, mut y, mut degree) = (0.0, 0.0, 0.0);
-            for link in self
-                .shuffled_members(&logoc_core::LiveSet::LINKS.into())
-                .iter()
-                .filter_map(|link| link.link())
-            {
-                let row = self.link(link);
-                if (row.end1 == turtle || row.end2 == turtle) && self.contains(links, link.into()) {
-                    let other = self.turtle(if row.end1 == turtle { row.end2 } else { row.end1 });
-                    (x, y, degree) = (x + other.xcor, y + other.ycor, degree + 1.0);
-                }
-            }
+            let around = self.shuffled_neighbors(turtle, links);
             // NetLogo gives a turtle without links coordinates that are not numbers; here it stays put.
-            if degree > 0.0 {
+            if !around.is_empty() {
                 let from = self.turtle(turtle).position();
-                let approach = |from: f64, sum: f64| (sum / degree - from).clamp(-100.0, 100.0) + from;
-                moves.push((turtle, approach(from.x, x), approach(from.y, y)));
+                let [x, y] = [|point: &Point| point.x, |point: &Point| point.y].map(|along| {
+                    let mean =
+                        around.iter().map(along).fold(0.0, |sum, term| sum + term) / around.len() as f64;
+                    along(&from) + (mean - along(&from)).clamp(-LONGEST_STEP, LONGEST_STEP)
+                });
+                moves.push((turtle, x, y));
             }
         }
         moves.into_iter().try_for_each(|(turtle, x, y)| self.settle(turtle, x, y))

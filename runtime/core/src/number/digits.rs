@@ -6,7 +6,7 @@
 //! - a whole number below 2^63 keeps all its digits but the plainly insignificant ones;
 //! - at a power of two the narrower gap below is used above as well;
 //! - scientific notation gets at least two digits;
-//! - fractions that fit 32 or 64 bits are worked in that width, overflow included, and stop on a stricter test.
+//! - fractions that fit 64 bits are worked in that width, overflow included, and stop on a stricter test.
 
 use crate::maths::floor;
 use num_bigint::BigUint;
@@ -60,8 +60,7 @@ impl Digits {
         let scales = Scales::of(&binary, exponent);
         let bits = (binary.width() + scales.rest.bits()).max(scales.unit.times_ten().bits());
         match bits {
-            ..32 => generate(Narrow::<32>::new(binary.odd, &scales), exponent),
-            32..64 => generate(Narrow::<64>::new(binary.odd, &scales), exponent),
+            ..64 => generate(Narrow::new(binary.odd, &scales), exponent),
             64..120 => generate(Wide::new(binary.odd, &scales), exponent),
             _ => generate(Unbounded::new(binary.odd, &scales), exponent),
         }
@@ -144,13 +143,13 @@ impl Scale {
         Scale { twos: self.twos + 1, fives: self.fives + 1 }
     }
 
-    /// An upper bound on the binary logarithm.
+    /// An upper bound on the binary logarithm, or at least 128.
     fn bits(self) -> i32 {
         self.twos
             + match POWERS_OF_FIVE.get(self.fives as usize) {
                 Some(1) => 0,
                 Some(power) => power.ilog2() as i32 + 1,
-                None => self.fives * 3,
+                None => u128::BITS as i32,
             }
     }
 
@@ -196,57 +195,60 @@ trait Fraction {
     fn against_half(&self) -> std::cmp::Ordering;
 }
 
+/// The fewest digits that identify the double, rounded to whichever side does so, or else to the nearer or the even.
+/// `exponent` may be one too high, and then they start with a zero.
 fn generate(mut fraction: impl Fraction, exponent: i32) -> Digits {
     let mut digits = Digits { values: [0; 24], start: 0, end: 0, exponent };
-    let mut step = fraction.step();
-    if step.digit == 0 && !step.close_above {
-        digits.exponent -= 1;
-    } else {
+    let mut next = || {
+        let step = fraction.step();
         digits.push(step.digit);
+        step
+    };
+    if !(-3..8).contains(&exponent) {
+        // Scientific notation never stops at the first digit.
+        next();
     }
-    let mut wants_more = !(-3..8).contains(&digits.exponent);
-    while wants_more || !(step.close_below || step.close_above) {
-        step = fraction.step();
-        digits.push(step.digit);
-        wants_more = false;
-    }
-    if step.close_above
-        && (!step.close_below || fraction.against_half().then((step.digit & 1).cmp(&0)).is_gt())
-    {
+    let last = loop {
+        let step = next();
+        if step.close_below || step.close_above {
+            break step;
+        }
+    };
+    let above_is_better = || fraction.against_half().then((last.digit & 1).cmp(&0)).is_gt();
+    if !last.close_below || (last.close_above && above_is_better()) {
         digits.round_up();
+    }
+    if digits.values[0] == 0 {
+        (digits.start, digits.exponent) = (1, digits.exponent - 1);
     }
     digits
 }
 
-/// Signed arithmetic that wraps at `BITS` bits.
-struct Narrow<const BITS: u32> {
+/// Signed arithmetic that wraps.
+struct Narrow {
     rest: i64,
     unit: i64,
     margin: i64,
 }
 
-impl<const BITS: u32> Narrow<BITS> {
+impl Narrow {
     fn new(odd: u64, scales: &Scales) -> Self {
         let [rest, unit, margin] =
             [scales.rest, scales.unit, scales.margin].map(|scale| scale.small() as i64);
         Narrow { rest: odd as i64 * rest, unit, margin }
     }
-
-    fn wrap(integer: i64) -> i64 {
-        integer << (64 - BITS) >> (64 - BITS)
-    }
 }
 
-impl<const BITS: u32> Fraction for Narrow<BITS> {
+impl Fraction for Narrow {
     fn step(&mut self) -> Step {
         let digit = (self.rest / self.unit) as u8;
         self.rest = self.rest % self.unit * 10;
-        self.margin = Self::wrap(self.margin.wrapping_mul(10));
+        self.margin = self.margin.wrapping_mul(10);
         let overflowed = self.margin <= 0;
         Step {
             digit,
             close_below: overflowed || self.rest < self.margin,
-            close_above: overflowed || Self::wrap(self.rest.wrapping_add(self.margin)) > self.unit * 10,
+            close_above: overflowed || self.rest.wrapping_add(self.margin) > self.unit * 10,
         }
     }
 

@@ -1,6 +1,6 @@
 //! Gamma variates by Ahrens and Dieter's algorithms GS (1974) and GD (1982).
 //!
-//! The constants are those that NetLogo uses, which differ here and there from the published ones.
+//! The constants are those of CERN's Colt, which NetLogo uses, and differ here and there from the published ones.
 
 use logoc_core::Generator;
 use logoc_core::maths::{exp, log};
