@@ -19,3 +19,4 @@ mod pictures;
 mod programs;
 mod round_trips;
 mod support;
+mod tidy;

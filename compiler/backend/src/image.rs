@@ -123,6 +123,7 @@ impl Image {
             code[offset..offset + size_of::<u64>()].copy_from_slice(&words[import].to_le_bytes());
         }
         let code = code.make_exec()?;
+        #[expect(clippy::disallowed_methods, reason = "it is not an option yet")]
         if std::env::var_os(PERF_MAP).is_some() {
             self.write_perf_map(code.as_ptr().addr())?;
         }

@@ -2,6 +2,8 @@
 //!
 //! `REFRESH=1 cargo test golden` writes the files again.
 
+#![expect(clippy::disallowed_methods, reason = "a test may read the environment")]
+
 use std::fs;
 use std::path::{Path, PathBuf};
 

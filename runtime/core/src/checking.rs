@@ -54,6 +54,7 @@ pub fn is_on() -> bool {
 
 /// Aborts, which no error of a program's does, and which leaves a debugger at the place.
 #[cold]
+#[expect(clippy::disallowed_methods, reason = "memory is already corrupt, so no host can be trusted to run")]
 pub fn fault(what: std::fmt::Arguments) -> ! {
     let _ = writeln!(std::io::stderr(), "error: memory check failed: {what}");
     std::process::abort()

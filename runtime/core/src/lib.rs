@@ -8,6 +8,7 @@ pub mod agent;
 pub mod bounds;
 pub mod checking;
 pub mod closure;
+#[expect(clippy::disallowed_methods, reason = "it does not go through a host yet")]
 pub mod console;
 pub mod constants;
 pub mod containers;

@@ -15,7 +15,9 @@ mod journal;
 pub mod limits;
 mod manifest;
 mod merge;
+#[expect(clippy::disallowed_methods, reason = "it does not go through a host yet")]
 mod notebook;
+#[expect(clippy::disallowed_methods, reason = "it does not go through a host yet")]
 mod outputs;
 mod plan;
 mod range;

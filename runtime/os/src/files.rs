@@ -128,6 +128,7 @@ pub fn names_a_stream(path: &Path) -> bool {
 }
 
 /// Where the system wants temporary files.
+#[expect(clippy::disallowed_methods, reason = "`TMPDIR` is the system's setting, not one of ours")]
 pub fn temporary_folder() -> PathBuf {
     std::env::temp_dir()
 }
