@@ -283,5 +283,7 @@ impl Compiled {
 }
 
 /// The model's sources, and what has been typed at the prompt.
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Typed(Option<Sources>);
+
+logoc_core::fork_by_cloning!(Typed);

@@ -9,8 +9,10 @@ use crate::arguments::Job;
 use crate::pictures;
 
 /// The titles, until the first row has been printed.
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Header(Option<String>);
+
+logoc_core::fork_by_cloning!(Header);
 
 /// The first column is the tick, unless that is one of the reports anyway.
 pub fn observe(world: &mut World, job: &Job, mut reports: Vec<Entry>) {

@@ -6,7 +6,7 @@ use std::collections::HashSet;
 use std::fs;
 use std::path::Path;
 
-use logoc_core::{Failure, Outcome, fail};
+use logoc_core::{Copier, Failure, Fork, Outcome, fail};
 use logoc_netlogo::picture::{self, Medium, failure, interface, plot, view};
 use logoc_netlogo::{export, file};
 use logoc_raster::Image;
@@ -21,6 +21,12 @@ struct Animation {
     frames: Frames,
     scale: f64,
     progress: Progress,
+}
+
+impl Fork for Animation {
+    fn fork(&self, _: &mut Copier) -> Outcome<Self> {
+        Err(logoc_core::fork::refusal("its animation is being written"))
+    }
 }
 
 fn animation(world: &mut World) -> &mut Option<Animation> {

@@ -2,7 +2,7 @@
 
 use std::ptr::from_ref;
 
-use logoc_core::{Caller, Link, List, Object, Shared, Turtle, Value, primitive};
+use logoc_core::{Caller, Copier, Link, List, Object, Outcome, Shared, Turtle, Value, primitive};
 use logoc_world::World;
 
 use crate::support::{Folder, Ran, Running};
@@ -26,7 +26,11 @@ fn freed_list() -> List {
 
 struct Note(std::cell::Cell<u8>);
 
-impl Object for Note {}
+impl Object for Note {
+    fn copy(&self, _: &mut Copier) -> Outcome<Note> {
+        Ok(Note(self.0.clone()))
+    }
+}
 
 /// Makes one of the mistakes that Rust code could.
 #[primitive("mishandle")]

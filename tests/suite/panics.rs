@@ -1,6 +1,6 @@
 //! A panic in a primitive fails its run alone. The primitives that panic exist only in this binary.
 
-use logoc_core::{Context, Object, Outcome, Shared, Value, primitive};
+use logoc_core::{Context, Copier, Object, Outcome, Shared, Value, primitive};
 
 use crate::support::{Folder, Ran, Running};
 
@@ -32,7 +32,11 @@ fn insist(world: &mut logoc_world::World, command: &logoc_core::Closure) {
 
 struct Fragile;
 
-impl Object for Fragile {}
+impl Object for Fragile {
+    fn copy(&self, _: &mut Copier) -> Outcome<Fragile> {
+        Ok(Fragile)
+    }
+}
 
 impl Drop for Fragile {
     fn drop(&mut self) {

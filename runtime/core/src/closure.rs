@@ -5,8 +5,8 @@ use logoc_os::escape;
 use crate::context::Running;
 use crate::cycles::{Container, RingNode};
 use crate::{
-    Context, Exposed, Failure, Object, ObjectType, Outcome, RunState, RuntimeError, Shared, StateKind, Types,
-    Value,
+    Context, Copier, Exposed, Failure, Fork, Object, ObjectType, Outcome, RunState, RuntimeError, Shared,
+    StateKind, Types, Value,
 };
 
 type RawEntry = unsafe extern "C" fn(*mut Context, *const Value, *const Value, usize) -> u64;
@@ -117,6 +117,10 @@ impl Object for Code {
     fn visit(&self, visit: &mut dyn FnMut(&Value)) {
         self.captures.iter().for_each(visit);
     }
+
+    fn copy(&self, copier: &mut Copier) -> Outcome<Code> {
+        Ok(Code { captures: self.captures.fork(copier)?, source: self.source.fork(copier)?, ..*self })
+    }
 }
 
 impl Closure {
@@ -163,6 +167,16 @@ impl Object for SharedVariable {
 
     fn as_container(&self) -> Option<&dyn Container> {
         Some(self)
+    }
+
+    fn copy(&self, _: &mut Copier) -> Outcome<SharedVariable> {
+        Ok(SharedVariable::new(Value::ZERO))
+    }
+
+    fn fill_copy(&self, copy: &SharedVariable, copier: &mut Copier) -> Outcome {
+        // SAFETY: no generated code runs during a fork, and nothing borrows the copy's value.
+        unsafe { *copy.value.get() = (*self.value.get()).fork(copier)? };
+        Ok(())
     }
 }
 

@@ -31,6 +31,10 @@ unsafe impl Send for Constants {}
 unsafe impl Sync for Constants {}
 
 impl Constants {
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
     /// The bits of a value that is valid for as long as these constants are.
     pub fn add(&mut self, literal: &Literal) -> u64 {
         // SAFETY: every part is new and immutable, and is kept before it goes into the whole.

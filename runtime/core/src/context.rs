@@ -4,7 +4,7 @@ use crate::bounds::Alarm;
 use crate::console::Console;
 use crate::cycles::Ring;
 use crate::late::LateCompiler;
-use crate::{Exposed, Failure, Generator, Outcome, RuntimeError, Status, Value, panics};
+use crate::{Copier, Exposed, Failure, Fork, Generator, Outcome, RuntimeError, Status, Value, fork, panics};
 use logoc_os::escape;
 use std::any::{Any, TypeId};
 use std::collections::HashMap;
@@ -36,7 +36,7 @@ pub struct Context {
     /// Where relative paths in the program start.
     pub directory: PathBuf,
     pub late: Option<Arc<dyn LateCompiler>>,
-    states: Vec<(TypeId, Box<dyn Any>)>,
+    states: Vec<(TypeId, Box<dyn Extra>)>,
     /// The objects that could be part of a cycle.
     pub containers: Ring,
     /// Last, so that it outlives the values that point into it.
@@ -60,6 +60,17 @@ impl std::ops::DerefMut for Globals {
     #[inline(always)]
     fn deref_mut(&mut self) -> &mut [Value] {
         &mut self.0
+    }
+}
+
+/// What `Context::state` keeps.
+trait Extra: Any {
+    fn fork_boxed(&self, copier: &mut Copier) -> Outcome<Box<dyn Extra>>;
+}
+
+impl<T: Any + Fork> Extra for T {
+    fn fork_boxed(&self, copier: &mut Copier) -> Outcome<Box<dyn Extra>> {
+        Ok(Box::new(self.fork(copier)?))
     }
 }
 
@@ -161,6 +172,47 @@ impl Context {
         }
     }
 
+    /// A copy of a run that is only a context, with an alarm of its own and a console that keeps what is printed. None
+    /// of the run's code may be on the stack. See [`fork`].
+    pub fn fork(&self) -> Outcome<Context> {
+        self.fork_with(|context, _| Ok(context))
+    }
+
+    /// As `fork`, for a state with more to it, which `build` makes around the new context.
+    pub fn fork_with<S: RunState>(
+        &self,
+        build: impl FnOnce(Context, &mut Copier) -> Outcome<S>,
+    ) -> Outcome<S> {
+        self.refuse_if_poisoned()?;
+        if Running::innermost().is_some_and(|running| std::ptr::eq(running.context(), self)) {
+            return Err(fork::refusal("its code is running"));
+        }
+        let (mut copier, alarm) = (Copier::new(self)?, Arc::new(Alarm::default()));
+        let states =
+            self.states.iter().map(|(identity, state)| Ok((*identity, (**state).fork_boxed(&mut copier)?)));
+        let context = Context {
+            states: states.collect::<Outcome<_>>()?,
+            status: self.status,
+            stack_limit: stack_position().saturating_sub(STACK_RESERVE / 2),
+            alarm_flag: &alarm.flag,
+            globals: Globals(self.globals.0.fork(&mut copier)?),
+            // Its owner sets it at the end.
+            resident: 0,
+            payload: self.payload.fork(&mut copier)?,
+            generator: self.generator.clone(),
+            error: self.error.clone(),
+            bug: None,
+            alarm,
+            console: Console::captured(),
+            directory: self.directory.clone(),
+            late: self.late.clone(),
+            containers: Ring::default(),
+            pinned: self.pinned.clone(),
+        };
+        let mut state = build(context, &mut copier)?;
+        copier.finish(state.context()).map(|()| state)
+    }
+
     /// Lets the run use `bytes` of stack from here.
     ///
     /// # Safety
@@ -231,7 +283,7 @@ impl Context {
 
     /// This run's one `T`, made on first use: open files, an extension's data, another language's tables.
     #[inline]
-    pub fn state<T: Any + Default>(&mut self) -> &mut T {
+    pub fn state<T: Any + Default + Fork>(&mut self) -> &mut T {
         let found = self.states.iter().position(|(identity, _)| *identity == TypeId::of::<T>());
         let index = found.unwrap_or_else(|| self.add_state::<T>());
         // SAFETY: each state is listed beside its type.
@@ -239,13 +291,14 @@ impl Context {
     }
 
     #[cold]
-    fn add_state<T: Any + Default>(&mut self) -> usize {
+    fn add_state<T: Any + Default + Fork>(&mut self) -> usize {
         self.states.push((TypeId::of::<T>(), Box::new(T::default())));
         self.states.len() - 1
     }
 
     pub fn existing_state<T: Any>(&self) -> Option<&T> {
-        self.states.iter().find(|(identity, _)| *identity == TypeId::of::<T>())?.1.downcast_ref()
+        let (_, state) = self.states.iter().find(|(identity, _)| *identity == TypeId::of::<T>())?;
+        (&**state as &dyn Any).downcast_ref()
     }
 
     /// Keeps code alive until the run ends, because its constants or closures may be anywhere by then.

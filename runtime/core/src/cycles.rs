@@ -88,7 +88,7 @@ impl Ring {
     }
 
     /// Each of the containers, newest first.
-    fn members(&self) -> Vec<Value> {
+    pub(crate) fn members(&self) -> Vec<Value> {
         // SAFETY: as in `leave`, and nothing is freed during the walk.
         let nodes = std::iter::successors(Some(&*self.0), |node| Some(unsafe { &*node.next.get() })).skip(1);
         nodes
@@ -167,7 +167,7 @@ fn may_lead_on(value: &Value) -> bool {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Generator;
+    use crate::{Context, Copier, Fork, Generator, Outcome};
     use std::cell::RefCell;
 
     #[derive(Default)]
@@ -180,6 +180,14 @@ mod tests {
 
         fn as_container(&self) -> Option<&dyn Container> {
             Some(self)
+        }
+
+        fn copy(&self, _: &mut Copier) -> Outcome<Bag> {
+            Ok(Bag::default())
+        }
+
+        fn fill_copy(&self, copy: &Bag, copier: &mut Copier) -> Outcome {
+            self.0.fork(copier).map(|values| copy.0.swap(&values))
         }
     }
 
@@ -220,5 +228,24 @@ mod tests {
             drop((ring, kept));
             assert!(witnesses.iter().all(|it| it.references() == 1));
         }
+    }
+
+    #[test]
+    fn a_forked_run_has_the_same_ring_garbage_included() {
+        let mut original = Context::new(1);
+        let bags = [1.0, 2.0, 3.0]
+            .map(|number| original.containers.share(Bag(vec![number.into()].into(), RingNode::default())));
+        bags.iter().for_each(|bag| bag.0.borrow_mut().push(vec![bag.clone().into()].into()));
+        original.globals[0] = bags[1].clone().into();
+        drop(bags);
+        let copy = original.fork().unwrap();
+        drop(original);
+        let numbers = || -> Vec<f64> {
+            let number = |bag: &Value| bag.as_object::<Bag>()?.0.borrow()[0].as_number();
+            copy.containers.members().iter().filter_map(number).collect()
+        };
+        assert_eq!(numbers(), [3.0, 2.0, 1.0]);
+        copy.containers.collect();
+        assert_eq!(numbers(), [2.0]);
     }
 }

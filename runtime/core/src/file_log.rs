@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
-use crate::Context;
+use crate::{Context, Copier, Fork, Outcome};
 
 type Listener = Box<dyn Fn(&Path)>;
 
@@ -14,6 +14,13 @@ pub struct FileLog {
     /// Told of each file that has just been read, unless the run wrote it earlier.
     pub on_read: Option<Listener>,
     pub written: RefCell<HashSet<PathBuf>>,
+}
+
+impl Fork for FileLog {
+    fn fork(&self, _: &mut Copier) -> Outcome<Self> {
+        // The listener belongs to whoever drives the original.
+        Ok(FileLog { on_read: None, written: self.written.clone() })
+    }
 }
 
 fn absolute(path: &Path) -> PathBuf {

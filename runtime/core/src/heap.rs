@@ -2,7 +2,7 @@
 
 use crate::cycles::Container;
 use crate::value::{Handle, tag};
-use crate::{Types, Value, checking};
+use crate::{Copier, Outcome, Types, Value, checking};
 use std::alloc::Layout;
 use std::any::{Any, TypeId, type_name};
 use std::cell::{Cell, RefCell};
@@ -31,6 +31,20 @@ pub trait Object: Any {
 
     /// Shows `visit` the values that it holds, once for each reference that it owns. See `cycles`.
     fn visit(&self, _visit: &mut dyn FnMut(&Value)) {}
+
+    /// The object for a forked run. One that can come to hold itself must leave out its values, for `fill_copy` to add.
+    /// Any other must `visit` those that may nest deeply.
+    fn copy(&self, copier: &mut Copier) -> Outcome<Self>
+    where
+        Self: Sized;
+
+    /// Gives the copy what `copy` left out.
+    fn fill_copy(&self, _copy: &Self, _copier: &mut Copier) -> Outcome
+    where
+        Self: Sized,
+    {
+        Ok(())
+    }
 
     /// Itself, if it can come to hold itself.
     fn as_container(&self) -> Option<&dyn Container> {
@@ -67,6 +81,8 @@ struct Class {
     name: fn() -> &'static str,
     as_object: unsafe fn(*mut Header) -> *mut dyn Object,
     free: unsafe fn(*mut Header),
+    copy: fn(&Value, &mut Copier) -> Outcome<Value>,
+    fill_copy: fn(&Value, &Value, &mut Copier) -> Outcome,
 }
 
 #[repr(C)]
@@ -114,6 +130,8 @@ impl<T: Object> Allocation<T> {
         as_object: |header| unsafe { &raw mut (*header.cast::<Self>()).body },
         // SAFETY: likewise, and the caller held the last reference.
         free: |header| drop(unsafe { Box::from_raw(header.cast::<Self>()) }),
+        copy: |original, copier| Self::open(original).copy(copier).map(|copy| copier.ring.share(copy).into()),
+        fill_copy: |original, copy, copier| Self::open(original).fill_copy(Self::open(copy), copier),
     };
 
     /// A class of its own spares `free` from asking whether the checking mode is on.
@@ -125,6 +143,10 @@ impl<T: Object> Allocation<T> {
         },
         ..Self::CLASS
     };
+
+    fn open(value: &Value) -> &T {
+        value.as_object::<T>().expect("a class is asked only about its own objects")
+    }
 }
 
 /// A counted pointer to a `T`, with the bits of a `Value`.
@@ -216,6 +238,14 @@ unsafe impl<T: Object> Handle for Shared<T> {
 pub(crate) fn object_of(value: &Value) -> Option<&dyn Object> {
     // SAFETY: the object lives as long as the value.
     value.header().map(|_| unsafe { &*body_of(value.address()) })
+}
+
+pub(crate) fn copy(original: &Value, copier: &mut Copier) -> Outcome<Value> {
+    original.header().map_or_else(|| Ok(original.clone()), |header| (header.class.copy)(original, copier))
+}
+
+pub(crate) fn fill_copy(original: &Value, copy: &Value, copier: &mut Copier) -> Outcome {
+    original.header().map_or(Ok(()), |header| (header.class.fill_copy)(original, copy, copier))
 }
 
 /// # Safety
@@ -331,6 +361,12 @@ macro_rules! handle {
             fn as_ref(&self) -> &$crate::Value {
                 // SAFETY: a handle is transparent over a value.
                 unsafe { &*::std::ptr::from_ref(self).cast::<$crate::Value>() }
+            }
+        }
+
+        impl $crate::Fork for $name {
+            fn fork(&self, copier: &mut $crate::Copier) -> $crate::Outcome<Self> {
+                copier.handle(self)
             }
         }
 

@@ -19,6 +19,7 @@ pub mod effects;
 pub mod error;
 pub mod exposed;
 pub mod file_log;
+pub mod fork;
 pub mod generator;
 pub mod heap;
 pub mod late;
@@ -43,6 +44,7 @@ pub use declaration::{Primitive, Routine};
 pub use effects::Effects;
 pub use error::{Failure, Outcome, RuntimeError, Status};
 pub use exposed::Exposed;
+pub use fork::{Copier, Fork};
 pub use generator::Generator;
 pub use heap::{Object, ObjectType, Shared};
 #[doc(hidden)]

@@ -4,7 +4,10 @@
 //! buffer's spare room if no other list has claimed it, which existing windows cannot see; otherwise the items
 //! are copied to a buffer with room. So building and walking lists item by item is linear, shared or not.
 
-use crate::{Closure, Generator, Integer, Object, ObjectType, Reusable, Shared, Types, Value, routine};
+use crate::{
+    Closure, Copier, Fork, Generator, Integer, Object, ObjectType, Outcome, Reusable, Shared, Types, Value,
+    bounds, routine,
+};
 use std::cell::Cell;
 use std::mem::ManuallyDrop;
 use std::ops::Range;
@@ -28,6 +31,15 @@ enum Storage {
     Own(Buffer),
     /// The list that owns the buffer.
     Lent(List),
+}
+
+impl Storage {
+    fn base(&self) -> *mut Value {
+        match self {
+            Storage::Own(buffer) => buffer.base,
+            Storage::Lent(owner) => owner.owner().1.base,
+        }
+    }
 }
 
 struct Buffer {
@@ -88,6 +100,30 @@ impl Drop for Buffer {
     }
 }
 
+impl Fork for Buffer {
+    fn fork(&self, copier: &mut Copier) -> Outcome<Self> {
+        bounds::afford_items::<Value>(self.capacity)?;
+        let mut memory = ManuallyDrop::new(Vec::with_capacity(self.capacity));
+        let copy = Buffer {
+            base: memory.as_mut_ptr(),
+            capacity: memory.capacity(),
+            start: self.start.clone(),
+            end: self.start.clone(),
+            height: self.height.clone(),
+            is_plain: self.is_plain.clone(),
+        };
+        for slot in self.start.get()..self.end.get() {
+            if slot % bounds::STRIDE == 0 {
+                copier.poll()?;
+            }
+            // SAFETY: the slot is in use here, and is the first spare one there.
+            unsafe { copy.base.add(slot).write((*self.base.add(slot)).fork(copier)?) };
+            copy.end.set(slot + 1);
+        }
+        Ok(copy)
+    }
+}
+
 impl Object for Window {
     fn object_type(&self) -> ObjectType {
         // SAFETY: this is the body of a `List`.
@@ -102,6 +138,16 @@ impl Object for Window {
                 (start.get()..end.get()).for_each(|slot| visit(unsafe { &*base.add(slot) }))
             }
         }
+    }
+
+    /// Windows stay on one buffer, with the same room. Apart they could take far more memory, and Logo's `.eq` could tell.
+    fn copy(&self, copier: &mut Copier) -> Outcome<Window> {
+        let storage = match &self.storage {
+            Storage::Own(buffer) => Storage::Own(buffer.fork(copier)?),
+            Storage::Lent(owner) => Storage::Lent(owner.fork(copier)?),
+        };
+        let offset = self.items.addr() - self.storage.base().addr();
+        Ok(Window { items: storage.base().wrapping_byte_add(offset), length: self.length, storage })
     }
 }
 

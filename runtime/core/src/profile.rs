@@ -14,6 +14,7 @@ pub struct Timing {
     active: u32,
 }
 
+#[derive(Clone)]
 struct Call {
     procedure: usize,
     started: Instant,
@@ -21,12 +22,14 @@ struct Call {
 }
 
 /// A run's state; see `Context::state`.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Profile {
     pub enabled: bool,
     timings: Vec<Timing>,
     calls: Vec<Call>,
 }
+
+crate::fork_by_cloning!(Profile);
 
 impl Profile {
     /// The procedures that have been called, in order of declaration.

@@ -119,6 +119,8 @@ fn raise(message: &str) -> Failure {
 #[derive(Default)]
 struct Scratch(Vec<u64>);
 
+crate::fork_as_empty!(Scratch);
+
 /// The address of this many words, which are generated code's to use until it next asks.
 #[routine(effects = WRITES_STATE)]
 fn scratch(context: &mut Context, Integer(words): Integer) -> Integer {

@@ -1,6 +1,6 @@
 //! Immutable strings, in UTF-8.
 
-use crate::{Object, ObjectType, Reusable, Shared, Types, Value};
+use crate::{Copier, Object, ObjectType, Outcome, Reusable, Shared, Types, Value, bounds};
 
 #[derive(Clone)]
 #[repr(transparent)]
@@ -16,6 +16,11 @@ impl Object for Characters {
     fn object_type(&self) -> ObjectType {
         // SAFETY: this is the body of a `Text`.
         unsafe { ObjectType::built_in(Types::STRING) }
+    }
+
+    fn copy(&self, _: &mut Copier) -> Outcome<Characters> {
+        bounds::afford(self.text.len())?;
+        Ok(Characters { text: self.text.clone(), is_ascii: self.is_ascii })
     }
 }
 

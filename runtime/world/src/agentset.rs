@@ -3,7 +3,9 @@
 use std::cell::{Cell, OnceCell, UnsafeCell};
 
 use logoc_core::abi::Borrowed;
-use logoc_core::{Agent, Exposed, LiveSet, Object, ObjectType, Outcome, Shared, Types, Value};
+use logoc_core::{
+    Agent, Copier, Exposed, Fork, LiveSet, Object, ObjectType, Outcome, Shared, Types, Value, bounds,
+};
 use rustc_hash::FxHashSet;
 
 use crate::World;
@@ -98,6 +100,22 @@ impl Object for Members {
     fn kind(&self) -> &str {
         "agentset"
     }
+
+    fn copy(&self, _: &mut Copier) -> Outcome<Members> {
+        // SAFETY: nothing changes the members during a fork.
+        let agents = unsafe { &*self.agents.get() };
+        Ok(Members {
+            agents: UnsafeCell::new(bounds::collect(agents.iter().copied())?.into()),
+            types: self.types,
+            searches: Cell::new(0),
+            stamp: self.stamp.clone(),
+            dead: self.dead.clone(),
+            index: OnceCell::new(),
+            drawn: self.drawn.clone(),
+            ahead: self.ahead.clone(),
+            passes_over_dead: self.passes_over_dead.clone(),
+        })
+    }
 }
 
 impl Snapshot {
@@ -175,6 +193,12 @@ impl std::ops::Deref for Snapshot {
     fn deref(&self) -> &[Agent] {
         // SAFETY: whoever changes the members is the only one who reads them meanwhile.
         unsafe { &*self.0.agents.get() }
+    }
+}
+
+impl Fork for Snapshot {
+    fn fork(&self, copier: &mut Copier) -> Outcome<Self> {
+        self.0.fork(copier).map(Snapshot)
     }
 }
 

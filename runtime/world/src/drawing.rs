@@ -55,7 +55,7 @@ pub enum Mark {
     LinkStamp { look: Box<LinkLook>, erases: bool },
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Drawing {
     marks: Vec<Mark>,
     drawn: bool,

@@ -91,7 +91,7 @@ impl Attachment {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Network {
     /// By turtle slot, in order of attachment. Slots past the end have none.
     attachments: Vec<Vec<Attachment>>,

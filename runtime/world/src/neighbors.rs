@@ -46,7 +46,7 @@ impl Neighbors {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Neighborhoods {
     /// By slot.
     pub classes: Exposed<u8>,

@@ -4,7 +4,7 @@ use std::cell::OnceCell;
 
 use logoc_core::agent::LAST_GENERATION;
 use logoc_core::vector::Width;
-use logoc_core::{Agent, Exposed, Outcome, Patch, Types, Value, bounds, fail};
+use logoc_core::{Agent, Copier, Exposed, Fork, Outcome, Patch, Types, Value, bounds, fail};
 use logoc_formats::model::PatchVariable;
 
 use crate::agentset::Snapshot;
@@ -24,6 +24,20 @@ pub(crate) struct Patches {
     /// Empty until a kernel needs it. It holds only numbers.
     pub scratch: Exposed<Value>,
     all: OnceCell<Snapshot>,
+}
+
+impl Fork for Patches {
+    fn fork(&self, copier: &mut Copier) -> Outcome<Self> {
+        Ok(Patches {
+            first: self.first,
+            count: self.count,
+            columns: self.columns.fork(copier)?,
+            occupants: self.occupants.clone(),
+            neighbors: self.neighbors.clone(),
+            scratch: Exposed::default(),
+            all: self.all.get().cloned().fork(copier)?.map_or_else(OnceCell::new, OnceCell::from),
+        })
+    }
 }
 
 /// Lengthens an array if it is shorter, and says whether there was the memory.

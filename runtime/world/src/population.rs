@@ -6,7 +6,7 @@ use std::marker::PhantomData;
 use logoc_core::agent::{LAST_GENERATION, SLOT_BITS, SLOT_MASK};
 use logoc_core::layout::WORD;
 use logoc_core::value::tag;
-use logoc_core::{Agent, Exposed, LiveSet, Outcome, Text, Value, bounds, fail};
+use logoc_core::{Agent, Copier, Exposed, Fork, LiveSet, Outcome, Text, Value, bounds, fail};
 use logoc_formats::model::Breed;
 use rustc_hash::FxHashSet;
 
@@ -59,6 +59,24 @@ pub(crate) struct Population<R: Row> {
     owned: Vec<Vec<bool>>,
     pub shapes: Shapes,
     row: PhantomData<R>,
+}
+
+impl<R: Row> Fork for Population<R> {
+    fn fork(&self, copier: &mut Copier) -> Outcome<Self> {
+        Ok(Population {
+            words: self.words.fork(copier)?,
+            counts: self.counts.clone(),
+            stride: self.stride,
+            vacant: self.vacant.clone(),
+            held: self.held.clone(),
+            lingering: self.lingering.clone(),
+            breed_mask: self.breed_mask,
+            rosters: self.rosters.fork(copier)?,
+            owned: self.owned.clone(),
+            shapes: self.shapes.fork(copier)?,
+            row: PhantomData,
+        })
+    }
 }
 
 impl<R: Row> Population<R> {

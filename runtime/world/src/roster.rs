@@ -4,7 +4,7 @@
 //! when somebody wants all the members. Picking one member reads through a few notes instead, so that a model
 //! which alternates `one-of` with births and deaths pays about the square root of its population each time.
 
-use logoc_core::{Agent, Types};
+use logoc_core::{Agent, Copier, Fork, Outcome, Types};
 
 use crate::agentset::Snapshot;
 
@@ -29,6 +29,17 @@ struct Edit<K> {
     place: u32,
     /// Whether the roster has this key there.
     replaces: bool,
+}
+
+impl<K: Copy> Fork for Roster<K> {
+    fn fork(&self, copier: &mut Copier) -> Outcome<Self> {
+        Ok(Roster {
+            keys: self.keys.clone(),
+            members: self.members.fork(copier)?,
+            edits: self.edits.clone(),
+            ..*self
+        })
+    }
 }
 
 impl<K: Copy + Ord + Default + Into<u128>> Roster<K> {

@@ -1,6 +1,6 @@
 //! The names of the shapes that turtles or links may take, and each breed's default.
 
-use logoc_core::{LiveSet, Text};
+use logoc_core::{Copier, Fork, LiveSet, Outcome, Text};
 use logoc_formats::model::Breed;
 use rustc_hash::FxHashMap;
 
@@ -10,6 +10,16 @@ pub struct Shapes {
     names: FxHashMap<String, Text>,
     general: Text,
     by_breed: Vec<Option<Text>>,
+}
+
+impl Fork for Shapes {
+    fn fork(&self, copier: &mut Copier) -> Outcome<Self> {
+        Ok(Shapes {
+            names: self.names.fork(copier)?,
+            general: self.general.fork(copier)?,
+            by_breed: self.by_breed.fork(copier)?,
+        })
+    }
 }
 
 impl Shapes {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use logoc_core::{
-    Agent, Context, Exposed, Generator, Outcome, RunState, StateKind, Text, Turtle, Value, fail,
+    Agent, Context, Copier, Exposed, Fork, Generator, Outcome, RunState, StateKind, Text, Turtle, Value, fail,
 };
 use logoc_formats::model::{Dimensions, Model, Schema};
 use rustc_hash::FxHashMap;
@@ -84,6 +84,19 @@ pub(crate) struct Texts {
     pub erase: Text,
     pub none: Text,
     pub fixed: Text,
+}
+
+impl Fork for Texts {
+    fn fork(&self, copier: &mut Copier) -> Outcome<Self> {
+        Ok(Texts {
+            empty: self.empty.fork(copier)?,
+            up: self.up.fork(copier)?,
+            down: self.down.fork(copier)?,
+            erase: self.erase.fork(copier)?,
+            none: self.none.fork(copier)?,
+            fixed: self.fixed.fork(copier)?,
+        })
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -174,6 +187,47 @@ impl World {
     /// Only `ask-concurrent` may set it, since its routines follow the address.
     pub unsafe fn replace_scheduler(&mut self, address: usize) -> usize {
         std::mem::replace(&mut self.scheduler, address)
+    }
+
+    /// A copy that goes on exactly as this world would, but has no `tick_observer`. See [`Context::fork`].
+    pub fn fork(&self) -> Outcome<Box<World>> {
+        let build = |context, copier: &mut Copier| {
+            Ok(World {
+                context,
+                ticks: self.ticks,
+                grid: self.grid,
+                has_pens_or_ties: self.has_pens_or_ties,
+                lists_occupants: self.lists_occupants,
+                arrivals: self.arrivals,
+                patches: self.patches.fork(copier)?,
+                turtles: self.turtles.fork(copier)?,
+                links: self.links.fork(copier)?,
+                deaths: self.deaths,
+                next_who: self.next_who,
+                network: self.network.clone(),
+                texts: self.texts.fork(copier)?,
+                recycler: RefCell::default(),
+                found: RefCell::default(),
+                marks: RefCell::default(),
+                compass: Compass::new(),
+                memos: Memos::new(),
+                line_thicknesses: self.line_thicknesses.clone(),
+                perspective: self.perspective,
+                patch_size: self.patch_size,
+                model: self.model.clone(),
+                plot_generator: self.plot_generator.clone(),
+                displaced_generators: self.displaced_generators.clone(),
+                chosen_seed: self.chosen_seed,
+                started: self.started,
+                timer: self.timer,
+                scheduler: 0,
+                plots: self.plots.fork(copier)?,
+                output: self.output.clone(),
+                drawing: self.drawing.clone(),
+                tick_observer: None,
+            })
+        };
+        self.context.fork_with(build).map(Box::new)
     }
 
     pub fn schema(&self) -> &Schema {

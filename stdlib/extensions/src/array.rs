@@ -3,7 +3,7 @@
 use super::{error, object};
 use logoc_core::cycles::{Container, RingNode};
 use logoc_core::heap::Printer;
-use logoc_core::{Failure, List, Object, Outcome, Shared, Value, bounds, primitive, routine};
+use logoc_core::{Copier, Failure, Fork, List, Object, Outcome, Shared, Value, bounds, primitive, routine};
 use logoc_netlogo::extension::stored::{Identity, Objects, Stored};
 use logoc_world::World;
 use std::any::Any;
@@ -40,6 +40,15 @@ impl Object for Array {
 
     fn as_container(&self) -> Option<&dyn Container> {
         Some(self)
+    }
+
+    fn copy(&self, _: &mut Copier) -> Outcome<Array> {
+        Ok(Array { identity: self.identity.clone(), ..Array::default() })
+    }
+
+    fn fill_copy(&self, copy: &Array, copier: &mut Copier) -> Outcome {
+        copy.items.swap(&self.items.fork(copier)?);
+        Ok(())
     }
 }
 

@@ -6,7 +6,7 @@ use logoc_core::containers::file::{self, Content, Storage};
 use logoc_core::containers::{Containers, Dictionary, Key, Record, Table};
 use logoc_core::limits::SAVED_NESTING;
 use logoc_core::number::printf;
-use logoc_core::{Context, Failure, List, Object, Outcome, Shared, Value, View, primitive};
+use logoc_core::{Context, Copier, Failure, Fork, List, Object, Outcome, Shared, Value, View, primitive};
 use logoc_formats::logo::spelling;
 use logoc_formats::paths;
 use logoc_netlogo::extension::stored::{Identity, Objects, Stored};
@@ -33,7 +33,23 @@ pub struct Store {
 #[derive(Default)]
 struct Current(Option<Shared<Store>>);
 
-impl Object for Store {}
+impl Fork for Current {
+    fn fork(&self, copier: &mut Copier) -> Outcome<Self> {
+        self.0.fork(copier).map(Current)
+    }
+}
+
+impl Object for Store {
+    fn copy(&self, _: &mut Copier) -> Outcome<Store> {
+        Ok(Store { identity: self.identity.clone(), ..Store::default() })
+    }
+
+    fn fill_copy(&self, copy: &Store, copier: &mut Copier) -> Outcome {
+        copy.containers.swap(&self.containers.fork(copier)?);
+        copy.lists.swap(&self.lists.fork(copier)?);
+        Ok(())
+    }
+}
 
 fn store(world: &mut World) -> Shared<Store> {
     world.context.state::<Current>().0.get_or_insert_with(|| Shared::new(Store::default())).clone()

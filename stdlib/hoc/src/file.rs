@@ -2,13 +2,14 @@
 
 use std::fs::{self, OpenOptions};
 use std::io::{self, BufRead, BufReader, BufWriter, Read, Seek, SeekFrom, Write};
+use std::path::PathBuf;
 
-use logoc_core::{Context, Failure, Integer, Outcome, Text, Value, fail, primitive};
+use logoc_core::{Context, Failure, Integer, Outcome, Text, Value, fail, fork, primitive};
 use logoc_formats::{paths, text};
 
 use super::machine::{Arguments, FILE, Receiver, Registers, Tagged, objects};
 use super::{limits, print, scan};
-use crate::instances::{ClassId, Instance, Native};
+use crate::instances::{ClassId, Instance, Moves, Native};
 
 logoc_core::category!(Hoc, "file");
 
@@ -18,7 +19,7 @@ const BYTE_ORDER_MARK: &[u8] = b"\xEF\xBB\xBF";
 enum Stream {
     #[default]
     Closed,
-    Reading(BufReader<fs::File>),
+    Reading(BufReader<fs::File>, PathBuf),
     Writing(BufWriter<fs::File>),
 }
 
@@ -31,6 +32,15 @@ pub struct File {
 // SAFETY: the machine registers it under this number.
 unsafe impl Native for File {
     const CLASS: ClassId = FILE;
+
+    fn fork(&self, _: &Moves) -> Outcome<File> {
+        let stream = match &self.stream {
+            Stream::Closed => Stream::Closed,
+            Stream::Reading(reader, path) => Stream::Reading(fork::reopen(path, reader)?, path.clone()),
+            Stream::Writing(_) => return Err(fork::open_for_writing(&self.name)),
+        };
+        Ok(File { name: self.name.clone(), stream })
+    }
 }
 
 impl File {
@@ -58,7 +68,7 @@ pub(super) fn write(file: Receiver, text: &str) -> Outcome {
 
 fn read<T>(file: Receiver, read: impl FnOnce(&mut BufReader<fs::File>) -> io::Result<T>) -> Outcome<T> {
     let mut file = file.body::<File>()?.borrow_mut();
-    let Stream::Reading(reader) = &mut file.stream else { return Err(file.not_open(" for reading")) };
+    let Stream::Reading(reader, _) = &mut file.stream else { return Err(file.not_open(" for reading")) };
     read(reader).map_err(|error| file.failure("read", &error))
 }
 
@@ -143,7 +153,7 @@ fn ropen(context: &mut Context, file: Receiver, arguments: &[Value]) -> Outcome<
             }
             _ => {}
         }
-        Ok(Stream::Reading(reader))
+        Ok(Stream::Reading(reader, path))
     })
 }
 
@@ -233,7 +243,7 @@ fn eof(file: Receiver, _arguments: &[Value]) -> Outcome<f64> {
 fn move_to(file: Receiver, place: SeekFrom) -> Outcome<io::Result<u64>> {
     let mut file = file.body::<File>()?.borrow_mut();
     match &mut file.stream {
-        Stream::Reading(reader) => Ok(reader.seek(place)),
+        Stream::Reading(reader, _) => Ok(reader.seek(place)),
         Stream::Writing(writer) => Ok(writer.seek(place)),
         Stream::Closed => Err(file.not_open("")),
     }

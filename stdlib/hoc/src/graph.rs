@@ -8,7 +8,7 @@ use logoc_raster::{Color, point};
 
 use super::limits;
 use super::machine::{Arguments, GRAPH, Machine, Receiver, Tagged, objects};
-use crate::instances::{ClassId, Instance, Native};
+use crate::instances::{ClassId, Instance, Moves, Native};
 
 logoc_core::category!(Hoc, "graph");
 
@@ -17,6 +17,7 @@ const COLORS: [u32; 10] =
     [0xFFFFFF, 0x000000, 0xE02020, 0x2040E0, 0x20A030, 0xF09010, 0x8B5A2B, 0xA040D0, 0xE0C800, 0x909090];
 
 /// Where the pictures of a run go.
+#[derive(Clone)]
 pub struct Output {
     /// The first picture's file. Later ones have `-2`, `-3` and so on before the extension.
     pub path: PathBuf,
@@ -61,7 +62,7 @@ fn brush_width(brush: f64) -> f64 {
     (brush as usize % 5).max(1) as f64
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Graph {
     chart: Chart,
     pub(super) pen: Pen,
@@ -73,6 +74,10 @@ pub struct Graph {
 // SAFETY: the machine registers it under this number.
 unsafe impl Native for Graph {
     const CLASS: ClassId = GRAPH;
+
+    fn fork(&self, _: &Moves) -> Outcome<Graph> {
+        Ok(self.clone())
+    }
 }
 
 impl Graph {

@@ -6,7 +6,7 @@ use logoc_core::{Context, Integer, Outcome, Value, fail, primitive};
 
 use super::limits;
 use super::machine::{Arguments, LIST, Machine, Receiver, Registers, Tagged, objects};
-use crate::instances::{ClassId, Instance, Native};
+use crate::instances::{ClassId, Instance, Moves, Native};
 
 logoc_core::category!(Hoc, "list");
 
@@ -23,6 +23,10 @@ unsafe impl Native for List {
 
     fn give_up(self, references: &mut Vec<Instance>) {
         references.extend(self.items);
+    }
+
+    fn fork(&self, moves: &Moves) -> Outcome<List> {
+        Ok(List { items: moves.all(&self.items), tracked: self.tracked })
     }
 }
 

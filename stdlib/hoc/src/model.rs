@@ -4,12 +4,14 @@
 //! queue, which is emptied before any HOC runs and, if the program has an `unref`, between NetLogo's commands.
 
 use std::any::Any;
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 use std::sync::Arc;
 
 use logoc_core::heap::Printer;
-use logoc_core::{Context, Failure, Integer, Object, Outcome, Shared, Status, Value, View, fail, routine};
+use logoc_core::{
+    Context, Copier, Failure, Integer, Object, Outcome, Shared, Status, Value, View, fail, routine,
+};
 use serde::{Deserialize, Serialize};
 
 use super::machine::calls::call_definition;
@@ -18,7 +20,7 @@ use super::machine::members::{Assignment, assign_member, use_member};
 use super::machine::stack::{release_lingering, within};
 use super::machine::{Machine, Operand, Receiver, Registers, Tagged, objects, read_text};
 use super::{section, vector};
-use crate::instances::{ClassId, Instance};
+use crate::instances::{ClassId, Instance, Moves};
 
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub enum Action {
@@ -53,13 +55,26 @@ impl Bridge {
     /// The object that a value stands for, unless it came from another run, whose pool may be gone.
     fn instance_in(&self, value: &Value) -> Option<Instance> {
         let owner = value.as_object::<Owner>()?;
-        Rc::ptr_eq(&owner.departures, &self.departures).then_some(owner.instance)
+        Rc::ptr_eq(&owner.departures, &self.departures).then_some(owner.instance.get())
+    }
+
+    pub(crate) fn fork(&self, moves: Moves, copier: &mut Copier) -> Bridge {
+        let departures = copier.once(&*self.departures, Departures::default);
+        departures.replace(moves.all(&*self.departures.borrow()));
+        // For the values that stand for objects, which know their run only by its departures.
+        copier.once(&*self.departures, || Rc::new(moves));
+        Bridge {
+            waiting: self.waiting.clone(),
+            bindings: self.bindings.clone(),
+            selectors: self.selectors.clone(),
+            departures,
+        }
     }
 }
 
 /// An object as a NetLogo value.
 struct Owner {
-    instance: Instance,
+    instance: Cell<Instance>,
     /// Kept here because a value can outlive the machine.
     class: Rc<str>,
     index: u64,
@@ -78,11 +93,29 @@ impl Object for Owner {
     fn equals(&self, other: &dyn Object, _: &dyn Fn(&Value, &Value) -> bool) -> bool {
         (other as &dyn Any).downcast_ref::<Owner>().is_some_and(|other| other.instance == self.instance)
     }
+
+    /// The pool may not have been copied yet, so the instance is the original's until `fill_copy`.
+    fn copy(&self, copier: &mut Copier) -> Outcome<Owner> {
+        let departures = copier.once(&*self.departures, Departures::default);
+        Ok(Owner {
+            instance: self.instance.clone(),
+            class: Rc::from(&*self.class),
+            index: self.index,
+            departures,
+        })
+    }
+
+    fn fill_copy(&self, copy: &Owner, copier: &mut Copier) -> Outcome {
+        if let Some(moves) = copier.known::<_, Rc<Moves>>(&*self.departures) {
+            copy.instance.set(moves.instance(self.instance.get()));
+        }
+        Ok(())
+    }
 }
 
 impl Drop for Owner {
     fn drop(&mut self) {
-        self.departures.borrow_mut().push(self.instance);
+        self.departures.borrow_mut().push(self.instance.get());
     }
 }
 
@@ -200,7 +233,7 @@ fn own(context: &mut Context, instance: Option<Instance>) -> Value {
     let Some(instance) = instance else { return Value::NOBODY };
     let Machine { bridge, pool, .. } = Machine::of(context);
     let (class, departures) = (pool.class(instance.class()).name.as_str().into(), bridge.departures.clone());
-    Shared::new(Owner { instance, class, index: instance.index(), departures }).into()
+    Shared::new(Owner { instance: instance.into(), class, index: instance.index(), departures }).into()
 }
 
 fn to_hoc(context: &mut Context, word: usize, input: &Value) -> Outcome<Tagged> {

@@ -3,7 +3,7 @@
 use logoc_core::{Context, Integer, Outcome, Value, fail, primitive};
 
 use super::machine::{Arguments, Machine, RANDOM, Receiver, Tagged, objects};
-use crate::instances::{ClassId, Native};
+use crate::instances::{ClassId, Moves, Native};
 
 logoc_core::category!(Hoc, "random");
 
@@ -26,7 +26,7 @@ impl Default for Distribution {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Random {
     identifiers: [u32; 3],
     /// How many words have been taken.
@@ -41,6 +41,10 @@ pub struct Random {
 // SAFETY: the machine registers it under this number.
 unsafe impl Native for Random {
     const CLASS: ClassId = RANDOM;
+
+    fn fork(&self, _: &Moves) -> Outcome<Random> {
+        Ok(self.clone())
+    }
 }
 
 /// Philox4x32-10 (Salmon, Moraes, Dror and Shaw, 2011) with a key of zeros.

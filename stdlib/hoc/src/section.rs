@@ -7,7 +7,7 @@ use super::machine::symbols::{Home, Kind};
 use super::machine::variables::{ArrayAddress, dimension};
 use super::machine::{CLASSES, Machine, Receiver, Registers, SECTION, Tagged, read_text};
 use super::string;
-use crate::instances::{Array, Class, Field, FieldKind, Instance, RunRef};
+use crate::instances::{Array, Class, Field, FieldKind, Instance, Moves, RunRef};
 
 logoc_core::category!(Hoc, "section");
 
@@ -22,6 +22,12 @@ pub struct Selection {
     /// By the innermost `section statement` or `forall`.
     pub(super) entered: Option<Instance>,
     accessed: Option<Instance>,
+}
+
+impl Selection {
+    pub(crate) fn fork(&self, moves: &Moves) -> Selection {
+        Selection { entered: moves.optional(self.entered), accessed: moves.optional(self.accessed) }
+    }
 }
 
 pub(super) fn class() -> Class {

@@ -4,11 +4,11 @@ use logoc_core::{Context, Failure, Integer, Outcome, Value, primitive};
 use regex_lite::Regex;
 
 use super::machine::{Arguments, Receiver, STRING_FUNCTIONS, Tagged, objects};
-use crate::instances::{ClassId, Native};
+use crate::instances::{ClassId, Moves, Native};
 
 logoc_core::category!(Hoc, "string");
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct StringFunctions {
     /// The last pattern, since loops tend to use the same one.
     pattern: Option<Regex>,
@@ -17,6 +17,10 @@ pub struct StringFunctions {
 // SAFETY: the machine registers it under this number.
 unsafe impl Native for StringFunctions {
     const CLASS: ClassId = STRING_FUNCTIONS;
+
+    fn fork(&self, _: &Moves) -> Outcome<StringFunctions> {
+        Ok(self.clone())
+    }
 }
 
 /// `strcmp(a, b)` is negative, 0 or positive as the first string sorts before, with or after the second.

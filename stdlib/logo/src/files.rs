@@ -44,12 +44,13 @@ fn open(machine: &mut Machine, file: &Value, reads: bool, writing: Option<&mut O
     if machine.streams.files.contains_key(&name) {
         return Err(Code::AlreadyOpen.saying(format!("File {name} already open")));
     }
+    let path = if writes { machine.path(file) } else { machine.path_to_read(file) }?;
     let opened = match writing {
-        Some(options) => options.read(reads).write(true).create(true).open(machine.path(file)?),
-        None => File::open(machine.path_to_read(file)?),
+        Some(options) => options.read(reads).write(true).create(true).open(&path),
+        None => File::open(&path),
     };
     let mut opened =
-        opened.and_then(|file| OpenFile::new(file, reads, writes)).map_err(|_| cannot_open(&name))?;
+        opened.and_then(|file| OpenFile::new(path, file, reads, writes)).map_err(|_| cannot_open(&name))?;
     if writes {
         // A pipe has no end to go to.
         _ = opened.seek(SeekFrom::End(0));

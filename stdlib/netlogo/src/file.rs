@@ -4,7 +4,9 @@ use std::fs::{self, File};
 use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
-use logoc_core::{Agent, Caller, Context, Failure, Outcome, Text, Value, fail, primitive, routine};
+use logoc_core::{
+    Agent, Caller, Context, Copier, Failure, Fork, Outcome, Text, Value, fail, fork, primitive, routine,
+};
 use logoc_formats::paths;
 use logoc_formats::text::{self, TextError};
 use logoc_os::files;
@@ -21,6 +23,12 @@ struct Files {
     /// The current one is last, if there is one.
     open: Vec<OpenFile>,
     has_current: bool,
+}
+
+impl Fork for Files {
+    fn fork(&self, copier: &mut Copier) -> Outcome<Self> {
+        Ok(Files { open: self.open.fork(copier)?, has_current: self.has_current })
+    }
 }
 
 struct OpenFile {
@@ -62,6 +70,19 @@ impl OpenFile {
         self.flush()?;
         let Access::Writing(writer) = &self.access else { return Ok(()) };
         files::check_written(writer.get_ref()).map_err(|error| cannot("write", &self.path, &error))
+    }
+}
+
+impl Fork for OpenFile {
+    fn fork(&self, copier: &mut Copier) -> Outcome<Self> {
+        let access = match &self.access {
+            Access::Undecided => Access::Undecided,
+            Access::Reading(input) => {
+                Access::Reading(Input { text: input.text.fork(copier)?, position: input.position })
+            }
+            Access::Writing(_) => return Err(fork::open_for_writing(self.path.display())),
+        };
+        Ok(OpenFile { path: self.path.clone(), access })
     }
 }
 

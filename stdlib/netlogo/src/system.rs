@@ -14,11 +14,13 @@ logoc_core::category!(NetLogo, "system");
 pub const RELEASE: &str = "6.4.0";
 
 /// Which run of which experiment this is. The default stands for a run outside any.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct ExperimentRun {
     pub experiment: String,
     pub number: u64,
 }
+
+logoc_core::fork_by_cloning!(ExperimentRun);
 
 /// The name of the experiment that is running, or an empty string.
 #[primitive("behaviorspace-experiment-name", effects = READS_STATE)]

@@ -3,7 +3,7 @@
 
 pub mod file;
 
-use crate::Value;
+use crate::{Copier, Fork, Outcome, Value};
 use indexmap::IndexMap;
 use logoc_formats::logo::spelling;
 use rustc_hash::FxBuildHasher;
@@ -53,6 +53,13 @@ pub struct Containers {
 impl<T> Default for Table<T> {
     fn default() -> Self {
         Table(IndexMap::default())
+    }
+}
+
+impl<T: Fork> Fork for Table<T> {
+    fn fork(&self, copier: &mut Copier) -> Outcome<Self> {
+        let entries = self.0.iter().map(|(key, entry)| Ok((key.clone(), entry.fork(copier)?)));
+        entries.collect::<Outcome<_>>().map(Table)
     }
 }
 
@@ -121,5 +128,15 @@ impl Containers {
                 self.property_lists.remove(list);
             }
         }
+    }
+}
+
+impl Fork for Containers {
+    fn fork(&self, copier: &mut Copier) -> Outcome<Self> {
+        Ok(Containers {
+            dictionaries: self.dictionaries.fork(copier)?,
+            databases: self.databases.fork(copier)?,
+            property_lists: self.property_lists.fork(copier)?,
+        })
     }
 }

@@ -23,6 +23,12 @@ pub struct Canvas {
     stencils: Stencils,
 }
 
+impl Clone for Canvas {
+    fn clone(&self) -> Self {
+        Self { image: self.image.clone(), scale: self.scale, stencils: Stencils::default() }
+    }
+}
+
 impl Canvas {
     /// For scenes of `width` by `height`, with `scale` pixels to their unit.
     pub fn new(width: f64, height: f64, scale: f64, background: Color) -> Result<Self, Error> {

@@ -5,7 +5,7 @@ mod plot;
 
 use std::rc::Rc;
 
-use logoc_core::Text;
+use logoc_core::{Copier, Fork, Outcome, Text};
 use logoc_formats::model;
 
 pub use code::{PlotCode, Stage};
@@ -20,6 +20,13 @@ pub struct Plots {
     pub update_on_tick: bool,
     /// In the order in which it runs, setup code first.
     code: Rc<[PlotCode]>,
+}
+
+impl Fork for Plots {
+    fn fork(&self, _: &mut Copier) -> Outcome<Self> {
+        // The count of an `Rc` is not atomic either.
+        Ok(Plots { all: self.all.clone(), code: Rc::from(&*self.code), ..*self })
+    }
 }
 
 impl Plots {

@@ -13,7 +13,7 @@ mod symmetric;
 use super::{limits, numbers, object, refuse};
 use dense::Dense;
 use logoc_core::heap::Printer;
-use logoc_core::{List, Object, Outcome, Shared, Value, bounds, number, routine};
+use logoc_core::{Copier, List, Object, Outcome, Shared, Value, bounds, number, routine};
 use logoc_netlogo::extension::stored::{Identity, Objects, Stored};
 use logoc_world::World;
 use std::any::Any;
@@ -43,6 +43,11 @@ impl Object for Matrix {
             let same = |(one, other): (&f64, &f64)| one.to_bits() == other.to_bits();
             ours.shape() == theirs.shape() && ours.entries.iter().zip(&theirs.entries).all(same)
         })
+    }
+
+    fn copy(&self, _: &mut Copier) -> Outcome<Matrix> {
+        bounds::afford_items::<f64>(self.dense.borrow().entries.len())?;
+        Ok(Matrix { dense: self.dense.clone(), identity: self.identity.clone() })
     }
 }
 

@@ -6,7 +6,8 @@ use super::measures::Scores;
 use super::paths::Routes;
 use crate::{error, refuse};
 use logoc_core::{
-    Agent, Caller, Closure, Failure, Link, LiveSet, Outcome, Turtle, Types, Value, primitive, routine,
+    Agent, Caller, Closure, Copier, Failure, Fork, Link, LiveSet, Outcome, Turtle, Types, Value, primitive,
+    routine,
 };
 use logoc_formats::model::canonical_name;
 use logoc_world::{AgentSet, Form, Snapshot, World};
@@ -21,6 +22,17 @@ struct Scope {
 impl Default for Scope {
     fn default() -> Scope {
         Scope { turtles: LiveSet::TURTLES.into(), links: LiveSet::LINKS.into(), network: None }
+    }
+}
+
+impl Fork for Scope {
+    fn fork(&self, copier: &mut Copier) -> Outcome<Self> {
+        // How far its searches have gone decides between equal paths, so the network is more than a cache.
+        Ok(Scope {
+            turtles: self.turtles.fork(copier)?,
+            links: self.links.fork(copier)?,
+            network: self.network.fork(copier)?,
+        })
     }
 }
 
@@ -46,6 +58,7 @@ pub fn clear(context: &mut logoc_core::Context) {
     *context.state() = Scope::default();
 }
 
+#[derive(Clone)]
 pub struct Network {
     pub graph: Graph,
     /// The turtle of each node, in who order.
@@ -58,6 +71,8 @@ pub struct Network {
     pub scores: Scores,
     pub routes: Routes,
 }
+
+logoc_core::fork_by_cloning!(Network);
 
 /// A number that changes whenever the members of a set do.
 fn version(world: &World, set: &AgentSet) -> u64 {

@@ -11,7 +11,7 @@ use logoc_world::{AgentSet, World, type_name};
 use rustc_hash::FxHashMap;
 
 /// The centralities of a network that have been asked for.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Scores {
     betweenness: Option<FxHashMap<Agent, f64>>,
     closeness: FxHashMap<u32, f64>,

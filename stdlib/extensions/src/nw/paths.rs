@@ -9,7 +9,7 @@ use logoc_core::{Caller, Context, Generator, Integer, Outcome, Turtle, Types, Va
 use logoc_world::{Snapshot, World};
 
 /// What earlier questions have found out about a network's paths.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Routes {
     unweighted: Option<Searches>,
     /// Each with the index of its variable, and the `Assignments` to that when it began.
@@ -21,8 +21,10 @@ pub struct Routes {
 }
 
 /// How often each link variable has been set, in any link.
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Assignments(Vec<u64>);
+
+logoc_core::fork_by_cloning!(Assignments);
 
 impl Assignments {
     fn of(context: &Context, variable: Option<usize>) -> u64 {

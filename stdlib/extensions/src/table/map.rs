@@ -1,6 +1,6 @@
 //! A hash map that keeps its keys in order of arrival, and removes one in constant time.
 
-use logoc_core::{Value, View};
+use logoc_core::{Copier, Fork, Outcome, Value, View};
 use std::hash::Hasher;
 
 const VACANT: u32 = u32::MAX;
@@ -153,6 +153,20 @@ impl Map {
             let bucket = self.bucket(self.entries[index].hash);
             self.entries[index].next = std::mem::replace(&mut self.buckets[bucket], index as u32);
         }
+    }
+}
+
+impl Fork for Map {
+    fn fork(&self, copier: &mut Copier) -> Outcome<Self> {
+        let mut copy = Map::default();
+        for (key, value) in self.iter() {
+            copier.poll()?;
+            // A key that is an object is hashed by its address, which is new.
+            let key = key.fork(copier)?;
+            let hash = hash(&key);
+            copy.append(key, value.fork(copier)?, hash);
+        }
+        Ok(copy)
     }
 }
 

@@ -7,7 +7,8 @@ use super::{error, limits, object, refuse};
 use logoc_core::cycles::{Container, RingNode};
 use logoc_core::heap::Printer;
 use logoc_core::{
-    Agent, Caller, Closure, Failure, List, Object, Outcome, Shared, Types, Value, bounds, primitive, routine,
+    Agent, Caller, Closure, Copier, Failure, Fork, List, Object, Outcome, Shared, Types, Value, bounds,
+    primitive, routine,
 };
 use logoc_netlogo::extension::stored::{Identity, Objects, Stored};
 use logoc_world::{AgentSet, Snapshot, World};
@@ -48,6 +49,15 @@ impl Object for Table {
 
     fn as_container(&self) -> Option<&dyn Container> {
         Some(self)
+    }
+
+    fn copy(&self, _: &mut Copier) -> Outcome<Table> {
+        Ok(Table { identity: self.identity.clone(), ..Table::default() })
+    }
+
+    fn fill_copy(&self, copy: &Table, copier: &mut Copier) -> Outcome {
+        copy.map.swap(&self.map.fork(copier)?);
+        Ok(())
     }
 }
 

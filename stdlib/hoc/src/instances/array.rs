@@ -3,9 +3,9 @@
 use std::cell::{Cell, UnsafeCell};
 use std::mem::offset_of;
 
-use logoc_core::Exposed;
+use logoc_core::{Exposed, Outcome, bounds};
 
-use super::{Instance, Objref, RunRef};
+use super::{Instance, Moves, Objref, RunRef};
 
 /// The most dimensions that an array can have.
 pub const DEEPEST_RANK: usize = 8;
@@ -36,6 +36,23 @@ impl Array {
 
     pub(super) fn new(holds_objects: bool) -> Array {
         Array { holds_objects, ..Array::default() }
+    }
+
+    /// The array for a forked run, in which nothing points to outgrown storage.
+    pub(super) fn fork(&self, moves: &Moves) -> Outcome<Array> {
+        // SAFETY: no borrow of the elements outlives a method of this type.
+        let mut elements = bounds::collect(unsafe { &*self.elements.get() }.iter().copied())?;
+        for element in elements.iter_mut().filter(|_| self.holds_objects) {
+            *element = f64::from_bits(moves.address(element.to_bits() as usize) as u64);
+        }
+        Ok(Array {
+            elements: UnsafeCell::new(elements.into()),
+            line: self.line.clone(),
+            rank: self.rank.clone(),
+            extents: self.extents.clone(),
+            outgrown: Cell::default(),
+            holds_objects: self.holds_objects,
+        })
     }
 
     pub(crate) fn extents(&self) -> impl ExactSizeIterator<Item = usize> {

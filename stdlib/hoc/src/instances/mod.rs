@@ -8,6 +8,7 @@
 //! Other crates see only the layout. They can get no instance, so none outlives its pool; see `RunRef`.
 
 mod array;
+mod moves;
 mod pool;
 mod run_ref;
 
@@ -15,9 +16,10 @@ use std::cell::{Cell, RefCell};
 use std::mem::offset_of;
 use std::ptr::NonNull;
 
-use logoc_core::Value;
+use logoc_core::{Outcome, Value};
 
 pub use array::{Array, DEEPEST_RANK};
+pub(crate) use moves::Moves;
 pub(crate) use pool::{Class, FieldKind, Pool};
 pub(crate) use run_ref::RunRef;
 
@@ -34,10 +36,14 @@ pub(crate) type Objref = RunRef<Cell<Option<Instance>>>;
 pub(crate) unsafe trait Native: Default + 'static {
     const CLASS: ClassId;
 
+    /// The body for a forked run.
+    fn fork(&self, moves: &Moves) -> Outcome<Self>;
+
     /// Hands over the references that a dying instance owns, in the order in which they are to be released.
     fn give_up(self, _references: &mut Vec<Instance>) {}
 }
 
+#[derive(Clone)]
 #[repr(C)]
 struct Header {
     count: Cell<u32>,

@@ -54,7 +54,7 @@ pub trait Compiler: Send + Sync {
     fn compile(&self, request: &Request) -> Outcome<Compiled>;
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Late {
     pub compiler: Option<Arc<dyn Compiler>>,
     /// The folders of the files that are running, the innermost last.

@@ -1,6 +1,7 @@
 //! The state of a run, and the routines that generated code calls for what it does not do inline.
 
 pub mod calls;
+mod fork;
 pub mod late;
 pub mod members;
 pub mod objects;
@@ -74,6 +75,13 @@ impl Registers {
         Self::content(global) - offset_of!(Global, content) + offset_of!(Global, is_number)
     }
 
+    fn blank() -> Box<Registers> {
+        // SAFETY: zeros are valid for every part. Pages that are never touched cost nothing.
+        let registers = unsafe { Box::<Registers>::new_zeroed().assume_init() };
+        registers.top.set(registers.slots.as_ptr().expose_provenance());
+        registers
+    }
+
     #[inline(always)]
     pub(crate) fn of(context: &mut Context) -> RunRef<Registers> {
         if context.resident() == 0 {
@@ -144,15 +152,21 @@ impl Machine {
         classes.into_iter().for_each(|class| machine.pool.add(class));
         [FILE, GRAPH, SECTION].into_iter().for_each(|class| machine.pool.class(class).is_watched = true);
 
-        // SAFETY: zeros are valid for every part. Pages that are never touched cost nothing.
-        let registers = unsafe { Box::<Registers>::new_zeroed().assume_init() };
-        registers.machine.set(machine);
-        registers.top.set(registers.slots.as_ptr().expose_provenance());
+        let registers = machine.registers.insert(Registers::blank());
         for (global, (_, number)) in registers.globals.iter().zip(symbols::PRESET) {
             global.content.set(number.to_bits());
             global.is_number.set(true);
         }
-        let address = std::ptr::from_ref(&**machine.registers.insert(registers)).expose_provenance();
+        Machine::link(context);
+    }
+
+    /// Lets the context lead to the registers, and the registers to the machine.
+    fn link(context: &mut Context) {
+        let machine = context.state::<Machine>();
+        let place = &raw mut *machine;
+        let Some(registers) = machine.registers.as_deref() else { return };
+        registers.machine.set(place);
+        let address = std::ptr::from_ref(registers).expose_provenance();
         // SAFETY: the context owns the machine, and so the registers.
         unsafe { context.set_resident(address) };
     }

@@ -13,7 +13,7 @@ use logoc_core::{Context, Exposed, Integer, Outcome, Value, bounds, fail, primit
 
 use super::limits;
 use super::machine::{Arguments, Receiver, Registers, Tagged, VECTOR, objects};
-use crate::instances::{ClassId, Instance, Native};
+use crate::instances::{ClassId, Instance, Moves, Native};
 
 logoc_core::category!(Hoc, "vector");
 
@@ -24,6 +24,10 @@ pub struct Vector(Exposed<f64>);
 // SAFETY: the machine registers it under this number.
 unsafe impl Native for Vector {
     const CLASS: ClassId = VECTOR;
+
+    fn fork(&self, _: &Moves) -> Outcome<Vector> {
+        logoc_core::bounds::collect(self.0.iter().copied()).map(|elements| Vector(elements.into()))
+    }
 }
 
 impl Vector {

@@ -5,6 +5,7 @@ const LENGTH: usize = 31;
 const LAG: usize = 3;
 const BITS: u32 = 31;
 
+#[derive(Clone)]
 pub struct Generator {
     seed: u32,
     /// Made at the first draw, since most turtles never draw.

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use logoc_core::constants::Constants;
-use logoc_core::{Entry, Failure, Integer, List, Outcome, Status, Value, routine};
+use logoc_core::{Context, Copier, Entry, Failure, Fork, Integer, List, Outcome, Status, Value, routine};
 use logoc_formats::Span;
 use logoc_formats::logo::{self, Datum, DatumKind, Line};
 
@@ -68,6 +68,21 @@ pub struct LateList {
 pub(super) struct ConstantTable {
     values: Vec<Value>,
     owner: Constants,
+}
+
+impl ConstantTable {
+    /// Hands the constants made so far to the context, whose pins a forked run shares.
+    pub(super) fn pin(&mut self, context: &mut Context) {
+        if !self.owner.is_empty() {
+            context.pin(&(Arc::new(std::mem::take(&mut self.owner)) as _));
+        }
+    }
+
+    /// It must have been pinned. Gives the address of the values too.
+    pub(super) fn forked(&self, copier: &mut Copier) -> Outcome<(*const Value, ConstantTable)> {
+        let values = self.values.fork(copier)?;
+        Ok((values.as_ptr(), ConstantTable { values, owner: Constants::default() }))
+    }
 }
 
 pub fn has_array(datum: &Datum) -> bool {

@@ -8,7 +8,7 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 use logoc_core::containers::{Containers, Key};
-use logoc_core::{Closure, Exposed, Object, Shared, Value};
+use logoc_core::{Closure, Copier, Exposed, Fork, Object, Outcome, Shared, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::generator::Generator;
@@ -37,7 +37,15 @@ pub enum State<'a> {
 /// The storage of a private, to which the cell of each call refers.
 pub struct Private(pub RefCell<Cell>);
 
-impl Object for Private {}
+impl Object for Private {
+    fn copy(&self, _: &mut Copier) -> Outcome<Private> {
+        Ok(Private(Cell::ABSENT.into()))
+    }
+
+    fn fill_copy(&self, copy: &Private, copier: &mut Copier) -> Outcome {
+        self.0.fork(copier).map(|cell| copy.0.swap(&cell))
+    }
+}
 
 impl Cell {
     pub const ABSENT: Cell = Cell { value: Value::UNSET, state: Value::ZERO };
@@ -74,9 +82,21 @@ impl Cell {
     }
 }
 
+impl Fork for Cell {
+    fn fork(&self, copier: &mut Copier) -> Outcome<Self> {
+        self.try_map(|part| part.fork(copier))
+    }
+}
+
 struct Binding {
     symbol: Symbol,
     hidden: Cell,
+}
+
+impl Fork for Binding {
+    fn fork(&self, copier: &mut Copier) -> Outcome<Self> {
+        Ok(Binding { symbol: self.symbol, hidden: self.hidden.fork(copier)? })
+    }
 }
 
 /// What it takes to close a frame, and any that were left open inside it.
@@ -105,6 +125,18 @@ pub struct Memory {
     extras: Option<Box<Extras>>,
 }
 
+impl Fork for Memory {
+    fn fork(&self, copier: &mut Copier) -> Outcome<Self> {
+        Ok(Memory {
+            cells: self.cells.fork(copier)?,
+            bindings: self.bindings.fork(copier)?,
+            generator: self.generator.clone(),
+            extras: self.extras.fork(copier)?,
+            ..*self
+        })
+    }
+}
+
 /// What most turtles never use.
 #[derive(Default)]
 pub struct Extras {
@@ -123,6 +155,24 @@ pub struct Extras {
     /// The instructions that apply a primitive to slots, kept so that their code is found among the `lists`.
     pub calls: FxHashMap<String, Value>,
     pub generated_symbols: usize,
+}
+
+impl Fork for Extras {
+    fn fork(&self, copier: &mut Copier) -> Outcome<Self> {
+        Ok(Extras {
+            containers: self.containers.fork(copier)?,
+            privates: self.privates.fork(copier)?,
+            surname: self.surname.fork(copier)?,
+            families: self.families.fork(copier)?,
+            buried_names: self.buried_names.clone(),
+            buried_property_lists: self.buried_property_lists.clone(),
+            share_copies: self.share_copies.fork(copier)?,
+            // These two only save compiling.
+            lists: Default::default(),
+            calls: Default::default(),
+            generated_symbols: self.generated_symbols,
+        })
+    }
 }
 
 impl Memory {

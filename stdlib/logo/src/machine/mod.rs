@@ -18,7 +18,7 @@ use std::mem::offset_of;
 use std::sync::Arc;
 
 use logoc_core::containers::Key;
-use logoc_core::{Context, Exposed, Failure, RunState, RuntimeError, StateKind, Value};
+use logoc_core::{Context, Exposed, Failure, Fork, Outcome, RunState, RuntimeError, StateKind, Value, fork};
 
 use super::errors::{CALLER, Code};
 use super::value::{Word, empty_list};
@@ -125,6 +125,41 @@ impl Machine {
             machine.memory.extras().buried_names.insert(symbol);
         }
         machine
+    }
+
+    /// A copy that goes on exactly as this machine would; see [`Context::fork`]. Late code is made for one workspace, so
+    /// the copy is given a compiler, which must know the places that this machine's knows.
+    pub fn fork(&mut self, compiler: Arc<dyn Compiler>) -> Outcome<Box<Machine>> {
+        if !self.scopes.is_empty() || self.tail_call.is_some() {
+            return Err(fork::refusal("it is in the middle of an instruction"));
+        }
+        self.constant_table.pin(&mut self.context);
+        let copy = self.context.fork_with(|context, copier| {
+            let (tasks, (constants, constant_table)) =
+                (self.tasks.fork(copier)?, self.constant_table.forked(copier)?);
+            Ok(Machine {
+                context,
+                constants,
+                memory: self.memory.fork(copier)?,
+                running: self.running,
+                listeners: self.listeners.clone(),
+                objects: self.objects.fork(copier)?,
+                shares: Arc::new(self.shares.fork(copier)?),
+                workspace: Arc::new(self.workspace.fork(copier)?),
+                compiler,
+                scopes: Vec::new(),
+                procedure: self.procedure,
+                tail_call: None,
+                catching: self.catching,
+                stray_tag: self.stray_tag.clone(),
+                caught: self.caught.clone(),
+                tasks,
+                screen: self.screen.fork(copier)?,
+                streams: self.streams.fork(copier)?,
+                constant_table,
+            })
+        });
+        copy.map(Box::new)
     }
 
     /// Completes an error's message and place, before a program or its user sees them.

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use logoc_core::containers::Key;
-use logoc_core::{Outcome, Value};
+use logoc_core::{Copier, Fork, Outcome, Value};
 use rustc_hash::FxHashMap;
 
 use super::Machine;
@@ -60,6 +60,17 @@ impl Object {
     }
 }
 
+impl Fork for Object {
+    fn fork(&self, copier: &mut Copier) -> Outcome<Self> {
+        Ok(Object {
+            name: self.name.clone(),
+            kind: self.kind.clone(),
+            memory: self.memory.fork(copier)?,
+            ..*self
+        })
+    }
+}
+
 #[derive(Default)]
 pub struct Objects {
     all: Vec<Option<Box<Object>>>,
@@ -67,6 +78,17 @@ pub struct Objects {
     named: FxHashMap<Key, ObjectId>,
     /// The last number that followed each stem in an invented name.
     invented: FxHashMap<Key, usize>,
+}
+
+impl Fork for Objects {
+    fn fork(&self, copier: &mut Copier) -> Outcome<Self> {
+        Ok(Objects {
+            all: self.all.fork(copier)?,
+            numbered: self.numbered.clone(),
+            named: self.named.clone(),
+            invented: self.invented.clone(),
+        })
+    }
 }
 
 impl std::ops::Index<ObjectId> for Objects {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use logoc_core::{Failure, Outcome, Value, maths};
+use logoc_core::{Copier, Failure, Fork, Outcome, Value, fork, maths};
 use logoc_raster::{Blend, Cap, Color, Outline, Paint, Point, Sampling, Scene, point};
 
 use super::Machine;
@@ -141,6 +141,21 @@ pub struct Screen {
     pub palette: Arc<Vec<Percentages>>,
     /// The points visited within `filled`.
     pub outline: Option<Vec<Point>>,
+}
+
+impl Fork for Screen {
+    fn fork(&self, _: &mut Copier) -> Outcome<Self> {
+        if self.is_filmed() {
+            return Err(fork::refusal("its animation is being written"));
+        }
+        Ok(Screen {
+            scene: self.scene.clone(),
+            camera: None,
+            palette: self.palette.clone(),
+            outline: self.outline.clone(),
+            ..*self
+        })
+    }
 }
 
 impl Screen {

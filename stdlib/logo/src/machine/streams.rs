@@ -6,7 +6,7 @@ use std::path::PathBuf;
 
 use indexmap::IndexMap;
 use logoc_core::limits::TEXT_BYTES;
-use logoc_core::{Failure, Outcome, Value};
+use logoc_core::{Copier, Failure, Fork, Outcome, Value, fork};
 use logoc_formats::paths;
 
 use super::Machine;
@@ -18,6 +18,7 @@ const BYTE_ORDER_MARK: &[u8] = "\u{FEFF}".as_bytes();
 
 /// A file with one position, for reading and for writing.
 pub struct OpenFile {
+    path: PathBuf,
     reader: BufReader<File>,
     unwritten: Vec<u8>,
     pub is_readable: bool,
@@ -25,7 +26,7 @@ pub struct OpenFile {
 }
 
 impl OpenFile {
-    pub fn new(file: File, is_readable: bool, is_writable: bool) -> io::Result<OpenFile> {
+    pub fn new(path: PathBuf, file: File, is_readable: bool, is_writable: bool) -> io::Result<OpenFile> {
         if file.metadata()?.is_dir() {
             return Err(io::ErrorKind::IsADirectory.into());
         }
@@ -33,7 +34,7 @@ impl OpenFile {
         if !is_writable && reader.fill_buf()?.starts_with(BYTE_ORDER_MARK) {
             reader.consume(BYTE_ORDER_MARK.len());
         }
-        Ok(OpenFile { reader, unwritten: Vec::new(), is_readable, is_writable })
+        Ok(OpenFile { path, reader, unwritten: Vec::new(), is_readable, is_writable })
     }
 
     pub fn flush(&mut self) -> io::Result<()> {
@@ -51,6 +52,16 @@ impl OpenFile {
     }
 }
 
+impl Fork for OpenFile {
+    fn fork(&self, _: &mut Copier) -> Outcome<Self> {
+        if self.is_writable {
+            return Err(fork::open_for_writing(self.path.display()));
+        }
+        let reader = fork::reopen(&self.path, &self.reader)?;
+        Ok(OpenFile { path: self.path.clone(), reader, unwritten: Vec::new(), ..*self })
+    }
+}
+
 #[derive(Default)]
 pub struct Streams {
     /// By name as the program gave it.
@@ -61,6 +72,19 @@ pub struct Streams {
     pub prefix: Option<String>,
     /// Where else to look for a file that is to be read.
     pub program_folder: PathBuf,
+}
+
+impl Fork for Streams {
+    fn fork(&self, copier: &mut Copier) -> Outcome<Self> {
+        let files = self.files.iter().map(|(name, file)| Ok((name.clone(), file.fork(copier)?)));
+        Ok(Streams {
+            files: files.collect::<Outcome<_>>()?,
+            reader: self.reader.clone(),
+            writer: self.writer.clone(),
+            prefix: self.prefix.clone(),
+            program_folder: self.program_folder.clone(),
+        })
+    }
 }
 
 pub fn file_error(name: &str, cause: &io::Error) -> Failure {

@@ -3,11 +3,14 @@
 use std::sync::{Arc, PoisonError, RwLock};
 
 use indexmap::IndexSet;
+use logoc_core::{Copier, Fork, Outcome};
 use logoc_formats::logo::spelling;
 use rustc_hash::FxBuildHasher;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Symbol(pub u32);
+
+logoc_core::fork_by_cloning!(Symbol);
 
 /// What control forms keep for the code that they run has dynamic scope, so it lives in variables too. Their
 /// names start with a space.
@@ -55,6 +58,12 @@ pub struct Symbols(Arc<RwLock<IndexSet<Box<str>, FxBuildHasher>>>);
 impl Default for Symbols {
     fn default() -> Symbols {
         Symbols(Arc::new(RwLock::new(FIXED.into_iter().map(Box::from).collect())))
+    }
+}
+
+impl Fork for Symbols {
+    fn fork(&self, _: &mut Copier) -> Outcome<Self> {
+        Ok(Symbols(Arc::new(RwLock::new(self.read(IndexSet::clone)))))
     }
 }
 

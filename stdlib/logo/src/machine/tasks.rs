@@ -12,7 +12,7 @@ use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use logoc_core::bounds::Alarm;
 use logoc_core::console::Console;
 use logoc_core::containers::Key;
-use logoc_core::{Closure, Entry, Failure, Outcome, Value, panics};
+use logoc_core::{Closure, Copier, Entry, Failure, Fork, Outcome, Value, fork, panics};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::Machine;
@@ -24,7 +24,7 @@ use super::variables::Shares;
 use super::workspace::Workspace;
 use crate::errors::{Code, stack_overflow};
 use crate::limits::TASK_STACK_BYTES;
-use crate::value::{Answer, Fault, Promise, holds_array};
+use crate::value::{Answer, Array, Fault, Promise, holds_array};
 
 /// More tasks than threads even out turtles that take different times.
 const TASKS_PER_THREAD: usize = 16;
@@ -50,6 +50,22 @@ impl Tasks {
         self.pending.iter().for_each(|(task, _)| drop(task.finished()));
         // A thread lets go of its task a moment after it has reported.
         self.pool.get().into_iter().flatten().for_each(|pool| _ = pool.broadcast(|_| ()));
+    }
+}
+
+impl Fork for Tasks {
+    fn fork(&self, copier: &mut Copier) -> Outcome<Self> {
+        if !self.pending.is_empty() {
+            return Err(fork::refusal("a turtle's task is still running"));
+        }
+        Ok(Tasks {
+            extra_handles: self.extra_handles.as_ref().map(|count| Array::forked_count(count, copier)),
+            threads: self.threads,
+            pool: OnceCell::new(),
+            supervision: None,
+            pending: VecDeque::new(),
+            faults: self.faults.iter().map(|fault| fault.forked(copier)).collect(),
+        })
     }
 }
 
@@ -194,6 +210,11 @@ impl Machine {
     pub fn use_threads(&mut self, threads: usize, supervision: Supervision) {
         self.tasks.threads = threads;
         self.tasks.extra_handles = (threads > 1).then(Arc::default);
+        self.tasks.supervision = Some(supervision);
+    }
+
+    /// For a forked run, which has its original's threads but not its supervision.
+    pub fn supervise_tasks(&mut self, supervision: Supervision) {
         self.tasks.supervision = Some(supervision);
     }
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use logoc_core::{Closure, Integer, Outcome, Shared, Value, routine};
+use logoc_core::{Closure, Copier, Fork, Integer, Outcome, Shared, Value, routine};
 use rustc_hash::FxHashMap;
 
 use super::Machine;
@@ -26,6 +26,12 @@ pub struct Shares {
 unsafe impl Send for Shares {}
 // SAFETY: as above.
 unsafe impl Sync for Shares {}
+
+impl Fork for Shares {
+    fn fork(&self, copier: &mut Copier) -> Outcome<Self> {
+        Ok(Shares { cells: self.cells.fork(copier)?, versions: self.versions })
+    }
+}
 
 impl Symbol {
     fn of(number: Integer) -> Symbol {

@@ -7,7 +7,7 @@ use std::sync::{Arc, LazyLock};
 
 use indexmap::IndexMap;
 use logoc_core::declaration::Language;
-use logoc_core::{Entry, Outcome, Primitive, Types};
+use logoc_core::{Copier, Entry, Fork, Outcome, Primitive, Types};
 use logoc_formats::logo::{Arity, Definition, spelling};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
@@ -78,6 +78,12 @@ pub struct Workspace {
     pub is_revised: bool,
     /// Counts the times that late code was dropped.
     pub epoch: u64,
+}
+
+impl Fork for Workspace {
+    fn fork(&self, copier: &mut Copier) -> Outcome<Self> {
+        Ok(Workspace { symbols: self.symbols.fork(copier)?, ..self.clone() })
+    }
 }
 
 /// Joins a class's name to a member's. No word of a program's holds it unbarred.

@@ -8,7 +8,7 @@ use std::cell::UnsafeCell;
 use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 use std::sync::{Arc, OnceLock};
 
-use logoc_core::{List, Object, Outcome, Shared, Value};
+use logoc_core::{Copier, List, Object, Outcome, Shared, Value};
 
 use super::crossing::copy;
 
@@ -28,13 +28,46 @@ unsafe impl Send for Body {}
 // SAFETY: as above.
 unsafe impl Sync for Body {}
 
-impl Object for Array {}
+impl Object for Array {
+    fn copy(&self, copier: &mut Copier) -> Outcome<Array> {
+        let extra_handles = self.0.extra_handles.get().map(|count| Array::forked_count(count, copier));
+        let body = copier.once(&*self.0, || {
+            Arc::new(Body {
+                origin: self.0.origin,
+                members: Box::<[Value]>::default().into(),
+                handles: AtomicUsize::new(0),
+                extra_handles: extra_handles.map_or_else(OnceLock::new, OnceLock::from),
+            })
+        });
+        if body.handles.fetch_add(1, SeqCst) > 0
+            && let Some(extra_handles) = body.extra_handles.get()
+        {
+            extra_handles.fetch_add(1, SeqCst);
+        }
+        Ok(Array(body))
+    }
+
+    fn fill_copy(&self, copy: &Array, copier: &mut Copier) -> Outcome {
+        // Another handle may have come first.
+        if copy.count() < self.count() {
+            let members = copier.all(self.stored())?.into();
+            // SAFETY: only this thread has seen the copy, and nothing borrows its members.
+            unsafe { *copy.0.members.get() = members };
+        }
+        Ok(())
+    }
+}
 
 impl Array {
     pub fn of(members: Vec<Value>, origin: i64) -> Value {
         let members = members.into_boxed_slice().into();
         let body = Body { origin, members, handles: AtomicUsize::new(1), extra_handles: OnceLock::new() };
         Shared::new(Array(Arc::new(body))).into()
+    }
+
+    /// A forked run's count of extra handles, to which each adds itself as it is copied.
+    pub(crate) fn forked_count(original: &AtomicUsize, copier: &mut Copier) -> Arc<AtomicUsize> {
+        copier.once(original, Arc::default)
     }
 
     pub fn origin(&self) -> i64 {

@@ -4,7 +4,7 @@ use std::cell::{Cell, OnceCell};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use logoc_core::{Failure, Object, Outcome, RuntimeError, Shared, Status, Value};
+use logoc_core::{Copier, Failure, Fork, Object, Outcome, RuntimeError, Shared, Status, Value};
 
 pub type Answer = Result<Value, Arc<Fault>>;
 
@@ -40,6 +40,11 @@ impl Fault {
     pub fn ends_the_run(&self) -> bool {
         self.cause.as_ref().map_or(true, |error| error.fatal)
     }
+
+    /// The one that stands for it in a forked run.
+    pub(crate) fn forked(&self, copier: &mut Copier) -> Arc<Fault> {
+        copier.once(self, || Arc::new(Fault { cause: self.cause.clone(), is_seen: self.is_seen().into() }))
+    }
 }
 
 pub struct Promise {
@@ -47,7 +52,21 @@ pub struct Promise {
     answer: OnceCell<Answer>,
 }
 
-impl Object for Promise {}
+impl Object for Promise {
+    fn copy(&self, _: &mut Copier) -> Outcome<Promise> {
+        Ok(Promise { wait: Cell::new(None), answer: OnceCell::new() })
+    }
+
+    /// This does not wait, because no run is forked while it has a task.
+    fn fill_copy(&self, copy: &Promise, copier: &mut Copier) -> Outcome {
+        let answer = match self.answer() {
+            Ok(value) => Ok(value.fork(copier)?),
+            Err(fault) => Err(fault.forked(copier)),
+        };
+        _ = copy.answer.set(answer);
+        Ok(())
+    }
+}
 
 impl Promise {
     pub fn of(wait: impl FnOnce() -> Answer + 'static) -> Value {

@@ -9,7 +9,7 @@ use logoc_core::containers::Key;
 use logoc_core::limits::TEXT_BYTES;
 use logoc_core::number::printf;
 use logoc_core::value::{Handle, tag};
-use logoc_core::{Object, Outcome, Shared, Types, Value};
+use logoc_core::{Copier, Object, Outcome, Shared, Types, Value};
 use logoc_formats::logo::spelling;
 
 use crate::errors::too_large;
@@ -41,7 +41,28 @@ enum Storage {
     Lent(Word),
 }
 
-impl Object for Long {}
+impl Storage {
+    fn base(&self) -> *const u8 {
+        match self {
+            // SAFETY: nothing is adding to the buffer.
+            Storage::Own(buffer) => unsafe { &*buffer.get() }.as_ptr(),
+            Storage::Lent(owner) => owner.as_ptr(),
+        }
+    }
+}
+
+impl Object for Long {
+    /// A window stays one, since many on one buffer could take far more memory apart.
+    fn copy(&self, copier: &mut Copier) -> Outcome<Long> {
+        let storage = match &self.storage {
+            // SAFETY: nothing is adding to the buffer.
+            Storage::Own(buffer) => Storage::Own(unsafe { &*buffer.get() }.clone().into()),
+            Storage::Lent(owner) => Storage::Lent(copier.handle(owner)?),
+        };
+        let offset = self.start.addr() - self.storage.base().addr();
+        Ok(Long { start: storage.base().wrapping_add(offset), storage, ..*self })
+    }
+}
 
 // SAFETY: a word is transparent over a value, and accepts only its two representations.
 unsafe impl Handle for Word {

@@ -106,6 +106,8 @@ fn room(world: &World, Integer(types): Integer, Integer(members): Integer) -> Sn
 #[derive(Default)]
 struct SpareColumns(Vec<Vec<f64>>);
 
+logoc_core::fork_as_empty!(SpareColumns);
+
 /// The address of a column with a number for each patch, for generated code's own use.
 #[routine(effects = READS_SPACE | WRITES_STATE)]
 fn spare_column(world: &mut World, Integer(number): Integer) -> Integer {

@@ -12,8 +12,10 @@ form! {
 }
 
 /// For each job under way, when each agent last ran each `every`.
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Jobs(Vec<HashMap<(Agent, usize), Instant>>);
+
+logoc_core::fork_by_cloning!(Jobs);
 
 /// Gives the depth to pass to `end_job`. Only a program that uses `every` calls these.
 #[routine(effects = WRITES_STATE)]

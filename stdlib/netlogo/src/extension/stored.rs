@@ -4,13 +4,13 @@
 use super::{EXTENSIONS, Extension};
 use crate::export::variables;
 use logoc_core::heap::Printer;
-use logoc_core::{Context, LiveSet, Object, Outcome, Shared, Value, View, fail};
+use logoc_core::{Context, Copier, Fork, LiveSet, Object, Outcome, Shared, Value, View, fail};
 use logoc_world::{Style, World};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::cell::Cell;
 
 /// An object's number among those of its extension.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Identity(Cell<u64>);
 
 pub trait Stored: Object + Default {
@@ -59,6 +59,12 @@ struct Numbering {
     imported: FxHashMap<(&'static str, u64), Value>,
 }
 
+impl Fork for Numbering {
+    fn fork(&self, copier: &mut Copier) -> Outcome<Self> {
+        Ok(Numbering { next: self.next.clone(), imported: self.imported.fork(copier)? })
+    }
+}
+
 impl Numbering {
     #[inline]
     fn next(&mut self, extension: &'static str) -> &mut u64 {
@@ -93,6 +99,10 @@ impl<T: Stored> Object for Definition<T> {
         printer.text(&format!("{{{{{}: {}{}", T::EXTENSION, self.0.identity().0.get(), T::AFTER_NUMBER));
         self.0.print_contents(printer);
         printer.text("}}");
+    }
+
+    fn copy(&self, copier: &mut Copier) -> Outcome<Self> {
+        self.0.fork(copier).map(Definition)
     }
 }
 

@@ -24,8 +24,10 @@ use sections::{Sections, Title};
 logoc_core::category!(NetLogo, "import");
 
 /// The file whose saved generator is in use, unless the run wrote that file itself.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct RestoredGenerator(pub Option<String>);
+
+logoc_core::fork_by_cloning!(RestoredGenerator);
 
 /// Clears everything, then restores a run from a file that `export-world` wrote.
 #[primitive("import-world", agents = "O---", effects = EVERYTHING | OPENS_PROGRAM)]

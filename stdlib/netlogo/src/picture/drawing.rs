@@ -19,7 +19,7 @@ use crate::file;
 /// Marks are turned into a scene and drawn this many at a time.
 const BATCH: usize = 1024;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Sheet {
     /// The world's count when this sheet was begun.
     clearings: u64,
@@ -28,7 +28,10 @@ struct Sheet {
     progress: Option<Progress>,
 }
 
+logoc_core::fork_by_cloning!(Sheet);
+
 /// The base, and the first `marks` of the log.
+#[derive(Clone)]
 struct Progress {
     canvas: Canvas,
     patch_size: f64,

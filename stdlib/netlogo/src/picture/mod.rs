@@ -20,8 +20,10 @@ pub use painter::Medium;
 logoc_core::category!(NetLogo, "picture");
 
 /// What `--scale` asked for.
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Scale(Option<f64>);
+
+logoc_core::fork_by_cloning!(Scale);
 
 /// Readies a new world for pictures `scale` times NetLogo's size. Without this its drawing is not recorded.
 pub fn expect_pictures(world: &mut World, scale: f64) {

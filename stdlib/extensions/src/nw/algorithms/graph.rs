@@ -14,6 +14,7 @@ pub struct Step {
 }
 
 /// For each node its directed edges and then its undirected ones, each in the order given.
+#[derive(Clone)]
 struct Adjacency {
     starts: Vec<usize>,
     steps: Vec<Step>,
@@ -48,6 +49,7 @@ impl Adjacency {
     }
 }
 
+#[derive(Clone)]
 pub struct Graph {
     pub edges: Vec<Edge>,
     outward: Adjacency,

@@ -1,6 +1,7 @@
 //! The textbook binary heap. `std`'s sifts differently, and so breaks ties between equal paths differently.
 
 /// Gives out the item with the lowest priority first.
+#[derive(Clone)]
 pub struct Heap<T>(Vec<(f64, T)>);
 
 impl<T> Heap<T> {

@@ -16,6 +16,7 @@ const NO_ARRIVAL: u32 = u32::MAX;
 /// A search met this edge, whose weight is not a number.
 pub struct BadWeight(pub u32);
 
+#[derive(Clone)]
 struct Reached {
     distance: f64,
     /// When it was reached, on the clock of all the searches.
@@ -24,11 +25,13 @@ struct Reached {
 }
 
 /// One way of reaching a node at its least distance.
+#[derive(Clone)]
 struct Arrival {
     from: u32,
     earlier: u32,
 }
 
+#[derive(Clone)]
 struct Search {
     origin: u32,
     backwards: bool,
@@ -127,6 +130,7 @@ impl Search {
 }
 
 /// The searches of one graph under one set of weights.
+#[derive(Clone)]
 pub struct Searches {
     weights: Option<Vec<f64>>,
     /// Two for each node: the one out of it and the one back from it.

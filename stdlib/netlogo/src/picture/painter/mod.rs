@@ -31,6 +31,12 @@ struct Shapes {
     links: Vec<LinkShape>,
 }
 
+/// Made for a run's first picture.
+#[derive(Clone, Default)]
+struct KnownShapes(Option<Arc<Shapes>>);
+
+logoc_core::fork_by_cloning!(KnownShapes);
+
 struct LinkShape {
     curviness: f64,
     lines: Vec<LinkLine>,
@@ -63,7 +69,8 @@ impl Painter {
         let (dimensions, patch_size, model) = (world.dimensions(), world.patch_size, world.model.clone());
         let shapes = world
             .context
-            .state::<Option<Arc<Shapes>>>()
+            .state::<KnownShapes>()
+            .0
             .get_or_insert_with(|| Arc::new(Shapes::new(&model)))
             .clone();
         let [width, height] = [dimensions.width(), dimensions.height()]

@@ -1,12 +1,14 @@
 //! The classes of one run and all their instances.
 
+mod fork;
+
 use std::cell::{Cell, RefCell};
 use std::collections::VecDeque;
 use std::ptr::NonNull;
 
 use logoc_core::{Failure, Outcome, Value, fail};
 
-use super::{Array, ClassId, DEEPEST_RANK, Field, Header, Instance, Native, RunRef};
+use super::{Array, ClassId, DEEPEST_RANK, Field, Header, Instance, Moves, Native, RunRef};
 
 /// The memory of all instances together, without their arrays and strings.
 const MOST_BYTES: usize = 2 << 30;
@@ -28,6 +30,7 @@ struct NativeBody {
     make: fn(Instance),
     empty: fn(Instance, &mut Vec<Instance>),
     destroy: fn(Instance),
+    copy: fn(Instance, Instance, &Moves) -> Outcome,
 }
 
 #[derive(Default)]
@@ -78,6 +81,12 @@ impl Class {
             },
             // SAFETY: the pool calls this once, as it frees the memory.
             destroy: |instance| unsafe { body::<T>(instance).drop_in_place() },
+            copy: |original, copy, moves| {
+                let bodies = original.native::<T>().zip(copy.native::<T>());
+                bodies.map_or(Ok(()), |(original, copy)| {
+                    original.borrow().fork(moves).map(|body| *copy.borrow_mut() = body)
+                })
+            },
         };
         let words = (size_of::<Header>() + size_of::<RefCell<T>>()).div_ceil(size_of::<u64>());
         Class { name: name.to_owned(), native: Some(native), words, ..Class::default() }
@@ -171,13 +180,17 @@ impl Pool {
 
     /// An array of one element, which lasts as long as the pool.
     pub fn array(&mut self, holds_objects: bool) -> Outcome<RunRef<Array>> {
-        let memory = NonNull::from(Box::leak(Box::new(Array::new(holds_objects))));
-        self.arrays.push(memory);
-        // SAFETY: only dropping the pool frees it.
-        let array = unsafe { RunRef::new(memory.as_ptr()) };
+        let array = self.keep(Array::new(holds_objects));
         self.bytes += size_of::<Array>();
         array.reshape(&[1]).ok_or_else(out_of_memory)?;
         Ok(array)
+    }
+
+    fn keep(&mut self, array: Array) -> RunRef<Array> {
+        let memory = NonNull::from(Box::leak(Box::new(array)));
+        self.arrays.push(memory);
+        // SAFETY: only dropping the pool frees it.
+        unsafe { RunRef::new(memory.as_ptr()) }
     }
 
     /// A new instance, with one reference.
