@@ -27,11 +27,16 @@ use supervisor::Supervisor;
 
 /// The environment variable that turns the checking mode on.
 const CHECK_MEMORY: &str = "LOGOC_CHECK_MEMORY";
+/// The one that has generated functions named for `perf`.
+const PERF_MAP: &str = "LOGOC_PERF_MAP";
 
 /// Does what a command line asks, as the whole work of this process. The first argument is the command's name.
 pub fn main(arguments: Vec<OsString>) -> ExitStatus {
     if std::env::var_os(CHECK_MEMORY).is_some_and(|setting| !setting.is_empty()) {
         checking::turn_on();
+    }
+    if std::env::var_os(PERF_MAP).is_some() {
+        logoc_backend::turn_on_perf_map();
     }
     let supervisor = Supervisor::default();
     supervisor.listen();

@@ -1,20 +1,18 @@
 //! A code image: machine code as data, and mapping it so that it can run.
 
-use crate::target;
+use crate::{perf_map, target};
 use logoc_core::constants::Constants;
 use logoc_core::declaration::ROUTINES;
 use logoc_core::error::Sites;
+use logoc_core::layout::WORD;
 use logoc_core::vector::Width;
-use logoc_core::{Entry, RunState};
+use logoc_core::{Entry, Routine, RunState};
 use logoc_formats::Literal;
 use logoc_ir::passes::Level;
 use memmap2::{Mmap, MmapMut};
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
-use std::io::Write;
-
-/// When this environment variable is set, loading appends to `/tmp/perf-PID.map`, where `perf` looks for names.
-const PERF_MAP: &str = "LOGOC_PERF_MAP";
+use std::sync::LazyLock;
 
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Image {
@@ -92,8 +90,14 @@ pub struct Loaded {
 
 impl Image {
     /// Maps the code. `earlier` gives the address of each imported function, whose image must outlive this one.
+    ///
+    /// Any image is safe to load: nothing outside the new mapping is written, and only `Loaded::entry` lets it run.
     pub fn load(&self, earlier: &dyn Fn(&str) -> Option<usize>) -> Result<Loaded, LoadError> {
-        let present = target::features(&*target::this_machine(Level::None).map_err(LoadError::Other)?);
+        if !self.is_consistent() {
+            return Err(LoadError::Other("it is damaged".to_owned()));
+        }
+        let level = if self.is_optimised { Level::Full } else { Level::None };
+        let present = &target::this_machine(level).map_err(LoadError::Other)?.features;
         if let Some(lacking) = self.features.iter().find(|feature| !present.contains(feature)) {
             return Err(LoadError::LacksFeature(lacking.clone()));
         }
@@ -105,10 +109,7 @@ impl Image {
         let missing = |name: &str| LoadError::Other(format!("it needs {name}, which is not here"));
         let mut resolve = |import: &Import| match import {
             Import::Routine(symbol) => {
-                let routine = ROUTINES
-                    .iter()
-                    .find(|routine| routine.symbol == symbol)
-                    .ok_or_else(|| missing(symbol))?;
+                let routine = routine_named(symbol).ok_or_else(|| missing(symbol))?;
                 Ok((routine.address)(width).expose_provenance() as u64)
             }
             Import::Function(name) => {
@@ -120,13 +121,10 @@ impl Image {
         };
         let words = self.imports.iter().map(&mut resolve).collect::<Result<Vec<_>, _>>()?;
         for &Patch { offset, import } in &self.patches {
-            code[offset..offset + size_of::<u64>()].copy_from_slice(&words[import].to_le_bytes());
+            code[offset..offset + WORD].copy_from_slice(&words[import].to_le_bytes());
         }
         let code = code.make_exec()?;
-        #[expect(clippy::disallowed_methods, reason = "it is not an option yet")]
-        if std::env::var_os(PERF_MAP).is_some() {
-            self.write_perf_map(code.as_ptr().addr())?;
-        }
+        perf_map::record(code.as_ptr().addr(), &self.functions)?;
         Ok(Loaded {
             code,
             starts: self.functions.iter().map(|function| (function.name.clone(), function.start)).collect(),
@@ -138,17 +136,19 @@ impl Image {
         })
     }
 
-    fn write_perf_map(&self, base: usize) -> std::io::Result<()> {
-        let line = |function: &Placed| {
-            // `perf` passes over names as short as `go`.
-            format!("{:x} {:x} {:3}\n", base + function.start, function.length, function.name)
-        };
-        let mut file = std::fs::File::options()
-            .create(true)
-            .append(true)
-            .open(format!("/tmp/perf-{}.map", std::process::id()))?;
-        file.write_all(self.functions.iter().map(line).collect::<String>().as_bytes())
+    /// Whether all that it points to is within it, which deserialising does not see to.
+    fn is_consistent(&self) -> bool {
+        let fits = |start: usize, length: usize| start < self.code.len() && length <= self.code.len() - start;
+        self.functions.iter().all(|function| fits(function.start, function.length))
+            && self.imports.iter().all(|import| !matches!(*import, Import::Code(start) if !fits(start, 0)))
+            && self.patches.iter().all(|patch| fits(patch.offset, WORD) && patch.import < self.imports.len())
     }
+}
+
+fn routine_named(symbol: &str) -> Option<&'static Routine> {
+    static BY_SYMBOL: LazyLock<FxHashMap<&str, &Routine>> =
+        LazyLock::new(|| ROUTINES.iter().map(|&routine| (routine.symbol, routine)).collect());
+    BY_SYMBOL.get(symbol).copied()
 }
 
 impl Loaded {
@@ -158,7 +158,9 @@ impl Loaded {
     }
 
     /// # Safety
-    /// The function must have `Convention::Uniform`, and the entry be used as `Entry::from_address` says.
+    /// The image must be as this build of the compiler made it from a frontend's module, and have been given the true
+    /// addresses of what it imports. The function must have `Convention::Uniform`, and the entry be used as
+    /// `Entry::from_address` says.
     pub unsafe fn entry<S: RunState>(&self, name: &str) -> Option<Entry> {
         // SAFETY: as the caller promises.
         self.address(name)

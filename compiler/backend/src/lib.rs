@@ -1,24 +1,28 @@
 //! IR to machine code, and loading that code. Only this crate names Cranelift.
+//!
+//! `define` fills any `cranelift_module::Module`: our own, which makes a code image, or one that makes an object file.
 
+mod define;
+mod generate;
 mod image;
 mod lifetimes;
 mod link;
 mod lower;
+mod perf_map;
 mod signature;
+mod symbol;
 mod target;
+#[cfg(test)]
+mod tests;
+mod threads;
 
 pub use image::{Image, LoadError, Loaded};
+pub use perf_map::turn_on_perf_map;
 
-use cranelift_codegen::control::ControlPlane;
-use cranelift_codegen::isa::TargetIsa;
-use cranelift_frontend::FunctionBuilderContext;
-use link::{MachineCode, Symbol};
+use cranelift_object::{ObjectBuilder, ObjectModule};
+use link::ImageModule;
+use logoc_ir::Module;
 use logoc_ir::passes::Level;
-use logoc_ir::{FunctionId, Module};
-use rayon::prelude::*;
-
-/// Below this many instructions, waking other threads costs more than it saves.
-const WORTH_THREADS: usize = 2000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Listing {
@@ -33,51 +37,30 @@ pub struct Options {
     pub listing: Option<Listing>,
 }
 
-struct Lowered {
-    id: FunctionId,
-    function: cranelift_codegen::ir::Function,
-    symbols: Vec<Symbol>,
-}
-
 /// Compiles a module that has been through `passes::finish`. It fails only on a machine that we do not support, or
 /// through a fault of the compiler's.
+///
+/// A large module takes as many threads as the current rayon pool has. The image is the same however many they are.
 pub fn compile(module: &Module, options: &Options) -> Result<Image, String> {
     let machine = target::this_machine(options.level)?;
-    let mut scratch = FunctionBuilderContext::new();
-    let with_bodies = module.function_ids().filter(|&id| module[id].has_body());
-    let mut lowered: Vec<_> =
-        with_bodies.map(|id| lower::function(module, id, &*machine, &mut scratch)).collect();
-    // The largest go first, so that no thread is left with one at the end.
-    lowered.sort_by_key(|each| std::cmp::Reverse(each.function.dfg.num_insts()));
-    let size: usize = lowered.iter().map(|each| each.function.dfg.num_insts()).sum();
-    let generate = |each| generate(module, each, &*machine, options.listing);
-    // A worker of the pool that waited for the others could pick up a whole run of an experiment meanwhile.
-    let generated: Result<Vec<_>, _> = if size < WORTH_THREADS || rayon::current_thread_index().is_some() {
-        lowered.into_iter().map(generate).collect()
-    } else {
-        lowered.into_iter().par_bridge().map(generate).collect()
-    };
-    let image = link::link(module, generated?, target::features(&*machine))?;
-    Ok(Image { is_optimised: options.level == Level::Full, ..image })
+    let mut output = ImageModule::new(machine.isa.clone());
+    let defined = define::define(&mut output, module, options.listing)?;
+    Ok(Image {
+        features: machine.features.clone(),
+        is_optimised: options.level == Level::Full,
+        listing: defined.listing,
+        ..output.finish(module, &defined.symbols)?
+    })
 }
 
-fn generate(
-    module: &Module,
-    lowered: Lowered,
-    machine: &dyn TargetIsa,
-    listing: Option<Listing>,
-) -> Result<MachineCode, String> {
-    let name = &module[lowered.id].name;
-    let mut context = cranelift_codegen::Context::for_function(lowered.function);
-    context.set_disasm(listing == Some(Listing::Assembly));
-    if let Err(error) = context.compile(machine, &mut ControlPlane::default()) {
-        return Err(format!("cannot generate code for {name}: {:?}\n{}", error.inner, error.func.display()));
-    }
-    let code = context.take_compiled_code().ok_or("no code was generated")?;
-    let listing = match listing {
-        Some(Listing::Cranelift) => format!("; {name}\n{}\n", context.func.display()),
-        Some(Listing::Assembly) => format!("; {name}\n{}\n", code.vcode.as_deref().unwrap_or_default()),
-        None => String::new(),
-    };
-    MachineCode::new(lowered.id, &context.func, &code, &lowered.symbols, listing)
+/// As `compile`, but gives the bytes of a relocatable object file, of position-independent code for this machine.
+///
+/// Each function is a symbol, which is global if it is exported. What loading an image fills in is left undefined:
+/// each routine by its Rust path, `logoc::sites`, and `logoc::constant::N`, whose "address" is the bits of a literal.
+pub fn compile_object(module: &Module, level: Level) -> Result<Vec<u8>, String> {
+    let builder =
+        ObjectBuilder::new(target::for_objects(level)?, "logoc", cranelift_module::default_libcall_names());
+    let mut output = ObjectModule::new(builder.map_err(|error| error.to_string())?);
+    define::define(&mut output, module, None)?;
+    output.finish().emit().map_err(|error| error.to_string())
 }

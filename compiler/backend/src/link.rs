@@ -1,97 +1,57 @@
-//! Joins the functions of a module into one image.
+//! The Cranelift module that joins functions into one code image.
 
 use crate::image::{Image, Import, Patch, Placed};
+use crate::symbol::Symbol;
 use cranelift_codegen::binemit::Reloc;
-use cranelift_codegen::ir::ExternalName;
-use cranelift_codegen::{CompiledCode, FinalizedRelocTarget};
-use logoc_core::Routine;
-use logoc_ir::{ConstantId, FunctionId, Module};
+use cranelift_codegen::control::ControlPlane;
+use cranelift_codegen::entity::SecondaryMap;
+use cranelift_codegen::ir::Signature;
+use cranelift_codegen::isa::{OwnedTargetIsa, TargetIsa};
+use cranelift_codegen::{CodegenError, Context};
+use cranelift_module::{
+    DataDescription, DataId, FuncId, FuncOrDataId, Linkage, ModuleDeclarations, ModuleError, ModuleReloc,
+    ModuleRelocTarget, ModuleResult,
+};
+use logoc_ir::Module;
 use rustc_hash::FxHashMap;
+use std::ops::Range;
 
-const FUNCTION_ALIGNMENT: usize = 32;
 /// `int3`, so that straying between functions stops at once.
 const PADDING: u8 = 0xCC;
 
-/// Something that a function refers to.
-#[derive(Clone, Copy)]
-pub enum Symbol {
-    Function(FunctionId),
-    Routine(&'static Routine),
-    /// Its "address" is the bits of the value.
-    Constant(ConstantId),
-    Sites,
+pub struct ImageModule {
+    machine: OwnedTargetIsa,
+    declarations: ModuleDeclarations,
+    code: Vec<u8>,
+    places: SecondaryMap<FuncId, Option<Range<usize>>>,
+    /// Each with the start of its function.
+    relocations: Vec<(usize, ModuleReloc)>,
 }
 
-struct Reference {
-    offset: usize,
-    kind: Reloc,
-    symbol: Symbol,
-    addend: i64,
-}
-
-pub struct MachineCode {
-    id: FunctionId,
-    bytes: Vec<u8>,
-    references: Vec<Reference>,
-    listing: String,
-}
-
-impl MachineCode {
-    pub fn new(
-        id: FunctionId,
-        function: &cranelift_codegen::ir::Function,
-        code: &CompiledCode,
-        symbols: &[Symbol],
-        listing: String,
-    ) -> Result<MachineCode, String> {
-        let references = code.buffer.relocs().iter().map(|reference| match reference.target {
-            FinalizedRelocTarget::ExternalName(ExternalName::User(name)) => {
-                let symbol = symbols[function.params.user_named_funcs()[name].index as usize];
-                Ok(Reference {
-                    offset: reference.offset as usize,
-                    kind: reference.kind,
-                    symbol,
-                    addend: reference.addend,
-                })
-            }
-            // Cranelift would call the C library for rounding.
-            _ => Err("this processor is not supported: it lacks SSE 4.1".to_owned()),
-        });
-        Ok(MachineCode {
-            id,
-            bytes: code.code_buffer().to_vec(),
-            references: references.collect::<Result<_, _>>()?,
-            listing,
-        })
-    }
-}
-
-pub fn link(
-    module: &Module,
-    mut functions: Vec<MachineCode>,
-    features: Vec<String>,
-) -> Result<Image, String> {
-    functions.sort_by_key(|function| function.id);
-    let mut image = Image { features, sites: module.sites.clone(), ..Image::default() };
-    let mut starts = vec![None; module.functions.len()];
-    for function in &functions {
-        let start = image.code.len().next_multiple_of(FUNCTION_ALIGNMENT);
-        image.code.resize(start, PADDING);
-        image.code.extend(&function.bytes);
-        image.listing += &function.listing;
-        image.functions.push(Placed {
-            name: module[function.id].name.clone(),
-            start,
-            length: function.bytes.len(),
-        });
-        starts[function.id.index()] = Some(start);
+impl ImageModule {
+    pub fn new(machine: OwnedTargetIsa) -> ImageModule {
+        let (declarations, code, places, relocations) = Default::default();
+        ImageModule { machine, declarations, code, places, relocations }
     }
 
-    let mut imports = FxHashMap::default();
-    for (function, placed) in functions.iter().zip(&image.functions) {
-        for &Reference { offset, kind, symbol, addend } in &function.references {
-            let offset = placed.start + offset;
-            let start = if let Symbol::Function(callee) = symbol { starts[callee.index()] } else { None };
+    /// Resolves the calls between its functions, and lists the rest for the loader.
+    pub fn finish(self, module: &Module, symbols: &FxHashMap<FuncOrDataId, Symbol>) -> Result<Image, String> {
+        let mut image = Image { code: self.code, sites: module.sites.clone(), ..Image::default() };
+        image.functions.extend(self.places.iter().filter_map(|(id, place)| {
+            let Range { start, end } = place.clone()?;
+            Some(Placed { name: symbols[&FuncOrDataId::Func(id)].name(module), start, length: end - start })
+        }));
+        let mut imports = FxHashMap::default();
+        for (function, ModuleReloc { offset, kind, name, addend }) in self.relocations {
+            let offset = function + offset as usize;
+            let (target, start) = match name {
+                ModuleRelocTarget::User { .. } if ModuleDeclarations::is_function(&name) => {
+                    let id = FuncId::from_name(&name);
+                    (FuncOrDataId::Func(id), self.places[id].as_ref().map(|place| place.start))
+                }
+                ModuleRelocTarget::User { .. } => (FuncOrDataId::Data(DataId::from_name(&name)), None),
+                _ => return Err(format!("this processor is not supported: its code needs {name}")),
+            };
             match (kind, start) {
                 (Reloc::X86CallPCRel4 | Reloc::X86PCRel4, Some(start)) => {
                     let distance = i32::try_from(start as i64 + addend - offset as i64)
@@ -99,8 +59,9 @@ pub fn link(
                     image.code[offset..offset + 4].copy_from_slice(&distance.to_le_bytes());
                 }
                 (Reloc::Abs8, _) if addend == 0 => {
-                    let import = *imports.entry(symbol.identity()).or_insert_with(|| {
-                        image.imports.push(start.map_or_else(|| symbol.import(module), Import::Code));
+                    let import = *imports.entry(target).or_insert_with(|| {
+                        let outside = || import_of(symbols[&target], module);
+                        image.imports.push(start.map_or_else(outside, Import::Code));
                         image.imports.len() - 1
                     });
                     image.patches.push(Patch { offset, import });
@@ -112,26 +73,92 @@ pub fn link(
                 }
             }
         }
+        Ok(image)
     }
-    Ok(image)
 }
 
-impl Symbol {
-    pub fn identity(self) -> (u8, usize) {
-        match self {
-            Symbol::Function(function) => (0, function.index()),
-            Symbol::Routine(routine) => (1, std::ptr::from_ref(routine).addr()),
-            Symbol::Constant(constant) => (2, constant.index()),
-            Symbol::Sites => (3, 0),
-        }
+fn import_of(symbol: Symbol, module: &Module) -> Import {
+    match symbol {
+        Symbol::Function(_) => Import::Function(symbol.name(module)),
+        Symbol::Routine(_) => Import::Routine(symbol.name(module)),
+        Symbol::Constant(constant) => Import::Constant(module.constants[constant.index()].clone()),
+        Symbol::Sites => Import::Sites,
+    }
+}
+
+impl cranelift_module::Module for ImageModule {
+    fn isa(&self) -> &dyn TargetIsa {
+        &*self.machine
     }
 
-    fn import(self, module: &Module) -> Import {
-        match self {
-            Symbol::Function(function) => Import::Function(module[function].name.clone()),
-            Symbol::Routine(routine) => Import::Routine(routine.symbol.to_owned()),
-            Symbol::Constant(constant) => Import::Constant(module.constants[constant.index()].clone()),
-            Symbol::Sites => Import::Sites,
+    fn declarations(&self) -> &ModuleDeclarations {
+        &self.declarations
+    }
+
+    fn declare_function(
+        &mut self,
+        name: &str,
+        linkage: Linkage,
+        signature: &Signature,
+    ) -> ModuleResult<FuncId> {
+        Ok(self.declarations.declare_function(name, linkage, signature)?.0)
+    }
+
+    fn declare_anonymous_function(&mut self, signature: &Signature) -> ModuleResult<FuncId> {
+        self.declarations.declare_anonymous_function(signature)
+    }
+
+    fn declare_data(
+        &mut self,
+        name: &str,
+        linkage: Linkage,
+        writable: bool,
+        tls: bool,
+    ) -> ModuleResult<DataId> {
+        Ok(self.declarations.declare_data(name, linkage, writable, tls)?.0)
+    }
+
+    fn declare_anonymous_data(&mut self, writable: bool, tls: bool) -> ModuleResult<DataId> {
+        self.declarations.declare_anonymous_data(writable, tls)
+    }
+
+    fn define_function_with_control_plane(
+        &mut self,
+        id: FuncId,
+        context: &mut Context,
+        control: &mut ControlPlane,
+    ) -> ModuleResult<()> {
+        context.compile(self.isa(), control)?;
+        let code = &context.compiled_code().expect("it has just been compiled").buffer;
+        let relocations: Vec<_> =
+            code.relocs().iter().map(|each| ModuleReloc::from_mach_reloc(each, &context.func, id)).collect();
+        self.define_function_bytes(id, code.alignment.into(), code.data(), &relocations)
+    }
+
+    fn define_function_bytes(
+        &mut self,
+        id: FuncId,
+        alignment: u64,
+        bytes: &[u8],
+        relocations: &[ModuleReloc],
+    ) -> ModuleResult<()> {
+        let declaration = self.declarations.get_function_decl(id);
+        if !declaration.linkage.is_definable() {
+            return Err(ModuleError::InvalidImportDefinition(declaration.linkage_name(id).into_owned()));
         }
+        if self.places[id].is_some() {
+            return Err(ModuleError::DuplicateDefinition(declaration.linkage_name(id).into_owned()));
+        }
+        let start = self.code.len().next_multiple_of(alignment as usize);
+        self.code.resize(start, PADDING);
+        self.code.extend(bytes);
+        self.places[id] = Some(start..self.code.len());
+        self.relocations.extend(relocations.iter().map(|relocation| (start, relocation.clone())));
+        Ok(())
+    }
+
+    /// All that code reads is made when the image is loaded, and imported.
+    fn define_data(&mut self, _: DataId, _: &DataDescription) -> ModuleResult<()> {
+        Err(CodegenError::Unsupported("data in a code image".to_owned()).into())
     }
 }

@@ -1,8 +1,8 @@
 //! Calls of functions, routines and closures.
 
 use super::{Lowering, Zone};
-use crate::link::Symbol;
 use crate::signature::{self, WORD, passed_as, representation};
+use crate::symbol::Symbol;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{
     ExtFuncData, ExternalName, FuncRef, GlobalValueData, InstBuilder, Signature, StackSlotData,
@@ -36,14 +36,14 @@ impl Lowering<'_> {
         colocated: bool,
         signature: impl FnOnce(&Self) -> Signature,
     ) -> FuncRef {
-        if let Some(&known) = self.callees.get(&symbol.identity()) {
+        if let Some(&known) = self.callees.get(&symbol) {
             return known;
         }
         let (name, signature) = (self.name(symbol), signature(self));
         let signature = self.builder.import_signature(signature);
         let callee =
             self.builder.import_function(ExtFuncData { name, signature, colocated, patchable: false });
-        *self.callees.entry(symbol.identity()).or_insert(callee)
+        *self.callees.entry(symbol).or_insert(callee)
     }
 
     fn function_callee(&mut self, id: FunctionId) -> FuncRef {

@@ -4,8 +4,8 @@
 //! the same values under the same handler.
 
 use super::{Destination, Lowering, Zone};
-use crate::link::Symbol;
 use crate::signature::WORD;
+use crate::symbol::Symbol;
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::{Block, InstBuilder, Value, types};
 use logoc_core::value::tag;

@@ -11,10 +11,9 @@ mod places;
 mod values;
 mod vector_loop;
 
-use crate::Lowered;
 use crate::lifetimes::Lifetimes;
-use crate::link::Symbol;
 use crate::signature::{self, WORD};
+use crate::symbol::Symbol;
 use control::{Destination, Target};
 use cranelift_codegen::ir::{self, Block, FuncRef, InstBuilder, StackSlot, Value};
 use cranelift_codegen::isa::{CallConv, TargetIsa};
@@ -34,7 +33,7 @@ struct Lowering<'a> {
     builder: FunctionBuilder<'a>,
     platform: CallConv,
     symbols: Vec<Symbol>,
-    callees: FxHashMap<(u8, usize), FuncRef>,
+    callees: FxHashMap<Symbol, FuncRef>,
     /// The run's context, then a uniform function's captures, arguments and their number.
     incoming: Vec<Value>,
     values: Vec<Option<Value>>,
@@ -63,16 +62,19 @@ struct Lowering<'a> {
     running: Option<ValueId>,
 }
 
-pub fn function(
-    module: &Module,
-    id: FunctionId,
-    machine: &dyn TargetIsa,
-    scratch: &mut FunctionBuilderContext,
-) -> Lowered {
+pub struct Lowered {
+    pub symbol: Symbol,
+    pub function: ir::Function,
+    /// What each of its external names stands for, by index.
+    pub symbols: Vec<Symbol>,
+}
+
+pub fn function(module: &Module, id: FunctionId, machine: &dyn TargetIsa) -> Lowered {
+    let mut scratch = FunctionBuilderContext::new();
     let (function, platform) = (&module[id], machine.default_call_conv());
     let name = ir::UserFuncName::user(0, id.0);
     let mut output = ir::Function::with_name_signature(name, signature::of_function(function, platform));
-    let mut builder = FunctionBuilder::new(&mut output, scratch);
+    let mut builder = FunctionBuilder::new(&mut output, &mut scratch);
     let (entry, exit) = (builder.create_block(), builder.create_block());
     builder.append_block_params_for_function_params(entry);
     builder.append_block_params_for_function_returns(exit);
@@ -109,7 +111,7 @@ pub fn function(
     let Lowering { mut builder, symbols, .. } = lowering;
     builder.seal_all_blocks();
     builder.finalize(machine.frontend_config());
-    Lowered { id, function: output, symbols }
+    Lowered { symbol: Symbol::Function(id), function: output, symbols }
 }
 
 impl Lowering<'_> {
