@@ -9,7 +9,7 @@ use logoc_core::vector::Width;
 use logoc_core::{Entry, Routine, RunState};
 use logoc_formats::Literal;
 use logoc_ir::passes::Level;
-use memmap2::{Mmap, MmapMut};
+use logoc_os::code::{Code, WritableCode};
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 use std::sync::LazyLock;
@@ -81,7 +81,7 @@ impl From<std::io::Error> for LoadError {
 
 /// Code that can run, on any number of threads, for as long as this lives.
 pub struct Loaded {
-    code: Mmap,
+    code: Code,
     starts: FxHashMap<String, usize>,
     /// The code holds the addresses of these.
     _data: (Box<Sites>, Constants),
@@ -101,9 +101,7 @@ impl Image {
         if let Some(lacking) = self.features.iter().find(|feature| !present.contains(feature)) {
             return Err(LoadError::LacksFeature(lacking.clone()));
         }
-        // Pages are writable here and executable below, never both.
-        let mut code = MmapMut::map_anon(self.code.len().max(1))?;
-        code[..self.code.len()].copy_from_slice(&self.code);
+        let mut code = WritableCode::copy_of(&self.code)?;
         let (sites, mut constants) = (Box::new(self.sites.clone()), Constants::default());
         let width = if self.is_optimised { Width::best() } else { Width::Portable };
         let missing = |name: &str| LoadError::Other(format!("it needs {name}, which is not here"));
@@ -115,16 +113,16 @@ impl Image {
             Import::Function(name) => {
                 earlier(name).map(|address| address as u64).ok_or_else(|| missing(name))
             }
-            Import::Code(start) => Ok((code.as_ptr().expose_provenance() + start) as u64),
+            Import::Code(start) => Ok((code.address() + start) as u64),
             Import::Constant(literal) => Ok(constants.add(literal)),
             Import::Sites => Ok(std::ptr::from_ref(&*sites).expose_provenance() as u64),
         };
         let words = self.imports.iter().map(&mut resolve).collect::<Result<Vec<_>, _>>()?;
         for &Patch { offset, import } in &self.patches {
-            code[offset..offset + WORD].copy_from_slice(&words[import].to_le_bytes());
+            code.write(offset, &words[import].to_le_bytes());
         }
-        let code = code.make_exec()?;
-        perf_map::record(code.as_ptr().addr(), &self.functions)?;
+        let code = code.make_executable()?;
+        perf_map::record(code.address(), &self.functions)?;
         Ok(Loaded {
             code,
             starts: self.functions.iter().map(|function| (function.name.clone(), function.start)).collect(),
@@ -154,7 +152,7 @@ fn routine_named(symbol: &str) -> Option<&'static Routine> {
 impl Loaded {
     /// Where a function starts, for a later image that imports it.
     pub fn address(&self, name: &str) -> Option<usize> {
-        self.starts.get(name).map(|start| self.code.as_ptr().expose_provenance() + start)
+        self.starts.get(name).map(|start| self.code.address() + start)
     }
 
     /// # Safety

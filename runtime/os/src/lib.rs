@@ -1,5 +1,6 @@
 //! All that differs between systems and processors, vector kernels aside. It knows nothing of values.
 
+pub mod code;
 pub mod escape;
 pub mod fiber;
 pub mod files;
