@@ -10,6 +10,7 @@ use std::ffi::{c_int, c_long};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use logoc_core::bounds::count;
+use logoc_os::memory;
 use mimalloc::MiMalloc;
 
 /// A smaller block is always mimalloc's.
@@ -32,20 +33,26 @@ unsafe extern "C" {
 /// `mi_option_arena_reserve`: how many KiB of address space mimalloc takes at a time.
 const ARENA_RESERVE: c_int = 23;
 
+/// The command's allocator. A program that makes it the global one can bound its runs by memory.
 pub struct Allocator;
 
 impl Allocator {
     /// Under `ulimit -v` or `-d`, keeps the allocators from reserving what the stacks and the runs will need. It must
     /// come before the first allocation.
     pub fn fit_address_space(&self) {
-        let Some(space) = logoc_os::memory::address_space() else { return };
+        let Some(space) = memory::address_space() else { return };
         mi_option_set(ARENA_RESERVE, ((space / 32).min(1 << 30) >> 10) as c_long);
-        expect_bound(logoc_os::memory::address_space_for_runs());
+        expect_bound(memory::address_space_for_runs());
     }
 }
 
+/// For when runs are about to start.
+pub fn expect(bounds: logoc_engine::Bounds) {
+    bounds.max_memory.into_iter().for_each(expect_bound);
+}
+
 /// Keeps what the process takes close to what a run with this bound holds.
-pub fn expect_bound(bytes: usize) {
+fn expect_bound(bytes: usize) {
     if MAPPED_FROM.fetch_min((bytes / 16).max(LARGE), Relaxed) == usize::MAX {
         #[cfg(target_env = "gnu")]
         // SAFETY: the calls only change settings.

@@ -1,29 +1,51 @@
-//! The `logoc` command: arguments, jobs, executables, and the wiring of each language to them.
+//! Compiles NetLogo models, Logo and HOC to machine code, and runs them inside your program.
+//!
+//! A [`Program`] is compiled once and shared between threads. Each [`Run`] of it owns its world.
+//!
+//! ```
+//! use logoc::{Code, CompileOptions, Program, RunOptions, Source, Value};
+//!
+//! let text = "to setup [n] clear-all create-turtles n reset-ticks end  to go ask turtles [ fd 1 ] tick end";
+//! let program = Program::compile(Source::Text { name: "walk.nls", text }, &CompileOptions::default())?;
+//! let mut run = program.start(&RunOptions::seeded(1))?;
+//! run.command(Code::new("setup walkers").with("walkers", 20))?;
+//! run.command("go")?;
+//! assert_eq!(run.report("list ticks count turtles")?, Value::from(vec![1, 20]));
+//!
+//! let error = run.report("1 / (ticks - 1)").unwrap_err();
+//! assert_eq!((&*error.message, error.tick), ("Division by zero.", Some(1.0)));
+//! # Ok::<(), logoc::Error>(())
+//! ```
+//!
+//! | To | Use |
+//! |---|---|
+//! | See what a run prints, and answer its questions | [`Host`] |
+//! | Stop a run from another thread, or bound it | [`Run::interrupter`], [`Bounds`] |
+//! | Try two futures from one state | [`Run::fork`] |
+//! | Do what `logoc run` does | [`Job`] |
+//! | Sweep over parameters | [`experiment`] |
+//!
+//! The `logoc` command is a client of all this, and is [`main`].
 
 mod allocator;
+#[doc(hidden)]
 pub mod arguments;
 mod commands;
-mod executable;
+#[doc(hidden)]
 pub mod exit;
-pub mod hoc;
-mod job;
-mod limits;
-pub mod logo;
-pub mod netlogo;
-pub mod pictures;
-pub mod pipeline;
-mod profile;
-pub mod program;
-mod progress;
-mod supervisor;
-mod threads;
+mod signals;
+mod slurm;
+mod terminal;
 
 use std::ffi::OsString;
+use std::sync::Arc;
 
 pub use allocator::Allocator;
-use exit::{Exit, ExitStatus};
+use exit::Exit;
+pub use exit::ExitStatus;
 use logoc_core::checking;
-use supervisor::Supervisor;
+#[doc(inline)]
+pub use logoc_engine::*;
 
 /// The environment variable that turns the checking mode on.
 const CHECK_MEMORY: &str = "LOGOC_CHECK_MEMORY";
@@ -36,11 +58,13 @@ pub fn main(arguments: Vec<OsString>) -> ExitStatus {
         checking::turn_on();
     }
     if std::env::var_os(PERF_MAP).is_some() {
-        logoc_backend::turn_on_perf_map();
+        turn_on_perf_map();
     }
-    let supervisor = Supervisor::default();
-    supervisor.listen();
-    let outcome = supervisor.supervise(|| commands::dispatch(arguments, &supervisor)).inspect_err(Exit::show);
+    allocator::report_refusals();
+    threads::restrain_helpers();
+    let supervisor = Arc::new(Supervisor::inspected());
+    let outcome = signals::supervise(&supervisor, || commands::dispatch(arguments, &supervisor))
+        .inspect_err(Exit::show);
     if checking::is_on() {
         // SAFETY: the work is over, and has dropped all that it made.
         unsafe { checking::expect_no_leak() };

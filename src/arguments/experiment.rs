@@ -6,7 +6,7 @@ use std::os::unix::ffi::{OsStrExt, OsStringExt};
 use std::path::PathBuf;
 
 use clap::{ArgMatches, Args, Command, FromArgMatches};
-use logoc_lab::{Expected, Kind, Output, Shard};
+use logoc_engine::experiment::{self, Expected, Output, OutputKind as Kind, Shard};
 
 use super::{Assignment, Bounds};
 
@@ -70,6 +70,32 @@ pub struct Experiment {
     pub headless: Headless,
 }
 
+impl Experiment {
+    pub fn options(&self) -> experiment::Options {
+        let Sweep { vary, settings, metrics, repetitions, ticks, every, setup, go } = self.sweep.clone();
+        experiment::Options {
+            name: self.name.clone(),
+            setup_file: self.setup_file.clone(),
+            sweep: experiment::Sweep { vary, settings, metrics, repetitions, ticks, every, setup, go },
+            world: self.headless.world(),
+            outputs: self.outputs.0.clone(),
+            seed: self.seed,
+            run: self.run,
+            shard: self.cluster.shard,
+            resume: self.resume,
+            reuse_world: self.reuse_world,
+            update_plots: self.update_plots,
+            threads: self.threads,
+            bounds: self.bounds.into(),
+            directory: self.directory.clone(),
+            expected: self.hashes.expected(None),
+            command: std::env::args_os().map(|word| word.to_string_lossy().into_owned()).collect(),
+            quiet: self.quiet,
+            suppress_errors: self.suppress_errors,
+        }
+    }
+}
+
 /// These make an experiment with no XML, or change one that has been chosen.
 #[derive(Args, Clone, Debug, Default, PartialEq)]
 #[command(next_help_heading = "A sweep with no XML")]
@@ -107,7 +133,7 @@ pub struct Cluster {
     #[arg(long, value_name = "I/N", value_parser = shard, conflicts_with = "slurm")]
     pub shard: Option<Shard>,
     /// Submit N shards as a Slurm job array, and their merge after them
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..=crate::limits::SLURM_SHARDS))]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..=crate::slurm::MOST_SHARDS))]
     pub slurm: Option<u64>,
     /// An option for sbatch, such as --slurm-option=--time=2:00:00
     #[arg(long = "slurm-option", value_name = "OPT", requires = "slurm")]

@@ -5,8 +5,10 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::{Args, ValueEnum};
+use logoc_engine::{self as engine, Assignment, Language};
 
-use super::values::{Assignment, memory_size, positive_number, seconds};
+use super::values::{memory_size, positive_number, seconds};
+use crate::exit::{Exit, Result};
 
 #[derive(Args, Clone, Debug)]
 #[command(next_help_heading = "Compiling")]
@@ -20,7 +22,7 @@ pub struct CompileOptions {
     /// 0 runs no optimisation pass; results are the same
     #[arg(long, value_name = "N", default_value_t = 2, value_parser = clap::value_parser!(u8).range(0..=3))]
     pub opt_level: u8,
-    /// Print the program at this stage of compiling
+    /// Print the program at this stage of compiling, or with `build` write it as an object file
     #[arg(long, value_name = "STAGE")]
     pub emit: Option<Emit>,
     /// Time a model's procedures, and print a table of them on standard error at the end
@@ -28,9 +30,31 @@ pub struct CompileOptions {
     pub profile: bool,
 }
 
-impl Default for CompileOptions {
-    fn default() -> Self {
-        Self { language: None, dialect: None, opt_level: 2, emit: None, profile: false }
+impl CompileOptions {
+    pub fn parsed(&self) -> Result<engine::CompileOptions> {
+        let emit = self.emit.map(|stage| match stage {
+            Emit::Ir => engine::Emit::Ir,
+            Emit::Clif => engine::Emit::Clif,
+            Emit::Asm => engine::Emit::Asm,
+            Emit::Obj => engine::Emit::Object,
+        });
+        let (language, dialect) =
+            (self.language.as_deref().map(Language::named).transpose()?, self.dialect.clone());
+        Ok(engine::CompileOptions {
+            language,
+            dialect,
+            unoptimised: self.opt_level == 0,
+            emit,
+            profile: self.profile,
+        })
+    }
+
+    /// For a command that prints what is emitted.
+    pub fn listed(&self) -> Result<engine::CompileOptions> {
+        match self.emit {
+            Some(Emit::Obj) => Err(Exit::refused("--emit obj writes a file, and so is for `logoc build`")),
+            _ => self.parsed(),
+        }
     }
 }
 
@@ -39,6 +63,7 @@ pub enum Emit {
     Ir,
     Clif,
     Asm,
+    Obj,
 }
 
 /// What one run is to do.
@@ -115,24 +140,25 @@ pub struct Exports {
     pub scale: Option<f64>,
 }
 
-impl Job {
-    /// The first option given that means something only for a NetLogo model.
-    pub fn model_option(&self, can_animate: bool) -> Option<&'static str> {
-        let spaces_frames = can_animate && self.exports.frames.is_some() && self.reports.is_empty();
-        let given = [
-            (!self.settings.is_empty(), "--set"),
-            (self.ticks.is_some(), "--ticks"),
-            (self.every.is_some() && !spaces_frames, "--every"),
-            (self.exports.export_world.is_some(), "--export-world"),
-            (self.exports.export_plots.is_some(), "--export-plots"),
-            (self.exports.export_interface.is_some(), "--export-interface"),
-            (self.exports.frames.is_some() && !can_animate, "--frames"),
-        ];
-        given.into_iter().find_map(|(is_given, name)| is_given.then_some(name))
+impl From<Bounds> for engine::Bounds {
+    fn from(Bounds { max_memory, timeout }: Bounds) -> engine::Bounds {
+        engine::Bounds { max_memory, timeout }
     }
+}
 
-    /// The steps, each with the label that stands for its file's name in errors.
-    pub fn labelled_steps(&self) -> impl Iterator<Item = (String, &str)> {
-        self.steps.iter().enumerate().map(|(index, code)| (format!("<step {}>", index + 1), code.as_str()))
+impl Job {
+    /// The part that says what to do, and not what the run starts with.
+    pub fn job(&self) -> engine::Job {
+        let Job { steps, keep_going, ticks, reports, every, quiet, exports, .. } = self.clone();
+        let Exports {
+            export_world: world,
+            export_view: view,
+            export_plots: plots,
+            export_interface: interface,
+            frames,
+            ..
+        } = exports;
+        let exports = engine::Exports { world, view, plots, interface };
+        engine::Job { steps, keep_going, ticks, reports, every, frames, exports, quiet }
     }
 }

@@ -10,7 +10,7 @@ use clap::{Args, Parser, Subcommand};
 
 pub use experiment::{Experiment, Merge, Outputs, Sweep, normalise};
 pub use job::{Bounds, CompileOptions, Emit, Exports, Job};
-pub use values::Assignment;
+pub use logoc_engine::Assignment;
 
 /// Compiles NetLogo models, Logo and HOC to native executables
 #[derive(Parser)]

@@ -1,27 +1,6 @@
 //! Readers for the values of options.
 
-use std::str::FromStr;
 use std::time::Duration;
-
-/// `NAME=VALUE`, as `--set` and `--vary` take it.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Assignment {
-    pub name: String,
-    pub value: String,
-}
-
-impl FromStr for Assignment {
-    type Err = String;
-
-    fn from_str(text: &str) -> Result<Self, String> {
-        match text.split_once('=') {
-            Some((name, value)) if !name.trim().is_empty() => {
-                Ok(Self { name: name.trim().to_owned(), value: value.to_owned() })
-            }
-            _ => Err("expected NAME=VALUE".to_owned()),
-        }
-    }
-}
 
 pub fn positive_number(text: &str) -> Result<f64, String> {
     let number = text.trim().parse::<f64>().ok().filter(|number| number.is_finite() && *number > 0.0);
@@ -62,6 +41,7 @@ pub fn seconds(text: &str) -> Result<Duration, String> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use logoc_engine::Assignment;
 
     #[test]
     fn sizes_and_times_take_units() {

@@ -1,23 +1,23 @@
 //! From a command line to the work that it asks for.
 
 mod built;
-mod info;
-mod primitives;
+mod experiment;
 mod prompt;
 
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use clap::{CommandFactory, Parser};
+use logoc_engine::{
+    Emit, Info, Language, Program, RunOptions, Source, Supervisor, executable, reference, threads,
+};
 use logoc_os::files;
 
-use crate::arguments::{self, Command, CompileOptions, Compiler, Experiment, Job};
-use crate::exit::{Exit, ExitStatus, Result, print, tell};
-use crate::netlogo::checked::Checked;
-use crate::netlogo::experiment::{self, Request};
-use crate::program::{Language, Purpose};
-use crate::supervisor::Supervisor;
-use crate::{executable, job, netlogo};
+use crate::allocator;
+use crate::arguments::{self, Command, CompileOptions, Compiler, Job, Primitives};
+use crate::exit::{Exit, ExitStatus, Result, print, warn};
+use crate::terminal::Terminal;
 
 /// Under a name that begins so, `logoc` is `logoc experiment`. nlrx runs a copy with more letters in its name.
 const NETLOGO_LAUNCHERS: [&str; 2] = ["netlogo-headless", "NetLogo_Console"];
@@ -41,7 +41,7 @@ fn is_meant_for_netlogo(arguments: &[OsString]) -> bool {
     }
 }
 
-pub fn dispatch(mut arguments: Vec<OsString>, supervisor: &Supervisor) -> Result {
+pub fn dispatch(mut arguments: Vec<OsString>, supervisor: &Arc<Supervisor>) -> Result {
     if is_meant_for_netlogo(&arguments) {
         arguments.insert(1, "experiment".into());
     }
@@ -50,21 +50,24 @@ pub fn dispatch(mut arguments: Vec<OsString>, supervisor: &Supervisor) -> Result
         arguments.extend(words);
     }
     if let Some(carried) = executable::carried()? {
-        return built::run(carried, &arguments, supervisor);
+        return built::run(&carried, &arguments, supervisor);
     }
     match Compiler::try_parse_from(&arguments).map_err(usage)?.command {
         Command::Build { source, output, options } => build(&source, output, &options),
         Command::Run { source, job, options } => run(&source, &job, &options, supervisor),
         Command::Check { sources, options } => check(&sources, &options),
-        Command::Experiment(options) => run_experiment(&options, &arguments, supervisor, None),
+        Command::Experiment(options) => experiment::run(&options, &arguments, supervisor, None),
         Command::Merge(options) => experiment::merge(options),
-        Command::Info { source, json, options } => describe(&source, json, &options),
+        Command::Info { source, json, options } => {
+            let info = Info::of(Source::File(&source), &options.parsed()?)?;
+            print(if json { info.to_json() } else { info.to_text() })
+        }
         Command::Repl(options) => prompt::run(options, supervisor),
-        Command::Primitives(options) => primitives::run(&options),
+        Command::Primitives(options) => primitives(&options),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Compiler::command(), "logoc", &mut script);
-            print(&String::from_utf8_lossy(&script))
+            print(script)
         }
         Command::Man { folder } => write_man_pages(&folder),
     }
@@ -91,78 +94,73 @@ fn usage(error: clap::Error) -> Exit {
 }
 
 fn build(source: &Path, output: Option<PathBuf>, options: &CompileOptions) -> Result {
-    let language = Language::of(source, options)?;
-    let output = output.unwrap_or_else(|| source.file_stem().unwrap_or_default().into());
+    let options = options.parsed()?;
+    let is_object = options.emit == Some(Emit::Object);
+    let mut name = source.file_stem().unwrap_or_default().to_owned();
+    name.push(if is_object { ".o" } else { "" });
+    let output = output.unwrap_or(name.into());
+    Language::of(Source::File(source), &options)?;
     if output.canonicalize().is_ok_and(|output| source.canonicalize().is_ok_and(|source| source == output)) {
-        return Err(Exit::refused(format!("the executable would replace its source, {}", source.display()))
+        let what = if is_object { "object file" } else { "executable" };
+        return Err(Exit::refused(format!("the {what} would replace its source, {}", source.display()))
             .with_help("name another file with -o"));
     }
-    let program = (language.compile)(source, options, Purpose::Build)?;
-    tell(&program.warnings());
-    executable::write(&output, language, &*program)
+    let program = Program::compile_for_executable(Source::File(source), &options)?;
+    if is_object {
+        warn(program.warnings());
+        let written = files::replace(&output, |file| std::io::Write::write_all(file, program.listing()));
+        return written.map_err(|cause| Exit::cannot_write(&output, &cause));
+    }
+    print(program.listing())?;
+    warn(program.warnings());
+    Ok(executable::write(&program, &output)?)
 }
 
-fn run(source: &Path, job: &Job, options: &CompileOptions, supervisor: &Supervisor) -> Result {
-    let language = Language::of(source, options)?;
-    check_options(language, job)?;
-    let program = (language.compile)(source, options, Purpose::Run(job))?;
-    if !job.quiet {
-        tell(&program.warnings());
+fn run(source: &Path, request: &Job, options: &CompileOptions, supervisor: &Arc<Supervisor>) -> Result {
+    let options = options.listed()?;
+    start_helpers(request);
+    let program = Program::compile_for(&request.job(), Source::File(source), &options)?;
+    print(program.listing())?;
+    if !request.quiet {
+        warn(program.warnings());
     }
-    if options.emit.is_some() { Ok(()) } else { job::run(&*program, job, source, supervisor) }
+    if options.emit.is_some() { Ok(()) } else { do_job(&program, request, supervisor) }
 }
 
-/// `own` is the model that this executable carries, and the executable's path.
-fn run_experiment(
-    options: &Experiment,
-    arguments: &[OsString],
-    supervisor: &Supervisor,
-    own: Option<(&mut netlogo::Runnable, &Path)>,
-) -> Result {
-    if let Some(answer) = options.headless.version() {
-        return print(&answer);
-    }
-    if options.headless.three_dimensions {
-        return Err(Exit::refused("--3d: NetLogo 3D is not supported"));
-    }
-    let request = Request { options, words: &arguments[2..], supervisor };
-    match (&options.model, own) {
-        (Some(model), _) => request.run_source(model),
-        (None, Some((model, path))) => request.run_built(model, path),
-        (None, None) => Err(Exit::refused("You must specify --model.").with_help("try --help")),
-    }
+fn start_helpers(request: &Job) {
+    request.threads.into_iter().for_each(|count| threads::start_helpers(count.get()));
 }
 
-fn describe(source: &Path, as_json: bool, options: &CompileOptions) -> Result {
-    let language = Language::of(source, options)?;
-    let (procedures, model) = if language.name == netlogo::LANGUAGE.name {
-        let checked = Checked::load(source)?;
-        (checked.procedures(), Some(checked.program.model))
-    } else {
-        ((language.compile)(source, options, Purpose::Build)?.procedures(), None)
-    };
-    let model = model.as_ref();
-    print(&if as_json {
-        info::json(language.name, model, &procedures)
-    } else {
-        info::text(model, &procedures)
-    })
+fn do_job(program: &Program, request: &Job, supervisor: &Arc<Supervisor>) -> Result {
+    let mut status = ExitStatus::Finished;
+    program.run(&request.job(), &run_options(request, supervisor), &mut |error| {
+        let exit = Exit::from(error);
+        exit.show();
+        status = exit.status;
+    })?;
+    Err(Exit::quiet(status))
 }
 
-fn check_options(language: &Language, job: &Job) -> Result {
-    match job.model_option(language.name == crate::logo::LANGUAGE.name) {
-        Some(option) if language.name != netlogo::LANGUAGE.name => {
-            Err(Exit::refused(format!("{option} is for NetLogo models only")))
-        }
-        _ => Ok(()),
+fn run_options(request: &Job, supervisor: &Arc<Supervisor>) -> RunOptions {
+    allocator::expect(request.bounds.into());
+    RunOptions {
+        settings: request.settings.clone(),
+        seed: request.seed,
+        directory: request.directory.clone(),
+        threads: request.threads,
+        bounds: request.bounds.into(),
+        scale: request.exports.scale.unwrap_or(1.0),
+        draws: false,
+        host: Terminal::host(),
+        supervisor: supervisor.clone(),
     }
 }
 
 fn check(sources: &[PathBuf], options: &CompileOptions) -> Result {
-    let mut status = ExitStatus::Finished;
+    let (options, mut status) = (options.parsed()?, ExitStatus::Finished);
     for source in sources {
-        match Language::of(source, options).and_then(|language| (language.check)(source, options)) {
-            Ok(warnings) => tell(&warnings),
+        match Program::check(Source::File(source), &options).map_err(Exit::from) {
+            Ok(warnings) => warn(&warnings),
             Err(exit) => {
                 exit.show();
                 status = exit.status;
@@ -170,4 +168,13 @@ fn check(sources: &[PathBuf], options: &CompileOptions) -> Result {
         }
     }
     Err(Exit::quiet(status))
+}
+
+fn primitives(Primitives { name, language, markdown }: &Primitives) -> Result {
+    let language = language.as_deref().map(Language::named).transpose()?;
+    print(match name {
+        Some(name) => reference::describe(name, language)?,
+        None if *markdown => reference::markdown(language),
+        None => reference::list(language),
+    })
 }

@@ -1,87 +1,72 @@
 //! `logoc repl`: a prompt with line editing, history and completion.
 
 use std::io::IsTerminal;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
+use std::sync::Arc;
 
+use logoc_engine::{Code, Kind, Language, Program, Run, Source, Supervisor, reference};
 use rustyline::completion::Completer;
 use rustyline::error::ReadlineError;
 use rustyline::history::{FileHistory, History};
 use rustyline::{CompletionType, Config, Editor};
 
-use super::primitives;
 use crate::arguments::{self, Job};
-use crate::exit::{Exit, ExitStatus, Result, tell};
-use crate::job;
-use crate::program::{Language, Purpose, Session};
-use crate::supervisor::Supervisor;
+use crate::exit::{Exit, ExitStatus, Result, print, warn};
 
-pub fn run(request: arguments::Prompt, supervisor: &Supervisor) -> Result {
+pub fn run(request: arguments::Prompt, supervisor: &Arc<Supervisor>) -> Result {
     let arguments::Prompt { source, settings, seed, directory, bounds, options } = request;
-    let (source, options) = (source.as_deref(), &options);
-    let job = &Job { settings, seed, directory, bounds, ..Job::default() };
-    let language = match source {
-        Some(source) => Language::of(source, options)?,
-        None => Language::named(options.language.as_deref().unwrap_or("netlogo"))?,
-    };
-    super::check_options(language, job)?;
-    let source = source.unwrap_or(Path::new(""));
-    let program = (language.compile)(source, options, Purpose::Prompt(job))?;
-    tell(&program.warnings());
-    let mut session = program.start(job, &job::directory(job.directory.as_deref(), source)?)?;
+    let options = options.listed()?;
+    let source =
+        source.as_deref().map_or(options.language.unwrap_or(Language::NetLogo).blank(), Source::File);
+    let program = Program::compile(source, &options)?;
+    print(program.listing())?;
+    warn(program.warnings());
+    let job = Job { settings, seed, directory, bounds, ..Job::default() };
+    let (run, language) = (program.start(&super::run_options(&job, supervisor))?, program.language());
 
-    let entries = primitives::entries().into_iter();
-    let own = entries.filter(|entry| format!("{:?}", entry.language).eq_ignore_ascii_case(language.name));
-    let mut names: Vec<String> =
-        own.flat_map(|entry| entry.names).filter(|name| !name.contains("<breed")).collect();
-    names.extend(program.procedures().into_iter().map(|procedure| procedure.name).chain(program.variables()));
-    names.sort();
-    names.dedup();
-
-    let mut terminal = std::io::stdin().is_terminal().then(|| Terminal::new(language, names));
-    let mut conversation =
-        Conversation { session: &mut *session, job, supervisor, status: ExitStatus::Finished };
+    let mut editor = std::io::stdin().is_terminal().then(|| LineEditor::new(&program));
+    let is_watched = editor.is_some();
+    let mut conversation = Conversation { run, supervisor, is_watched, status: ExitStatus::Finished };
     let mut talk = || {
-        conversation.attempt(|session| session.run_main())?;
+        conversation.attempt(Run::begin)?;
         let mut count = 0;
-        let mut read = || match &mut terminal {
-            Some(terminal) => terminal.read(language),
+        let mut read = || match &mut editor {
+            Some(editor) => editor.read(language),
             None => Ok(read_entry(language, |_| read_line())),
         };
         while let Some(entry) = read()? {
             count += 1;
-            conversation.attempt(|session| session.run_entry(&format!("<entry {count}>"), &entry))?;
+            conversation.attempt(|run| run.enter(Code::new(&entry).named(&format!("<entry {count}>"))))?;
         }
         Ok(())
     };
     let talked = talk();
     // At a terminal, errors have been seen and dealt with. A script wants to hear of them.
-    let status = if terminal.is_some() { ExitStatus::Finished } else { conversation.status };
-    talked.and(session.finish()).and(job::flush(&mut *session)).and(Err(Exit::quiet(status)))
+    let status = if is_watched { ExitStatus::Finished } else { conversation.status };
+    talked.and(conversation.run.finish().map_err(Exit::from)).and(Err(Exit::quiet(status)))
 }
 
 struct Conversation<'a> {
-    session: &'a mut dyn Session,
-    job: &'a Job,
+    run: Run,
     supervisor: &'a Supervisor,
+    /// Whether the entries come from a terminal.
+    is_watched: bool,
     status: ExitStatus,
 }
 
 impl Conversation<'_> {
     /// Gives an error only if the conversation is over.
-    fn attempt(&mut self, entry: impl FnOnce(&mut dyn Session) -> Result) -> Result {
-        let is_watched = std::io::stdin().is_terminal();
+    fn attempt(&mut self, entry: impl FnOnce(&mut Run) -> logoc_engine::Result) -> Result {
         let _hold = self.supervisor.hold();
-        let watch = self.supervisor.watch(self.job.bounds);
-        watch.attach(self.session.context());
-        let result = entry(self.session);
-        if is_watched {
+        let result = entry(&mut self.run);
+        if self.is_watched {
             self.supervisor.forget_interrupt();
         }
-        job::flush(self.session)?;
         match result {
-            Err(exit) if exit.status == ExitStatus::Finished => Err(exit),
-            Err(exit) if exit.status == ExitStatus::Interrupted && !is_watched => Err(exit),
-            Err(exit) => {
+            Err(error) if !self.run.can_go_on() || error.kind == Kind::Quit => Err(error.into()),
+            Err(error) if error.kind == Kind::Interrupted && !self.is_watched => Err(error.into()),
+            Err(error) => {
+                let exit = Exit::from(error);
                 exit.show();
                 self.status = exit.status;
                 Ok(())
@@ -93,12 +78,13 @@ impl Conversation<'_> {
 
 /// Reads one entry, of as many lines as it needs. `None` at the end of input.
 fn read_entry(
-    language: &Language,
+    language: Language,
     mut read_line: impl FnMut(&str) -> rustyline::Result<String>,
 ) -> Option<String> {
     let mut entry = String::new();
-    while entry.is_empty() || (language.is_unfinished)(&entry) {
-        let name = if entry.is_empty() { language.name.to_owned() } else { ".".repeat(language.name.len()) };
+    while entry.is_empty() || language.is_unfinished(&entry) {
+        let name =
+            if entry.is_empty() { language.name().to_owned() } else { ".".repeat(language.name().len()) };
         match read_line(&format!("{name}> ")) {
             Ok(line) if entry.is_empty() && line.trim().is_empty() => {}
             Ok(line) => entry += &(line + "\n"),
@@ -109,27 +95,33 @@ fn read_entry(
     (!entry.is_empty()).then_some(entry)
 }
 
-struct Terminal {
+struct LineEditor {
     names: Names,
     history: FileHistory,
     history_file: Option<PathBuf>,
 }
 
-impl Terminal {
-    fn new(language: &Language, names: Vec<String>) -> Terminal {
+impl LineEditor {
+    fn new(program: &Program) -> LineEditor {
+        let (language, info) = (program.language(), program.info());
+        let procedures = info.procedures().iter().map(|procedure| procedure.name.clone());
+        let mut names = reference::names(language);
+        names.extend(procedures.chain(program.variables()));
+        names.sort();
+        names.dedup();
         let state = std::env::var_os("XDG_STATE_HOME").filter(|path| !path.is_empty()).map(PathBuf::from);
         let folder =
             state.or_else(|| Some(std::env::home_dir()?.join(".local/state"))).map(|path| path.join("logoc"));
         // A prompt without a history still works, so failures to keep one pass in silence.
         let folder = folder.filter(|folder| std::fs::create_dir_all(folder).is_ok());
-        let history_file = folder.map(|folder| folder.join(format!("{}-history", language.name)));
+        let history_file = folder.map(|folder| folder.join(format!("{}-history", language.name())));
         let mut history = FileHistory::new();
         let _ = history_file.as_ref().map(|path| history.load(path));
-        Terminal { names: Names(names.into()), history, history_file }
+        LineEditor { names: Names(names.into()), history, history_file }
     }
 
     /// An editor keeps Ctrl-C to itself for as long as it lives, so each entry has its own.
-    fn read(&mut self, language: &Language) -> Result<Option<String>> {
+    fn read(&mut self, language: Language) -> Result<Option<String>> {
         let config = Config::builder().completion_type(CompletionType::List).build();
         let mut editor = Editor::with_history(config, std::mem::take(&mut self.history))
             .map_err(|cause| Exit::failed(format!("cannot use the terminal: {cause}")))?;

@@ -168,12 +168,12 @@ fn any_program_is_refused_or_lowered_soundly() {
         let file =
             sources.add("random.hoc", format!("{PRELUDE}{kind} test() {{ local i  localobj k\n{body}\n}}\n"));
         let input = logoc_frontend::hoc::Input::Files(&[file]);
-        if let Ok(mut unit) = logoc_frontend::hoc::compile(input, &Default::default(), None, &mut sources) {
+        if let Ok(unit) = logoc_frontend::hoc::compile(input, &Default::default(), None, &mut sources) {
             prop_assert_eq!(logoc_ir::verify(&unit.module), Ok(()));
             accepted.set(accepted.get() + 1);
             if accepted.get() % 8 == 0 {
-                let pipeline = logoc::pipeline::Pipeline::new(&Default::default());
-                prop_assert!(pipeline.compile(&mut unit.module).is_ok());
+                let source = logoc::Source::Text { name: "random.hoc", text: &sources[file].text };
+                prop_assert!(logoc::Program::compile(source, &Default::default()).is_ok());
             }
         }
         Ok(())

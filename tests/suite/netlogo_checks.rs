@@ -4,7 +4,7 @@ use std::fs;
 use std::path::Path;
 
 use logoc_formats::Literal;
-use logoc_frontend::netlogo::{Fragment, Program, Project, Shape};
+use logoc_frontend::netlogo::{Fragment, Program, Project, shape};
 use logoc_syntax::limits::{ANONYMOUS_NESTING, NESTING, REPORTED_ERRORS};
 use logoc_syntax::{Diagnostic, Sources};
 use proptest::prelude::*;
@@ -145,9 +145,9 @@ fn a_local_that_netlogo_ignores_gets_a_warning() {
 
 #[test]
 fn a_shape_leaves_out_only_the_literals_that_a_variable_can_stand_for() {
-    let hidden = |text: &str| Shape::of(text).literals;
-    assert_eq!(Shape::of("set x 1 print \"a\"").key, Shape::of("set x 2.5 print \"\"").key);
-    assert_ne!(Shape::of("print 1").key, Shape::of("print \"1\"").key);
+    let hidden = |text: &str| shape(text, None).literals;
+    assert_eq!(shape("set x 1 print \"a\"", None).key, shape("set x 2.5 print \"\"", None).key);
+    assert_ne!(shape("print 1", None).key, shape("print \"1\"", None).key);
     assert_eq!(hidden("if x [ print item 2 [7 [8] 9] ]"), [Literal::Number(2.0)]);
     for text in [
         "print [ x -> x + 1 ]",
@@ -161,8 +161,12 @@ fn a_shape_leaves_out_only_the_literals_that_a_variable_can_stand_for() {
 
     let (program, mut sources) = (check("a.nls", "").ok().unwrap(), Sources::default());
     let file = sources.add("run", "print (word a 1 \"b\" [2])");
-    let fragment = Fragment { inputs: &["a".to_owned()], hide_literals: true, ..Fragment::COMMANDS };
-    assert_eq!(program.check_fragment(&sources, file, &fragment).unwrap().inputs, 3);
+    let (text, inputs) = (&sources[file].text, &["a".to_owned()]);
+    let check =
+        |holes| program.check_fragment(&sources, file, &Fragment { inputs, holes, ..Fragment::COMMANDS });
+    let (loose, checked) = (shape(text, None), shape(text, Some(&check(&[]).unwrap())));
+    assert_eq!(check(&loose.holes).unwrap().inputs, 3);
+    assert_eq!(check(&checked.holes).unwrap().inputs, 4);
 }
 
 proptest! {

@@ -23,7 +23,7 @@ const LAYERS: &[(&str, &str)] = &[
     ("frontend", "formats core world netlogo logo hoc extensions syntax ir"),
     ("backend", "os formats core world ir"),
     ("engine", "os formats core world raster lab netlogo logo hoc extensions syntax ir frontend backend"),
-    ("logoc", "os formats core world raster lab netlogo logo hoc syntax ir frontend backend engine"),
+    ("logoc", "os formats core engine"),
 ];
 
 /// The beginnings of the names of others' crates, and the only ones of ours that may depend on them.

@@ -39,8 +39,14 @@ fn module_of(path: &Path) -> Module {
     let program = project.and_then(|project| Program::check(&project, &sources));
     let program = program.unwrap_or_else(|errors| panic!("{}", errors[0].render(&sources)));
     let code = program.procedures.iter().find(|code| code.name == "go").expect("the program has a `go`");
-    let root =
-        Root { name: "go".into(), title: "GO".into(), code, asker: Types::NOBODY, is_anonymous: false };
+    let root = Root {
+        name: "go".into(),
+        title: "GO".into(),
+        code,
+        inputs: &[],
+        asker: Types::NOBODY,
+        is_anonymous: false,
+    };
     lower(&program, &sources, &[root], Options { inline_primitives: true, ..Options::default() })
 }
 

@@ -24,7 +24,7 @@ pub struct Diagnostic {
     pub message: String,
     pub span: Option<Span>,
     /// Lines to go below the source, each with its prefix, `note` or `help`.
-    remarks: Vec<(&'static str, String)>,
+    pub remarks: Vec<(&'static str, String)>,
 }
 
 impl Diagnostic {

@@ -55,6 +55,19 @@ impl Sources {
         FileId(self.files.len() as u32 - 1)
     }
 
+    /// As `add_excerpt`, unless that very piece is there already.
+    pub fn add_once(&mut self, name: &str, text: &str, first_line: u32) -> FileId {
+        let is_same =
+            |known: &Source| (&*known.name, known.first_line, &*known.text) == (name, first_line, text);
+        let known = self.files.iter().position(is_same);
+        known.map_or_else(|| self.add_excerpt(name, text, first_line), |known| FileId(known as u32))
+    }
+
+    /// Puts another text in a file's place.
+    pub fn replace(&mut self, file: FileId, source: Source) {
+        self.files[file.0 as usize] = source;
+    }
+
     /// Reads, decodes and adds a source file.
     pub fn read(&mut self, path: &Path) -> Result<FileId, Diagnostic> {
         match text::read_source(path) {
@@ -79,12 +92,17 @@ impl Sources {
 
     pub fn locate(&self, span: Span) -> Option<Location<'_>> {
         let source = self.get(span.file)?;
-        let before = &source.text[..source.text.floor_char_boundary(span.start as usize)];
-        Some(Location {
-            name: &source.name,
-            line: source.first_line as usize + before.bytes().filter(|&byte| byte == b'\n').count(),
-            column: before.chars().rev().take_while(|&character| character != '\n').count() + 1,
-        })
+        let (line, column) = source.line_and_column(span.start as usize);
+        Some(Location { name: &source.name, line, column })
+    }
+}
+
+impl Source {
+    /// Both count from 1, the column in characters.
+    pub fn line_and_column(&self, offset: usize) -> (usize, usize) {
+        let before = &self.text[..self.text.floor_char_boundary(offset)];
+        let line = self.first_line as usize + before.bytes().filter(|&byte| byte == b'\n').count();
+        (line, before.chars().rev().take_while(|&character| character != '\n').count() + 1)
     }
 }
 

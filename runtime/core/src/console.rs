@@ -1,12 +1,16 @@
-//! Where a run's printing goes.
+//! A run's printing, on its way to the host.
 
+use crate::bounds::unmetered;
+use crate::host::{Headless, Host, Writer};
 use crate::{Failure, Outcome, Status};
 use logoc_formats::paths::describe;
-use std::io::{ErrorKind, IsTerminal, Write};
+use std::io::{ErrorKind, Write};
+use std::sync::Arc;
 
 const FLUSH_AT: usize = 1 << 14;
 
 pub struct Console {
+    host: Arc<dyn Host>,
     pending: Vec<u8>,
     /// With no sink, everything is kept until `take`.
     sink: Option<Box<dyn Write>>,
@@ -17,28 +21,24 @@ pub struct Console {
 }
 
 impl Console {
-    pub fn standard() -> Console {
-        let output = std::io::stdout();
-        Console {
-            pending: Vec::new(),
-            is_closed: false,
-            immediate: output.is_terminal(),
-            sink: Some(Box::new(output)),
-        }
+    pub fn of(host: &Arc<dyn Host>) -> Console {
+        let mut console = Console::diverted(host, Some(Box::new(Writer(host.clone()))));
+        console.immediate = host.is_watched();
+        console
     }
 
-    pub fn to(sink: Box<dyn Write>) -> Console {
-        Console { pending: Vec::new(), is_closed: false, sink: Some(sink), immediate: false }
-    }
-
-    /// For a sink that someone is watching.
-    pub fn watched(sink: Box<dyn Write>) -> Console {
-        Console { pending: Vec::new(), is_closed: false, sink: Some(sink), immediate: true }
+    /// What is printed goes to `sink`, or with none is kept. Notes and questions still go to the host.
+    pub fn diverted(host: &Arc<dyn Host>, sink: Option<Box<dyn Write>>) -> Console {
+        Console { host: host.clone(), pending: Vec::new(), sink, immediate: false, is_closed: false }
     }
 
     /// Keeps what is printed, for a run whose output must wait its turn.
     pub fn captured() -> Console {
-        Console { pending: Vec::new(), is_closed: false, sink: None, immediate: false }
+        Console::diverted(&(Arc::new(Headless) as _), None)
+    }
+
+    pub fn host(&self) -> &Arc<dyn Host> {
+        &self.host
     }
 
     pub fn take(&mut self) -> Vec<u8> {
@@ -65,11 +65,10 @@ impl Console {
         })
     }
 
-    /// Writes a line to standard error, after whatever was printed before it.
+    /// Gives the host a note, after whatever was printed before it.
     pub fn note(&mut self, line: &str) -> Outcome {
         self.flush()?;
-        // There is nowhere left to report that standard error failed.
-        _ = writeln!(std::io::stderr(), "{line}");
+        unmetered(|| self.host.note(line));
         Ok(())
     }
 }

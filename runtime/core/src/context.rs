@@ -5,7 +5,7 @@ use crate::console::Console;
 use crate::cycles::Ring;
 use crate::late::LateCompiler;
 use crate::{Copier, Exposed, Failure, Fork, Generator, Outcome, RuntimeError, Status, Value, fork, panics};
-use logoc_os::escape;
+use logoc_os::{escape, stack};
 use std::any::{Any, TypeId};
 use std::collections::HashMap;
 use std::path::PathBuf;
@@ -154,7 +154,7 @@ impl Context {
         let alarm = Arc::new(Alarm::default());
         Context {
             status: Status::Running,
-            stack_limit: stack_position().saturating_sub(STACK_RESERVE / 2),
+            stack_limit: stack::position().saturating_sub(STACK_RESERVE / 2),
             alarm_flag: &alarm.flag,
             globals: Globals(vec![Value::ZERO; globals].into()),
             resident: 0,
@@ -163,7 +163,7 @@ impl Context {
             error: None,
             bug: None,
             alarm,
-            console: Console::standard(),
+            console: Console::captured(),
             directory: PathBuf::new(),
             late: None,
             states: Vec::new(),
@@ -193,7 +193,7 @@ impl Context {
         let context = Context {
             states: states.collect::<Outcome<_>>()?,
             status: self.status,
-            stack_limit: stack_position().saturating_sub(STACK_RESERVE / 2),
+            stack_limit: stack::position().saturating_sub(STACK_RESERVE / 2),
             alarm_flag: &alarm.flag,
             globals: Globals(self.globals.0.fork(&mut copier)?),
             // Its owner sets it at the end.
@@ -252,12 +252,12 @@ impl Context {
 
     /// For recursive Rust code: whether the stack is used up.
     pub fn stack_is_low(&self) -> bool {
-        stack_position() < self.stack_limit
+        stack::position() < self.stack_limit
     }
 
     /// How much deeper the run may recurse from here, in bytes.
     pub fn stack_left(&self) -> usize {
-        stack_position().saturating_sub(self.stack_limit)
+        stack::position().saturating_sub(self.stack_limit)
     }
 
     pub fn alarm(&self) -> &Arc<Alarm> {
@@ -376,11 +376,5 @@ impl Context {
 
 #[inline(always)]
 fn limit_after(bytes: usize) -> usize {
-    stack_position().saturating_sub(bytes.saturating_sub(STACK_RESERVE))
-}
-
-#[inline(always)]
-fn stack_position() -> usize {
-    let marker = 0_u8;
-    std::ptr::from_ref(std::hint::black_box(&marker)).addr()
+    stack::position().saturating_sub(bytes.saturating_sub(STACK_RESERVE))
 }

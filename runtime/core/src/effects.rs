@@ -31,6 +31,10 @@ bit_set! {
         OPENS_PROGRAM = 10,
         READS_GLOBALS = 11,
         WRITES_GLOBALS = 12,
+        /// Reads the plots' points, which a run keeps only if its code may. It must always be declared.
+        EXPORTS_PLOTS = 13,
+        /// Likewise for the drawing.
+        EXPORTS_DRAWING = 14,
     }
 }
 
@@ -42,7 +46,7 @@ impl Effects {
     pub const WRITES_SPACE: Self = Self::MOVES.or(Self::CREATES).or(Self::KILLS);
     pub const READS: Self = Self::READS_VARIABLES.or(Self::READS_SPACE).or(Self::READS_STATE);
     pub const WRITES: Self = Self::WRITES_VARIABLES.or(Self::WRITES_SPACE).or(Self::WRITES_STATE);
-    /// All but `OPENS_PROGRAM`, which must always be declared.
+    /// All but `OPENS_PROGRAM` and the exports, which must always be declared.
     pub const EVERYTHING: Self = Self::READS.or(Self::WRITES).or(Self::DRAWS).or(Self::CALLS);
 }
 

@@ -8,7 +8,6 @@ pub mod agent;
 pub mod bounds;
 pub mod checking;
 pub mod closure;
-#[expect(clippy::disallowed_methods, reason = "it does not go through a host yet")]
 pub mod console;
 pub mod constants;
 pub mod containers;
@@ -22,6 +21,7 @@ pub mod file_log;
 pub mod fork;
 pub mod generator;
 pub mod heap;
+pub mod host;
 pub mod late;
 pub mod layout;
 pub mod limits;

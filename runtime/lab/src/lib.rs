@@ -15,9 +15,7 @@ mod journal;
 pub mod limits;
 mod manifest;
 mod merge;
-#[expect(clippy::disallowed_methods, reason = "it does not go through a host yet")]
 mod notebook;
-#[expect(clippy::disallowed_methods, reason = "it does not go through a host yet")]
 mod outputs;
 mod plan;
 mod range;

@@ -3,6 +3,9 @@
 use std::fs::{self, File};
 use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use logoc_core::host::Host;
 
 use crate::journal::Journal;
 use crate::manifest::{Manifest, SUFFIX, file_digest, file_name};
@@ -57,6 +60,7 @@ pub fn merge(
     joined: Option<PathBuf>,
     others: Vec<Output>,
     expected: &Expected,
+    host: &Arc<dyn Host>,
 ) -> Result<(Summary, Vec<Warning>)> {
     let parts: Result<Vec<Part>> = files.iter().map(|path| Part::read(path)).collect();
     let mut parts = parts.map_err(Error::into_refusal)?;
@@ -84,8 +88,8 @@ pub fn merge(
         Claim::take_existing(outputs.iter().filter(|output| output.is_file()).map(|output| &*output.path))?;
     for output in &outputs {
         match &study {
-            Some(study) if !is_joined(output) => writers::write(output, &outputs, study, &parts)?,
-            _ => output.replace(|sink| parts.iter().try_for_each(|part| part.copy_rows(sink)))?,
+            Some(study) if !is_joined(output) => writers::write(output, &outputs, study, &parts, host)?,
+            _ => output.replace(host, |sink| parts.iter().try_for_each(|part| part.copy_rows(sink)))?,
         }
     }
     drop(claims);

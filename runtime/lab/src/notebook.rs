@@ -7,6 +7,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
+use logoc_core::host::{Host, Writer};
+
 use crate::journal::{Batch, Journal, Tag};
 use crate::outputs::Sink;
 use crate::records::{Queue, Record};
@@ -59,6 +61,7 @@ impl Streams {
     pub fn begin<'a>(
         study: &Arc<Study>,
         outputs: impl Iterator<Item = (&'a Output, &'a Option<Arc<File>>)>,
+        host: &Arc<dyn Host>,
     ) -> Result<Streams> {
         let mut sinks = Vec::new();
         for (output, file) in outputs {
@@ -69,7 +72,7 @@ impl Streams {
             if output.kind.is_streamed() {
                 let mut sink = match file {
                     Some(file) => Sink::new(output.clone(), Box::new(Arc::clone(file))),
-                    None => output.open_stream()?,
+                    None => output.open_stream(host)?,
                 };
                 table::write_header(&mut sink, study)?;
                 sinks.push(sink);
@@ -96,9 +99,9 @@ impl Streams {
 }
 
 impl Notebook {
-    pub fn new(journal: Journal, queue: Queue, streams: Streams) -> Notebook {
+    pub fn new(journal: Journal, queue: Queue, streams: Streams, host: &Arc<dyn Host>) -> Notebook {
         let (next, finished_before) = (queue.next(), queue.ended().collect());
-        let (console, listener) = (Box::new(io::stdout()), Box::new(|_: News| {}));
+        let (console, listener) = (Box::new(Writer(host.clone())), Box::new(|_: News| {}));
         let (next_sync, fault) = (Instant::now() + SYNC_PERIOD, None);
         let pages =
             Pages { journal, queue, streams, next, finished_before, console, listener, next_sync, fault };

@@ -5,7 +5,9 @@ use std::ffi::OsString;
 use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
+use logoc_core::host::{Host, Writer};
 use logoc_os::files::{self, FileId};
 use serde::{Deserialize, Serialize};
 
@@ -33,7 +35,7 @@ impl Kind {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Output {
     pub kind: Kind,
-    /// `-` is standard output.
+    /// `-` is the host's output.
     pub path: PathBuf,
 }
 
@@ -58,21 +60,21 @@ impl Output {
     }
 
     /// Opens an output that is not a file.
-    pub(crate) fn open_stream(&self) -> Result<Sink<'static>> {
+    pub(crate) fn open_stream(&self, host: &Arc<dyn Host>) -> Result<Sink<'static>> {
         Ok(Sink::new(
             self.clone(),
             match self.is_standard_output() {
-                true => Box::new(io::stdout()),
+                true => Box::new(Writer(host.clone())),
                 false => Box::new(File::create(&self.path).map_err(|cause| self.error(cause))?),
             },
         ))
     }
 
     /// Writes the output whole, or leaves it as it was.
-    pub(crate) fn replace(&self, write: impl FnOnce(&mut Sink) -> Result) -> Result {
+    pub(crate) fn replace(&self, host: &Arc<dyn Host>, write: impl FnOnce(&mut Sink) -> Result) -> Result {
         let fill = |mut sink: Sink| write(&mut sink).and_then(|()| sink.flush());
         if !self.is_file() {
-            return fill(self.open_stream()?);
+            return fill(self.open_stream(host)?);
         }
         let mut outcome = Ok(());
         let replaced = files::replace_durably(&self.path, |file| {

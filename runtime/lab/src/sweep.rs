@@ -1,10 +1,10 @@
 //! An experiment from opening its outputs to closing them.
 
 use std::fs::{self, File};
-use std::io::Write;
 use std::path::Path;
 use std::sync::Arc;
 
+use logoc_core::host::Host;
 use logoc_os::files;
 
 use crate::journal::{Batch, Journal, Tag};
@@ -44,6 +44,7 @@ pub struct Sweep {
     /// Each output that is a file, locked.
     files: Vec<Option<Arc<File>>>,
     notebook: Arc<Notebook>,
+    host: Arc<dyn Host>,
 }
 
 impl Sweep {
@@ -56,6 +57,7 @@ impl Sweep {
         outputs: Vec<Output>,
         resume: bool,
         builds_on_the_last: bool,
+        host: Arc<dyn Host>,
     ) -> Result<Opened> {
         let anchor = anchor(&outputs);
         if resume {
@@ -97,14 +99,14 @@ impl Sweep {
 
         let study = Arc::new(study);
         let files: Vec<Option<Arc<File>>> = claims.into_iter().map(|claim| claim.map(Claim::keep)).collect();
-        let mut streams = Streams::begin(&study, outputs.iter().zip(&files))?;
+        let mut streams = Streams::begin(&study, outputs.iter().zip(&files), &host)?;
         let mut queue = Queue::new(study.runs());
         let end = queue.replay(&journal, |record| streams.write(record))?;
         streams.flush()?;
         journal.carry_on_from(end)?;
         journal.append(&Batch::default().with(Tag::Resumed, 0, &[]))?.for_each(|frame| queue.add(0, frame));
-        let notebook = Arc::new(Notebook::new(journal, queue, streams));
-        Ok(Opened::Ready(Box::new(Sweep { study, origin, outputs, files, notebook })))
+        let notebook = Arc::new(Notebook::new(journal, queue, streams, &host));
+        Ok(Opened::Ready(Box::new(Sweep { study, origin, outputs, files, notebook, host })))
     }
 
     /// With the seed of the attempt that is being resumed.
@@ -121,10 +123,10 @@ impl Sweep {
         self.summary().finished > 0 || self.notebook.pages().queue.ended().next().is_some()
     }
 
-    /// Sends what runs print to `console`, and tells `listener` of each run and warning. Both happen in run order.
-    pub fn listen(&mut self, console: Box<dyn Write + Send>, listener: impl FnMut(News) + Send + 'static) {
+    /// Tells `listener` of each run and warning. These come in run order, as does what the runs print.
+    pub fn listen(&mut self, listener: impl FnMut(News) + Send + 'static) {
         let mut pages = self.notebook.pages();
-        (pages.console, pages.listener) = (console, Box::new(listener));
+        pages.listener = Box::new(listener);
         pages.tell_warnings(0);
     }
 
@@ -152,7 +154,7 @@ impl Sweep {
         let (summary, records) = (pages.streams.summary, (&pages.journal, study.runs()));
         for (output, file) in self.outputs.iter().zip(&self.files) {
             if !output.kind.is_streamed() {
-                writers::write(output, &self.outputs, study, &records)?;
+                writers::write(output, &self.outputs, study, &records, &self.host)?;
             } else if let Some(file) = file {
                 let path = &output.path;
                 files::sync(file).and_then(|()| files::sync_name(path)).map_err(Error::writing(path))?;

@@ -122,6 +122,16 @@ impl FileId {
     }
 }
 
+/// It differs once a file has been changed or replaced.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Version(FileId, u64, (i64, i64));
+
+impl Version {
+    pub fn of(metadata: &Metadata) -> Version {
+        Version(FileId::of(metadata), metadata.len(), (metadata.ctime(), metadata.ctime_nsec()))
+    }
+}
+
 /// Whether a path is the system's name for a device or an open stream, even if that leads on to a file.
 pub fn names_a_stream(path: &Path) -> bool {
     path.starts_with("/dev/fd") || path.parent() == Some(Path::new("/dev"))

@@ -8,3 +8,4 @@ pub mod lock;
 pub mod memory;
 pub mod own_file;
 pub mod processor;
+pub mod stack;

@@ -15,5 +15,3 @@ pub const LOAD_DEPTH: usize = 100;
 pub const LOADS: usize = 10_000;
 /// Points in one Graph.
 pub const GRAPH_POINTS: usize = 1 << 24;
-/// Compiled texts that one run keeps for `execute`.
-pub const CACHED_TEXTS: usize = 512;

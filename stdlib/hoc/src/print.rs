@@ -5,11 +5,14 @@ use logoc_core::{Context, Outcome, Value, fail, primitive, routine};
 
 use super::limits;
 use super::machine::stack::{Mark, unwind};
-use super::machine::{Arguments, Operand, Tagged, objects, read_text};
+use super::machine::{Arguments, Machine, Operand, Tagged, objects, read_text};
 
 logoc_core::category!(Hoc, "print");
 
-const DIGITS: usize = 8;
+/// A number as `print` writes it.
+pub fn rounded(number: f64) -> String {
+    general(number, 8)
+}
 
 #[routine]
 fn print_text(context: &mut Context, text: &str) -> Outcome {
@@ -23,13 +26,15 @@ fn print_item(context: &mut Context, item: Tagged, spaced_text: bool, mark: Mark
     if spaced_text || !matches!(item.open(), Operand::Text(_)) {
         text.push(' ');
     }
+    let number = if let Operand::Number(number) = item.open() { Some(number) } else { None };
     unwind(context, mark)?;
+    Machine::of(context).last_printed = number;
     context.console.write(text)
 }
 
 fn show(context: &mut Context, item: Tagged) -> Outcome<String> {
     match item.open() {
-        Operand::Number(number) => Ok(general(number, DIGITS)),
+        Operand::Number(number) => Ok(rounded(number)),
         Operand::Object(objref) => Ok(objects::name(context, objref.get())),
         Operand::Text(text) => Ok(read_text(text).to_string()),
         _ => Err(item.mismatch("a number, a string or an object")),

@@ -1,8 +1,7 @@
-//! What would need someone at the screen. Questions go to the terminal, if there is one.
+//! What would need someone at the screen. Questions go to the host, and the mouse is its.
 
-use std::io::IsTerminal;
-
-use logoc_core::{Agent, Failure, List, Outcome, Value, fail, primitive, routine};
+use logoc_core::host::Mouse;
+use logoc_core::{Agent, Context, Failure, List, Outcome, Value, fail, primitive, routine};
 use logoc_world::World;
 
 use super::io::print_to_standard_error;
@@ -12,8 +11,8 @@ logoc_core::category!(NetLogo, "interface");
 const NOBODY_TO_ASK: &str = "You can't get user input headless.";
 
 #[routine(effects = READS_STATE)]
-fn require_terminal() -> Outcome {
-    if !(std::io::stdin().is_terminal() && std::io::stderr().is_terminal()) {
+fn require_user(context: &Context) -> Outcome {
+    if !context.console.host().can_ask() {
         fail!("{NOBODY_TO_ASK}");
     }
     Ok(())
@@ -22,12 +21,10 @@ fn require_terminal() -> Outcome {
 /// Asks until `understand` accepts the answer.
 fn ask<T>(world: &mut World, question: &str, understand: impl Fn(&str) -> Option<T>) -> Outcome<T> {
     let unanswered = || Failure::error(format!("{NOBODY_TO_ASK} The question was: {question}"));
-    require_terminal().map_err(|_| unanswered())?;
-    // The lock keeps the questions of parallel runs apart.
-    let mut answers = std::io::BufRead::lines(std::io::stdin().lock());
+    require_user(&world.context).map_err(|_| unanswered())?;
     loop {
-        world.context.console.note(question)?;
-        let answer = answers.next().and_then(Result::ok).ok_or_else(unanswered)?;
+        world.context.console.flush()?;
+        let answer = world.context.console.host().ask(question).ok_or_else(unanswered)?;
         world.context.poll()?;
         if let Some(understood) = understand(&answer) {
             return Ok(understood);
@@ -86,7 +83,7 @@ fn user_one_of(world: &mut World, question: &Value, choices: &List) -> Outcome<V
 }
 
 /// Asks a question, and reports whether the answer is yes.
-#[primitive("user-yes-or-no?", effects = READS | WRITES_STATE, prechecks = [(0, &REQUIRE_TERMINAL)])]
+#[primitive("user-yes-or-no?", effects = READS | WRITES_STATE, prechecks = [(0, &REQUIRE_USER)])]
 fn user_yes_or_no(world: &mut World, question: &Value) -> Outcome<bool> {
     let question = world.display(question) + " (yes or no)";
     ask(world, &question, |answer| match answer.trim().to_lowercase().as_str() {
@@ -133,26 +130,32 @@ fn display() {}
 #[primitive("no-display", effects = PURE)]
 fn no_display() {}
 
-/// False, as there is no mouse button to press.
-#[primitive("mouse-down?")]
-fn is_mouse_down() -> bool {
-    false
+fn mouse(context: &Context) -> Mouse {
+    let (mouse, finite) =
+        (context.console.host().mouse(), |number: f64| if number.is_finite() { number } else { 0.0 });
+    Mouse { x: finite(mouse.x), y: finite(mouse.y), ..mouse }
 }
 
-/// False, as there is no mouse to be in the view.
-#[primitive("mouse-inside?")]
-fn is_mouse_inside() -> bool {
-    false
+/// Whether the mouse button is pressed. The command has no mouse, so there it is false.
+#[primitive("mouse-down?", effects = READS_STATE)]
+fn is_mouse_down(context: &Context) -> bool {
+    mouse(context).is_down
 }
 
-/// 0, as there is no mouse to have an x coordinate.
-#[primitive("mouse-xcor")]
-fn mouse_xcor() -> f64 {
-    0.0
+/// Whether the mouse is in the view. The command has no mouse, so there it is false.
+#[primitive("mouse-inside?", effects = READS_STATE)]
+fn is_mouse_inside(context: &Context) -> bool {
+    mouse(context).is_inside
 }
 
-/// 0, as there is no mouse to have a y coordinate.
-#[primitive("mouse-ycor")]
-fn mouse_ycor() -> f64 {
-    0.0
+/// The x coordinate of the mouse. The command has no mouse, so there it is 0.
+#[primitive("mouse-xcor", effects = READS_STATE)]
+fn mouse_xcor(context: &Context) -> f64 {
+    mouse(context).x
+}
+
+/// The y coordinate of the mouse. The command has no mouse, so there it is 0.
+#[primitive("mouse-ycor", effects = READS_STATE)]
+fn mouse_ycor(context: &Context) -> f64 {
+    mouse(context).y
 }

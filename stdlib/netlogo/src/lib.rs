@@ -11,7 +11,6 @@ pub mod extension;
 pub mod file;
 mod hubnet;
 pub mod import;
-#[expect(clippy::disallowed_methods, reason = "it does not go through a host yet")]
 mod interface;
 mod io;
 mod layout;

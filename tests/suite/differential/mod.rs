@@ -1,5 +1,5 @@
 //! Random programs must give the same output, errors and world whether or not they are optimised, and whether their
-//! steps are compiled with the model or given to its executable later. A program that does not is reduced and shown.
+//! steps are compiled with the model, given to its executable or typed at the prompt. One that does not is reduced and shown.
 //!
 //! `DIFFERENTIAL=100..5000` chooses the seeds, and `DIFFERENTIAL_COMMAND` another build of `logoc` to try them on.
 
@@ -14,7 +14,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use rayon::prelude::*;
 
 use crate::support::{Folder, LOGOC, Ran, Running};
-use program::Program;
+use program::{Delivery, Program};
 
 /// After so many faults, the rest of the seeds are left.
 const MOST_FAULTS: usize = 8;
@@ -37,12 +37,23 @@ fn observe(
     folder: &Folder,
     command: &str,
     options: &[&str],
-    steps: &[String],
+    program: &Program,
 ) -> Result<[String; 3], Verdict> {
-    let mut arguments = [options, &["--seed", "1", "--keep-going", "--export-world", "world.csv"]].concat();
-    // The last step succeeds whatever came before it, so the world is always written.
-    arguments.extend(steps.iter().map(String::as_str).chain(["print \"end\""]).flat_map(|step| ["-e", step]));
-    let Ran { status, output, errors } = start(folder, command, &arguments);
+    let (steps, is_typed) = (program.steps(), program.delivery == Delivery::Prompt);
+    let mut arguments = [options, &["--seed", "1"]].concat();
+    // The last step succeeds whatever came before it.
+    let last = if is_typed { "export-world \"world.csv\" print \"end\"" } else { "print \"end\"" };
+    let steps = steps.iter().map(String::as_str).filter(|step| !step.is_empty()).chain([last]);
+    let Ran { status, output, errors } = if options[0] == "repl" {
+        let input: String = steps.map(|step| format!("{step}\n")).collect();
+        let ran = Running::start(&mut folder.command(command, &arguments), input.as_bytes()).finish();
+        Ran { errors: ran.errors.replace("<entry ", "<step "), ..ran }
+    } else {
+        arguments.push("--keep-going");
+        arguments.extend(["--export-world", "world.csv"].into_iter().filter(|_| !is_typed));
+        arguments.extend(steps.flat_map(|step| ["-e", step]));
+        start(folder, command, &arguments)
+    };
     if !matches!(status, Some(0..=3)) {
         return Err(Verdict::Crashes(format!("{options:?} ends with {status:?}: {errors}")));
     }
@@ -55,18 +66,19 @@ fn observe(
 
 fn compare(program: &Program) -> Result<(), Verdict> {
     let logoc = std::env::var("DIFFERENTIAL_COMMAND").unwrap_or_else(|_| LOGOC.to_owned());
-    let (folder, steps) = (Folder::new(), program.steps());
+    let folder = Folder::new();
     folder.write("model.nls", program.model());
     let plain = ["run", "model.nls", "--opt-level", "0", "--timeout", "10", "--max-memory", "500M"];
-    let expected = observe(&folder, &logoc, &plain, &steps)?;
-    let found = if program.is_built {
+    let expected = observe(&folder, &logoc, &plain, program)?;
+    let found = if program.delivery == Delivery::Built {
         let built = start(&folder, &logoc, &["build", "model.nls", "-o", "model"]);
         if built.status != Some(0) {
             return Err(Verdict::Crashes(format!("building ends with {:?}: {}", built.status, built.errors)));
         }
-        observe(&folder, folder.path("model").to_str().unwrap(), &["--timeout", "100"], &steps)
+        observe(&folder, folder.path("model").to_str().unwrap(), &["--timeout", "100"], program)
     } else {
-        observe(&folder, &logoc, &["run", "model.nls", "--timeout", "100"], &steps)
+        let command = if program.delivery == Delivery::Prompt { "repl" } else { "run" };
+        observe(&folder, &logoc, &[command, "model.nls", "--timeout", "100"], program)
     };
     let found = found.map_err(|verdict| match verdict {
         Verdict::Unusable(errors) => {

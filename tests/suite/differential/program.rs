@@ -56,8 +56,17 @@ impl Node {
 pub struct Program {
     /// A block of the model's items, and a block of steps.
     pub tree: Node,
-    /// Whether the steps are given to an executable that was built without them.
-    pub is_built: bool,
+    pub delivery: Delivery,
+}
+
+/// How the steps reach the model.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Delivery {
+    Together,
+    /// They are given to an executable that was built without them.
+    Built,
+    /// One at a time, while the run is under way.
+    Prompt,
 }
 
 impl Program {
@@ -73,7 +82,7 @@ impl Program {
 impl std::fmt::Display for Program {
     fn fmt(&self, output: &mut std::fmt::Formatter) -> std::fmt::Result {
         write!(output, "{}", self.model())?;
-        writeln!(output, "; steps{}:", if self.is_built { ", given to the built model" } else { "" })?;
+        writeln!(output, "; steps ({:?}):", self.delivery)?;
         self.steps().iter().try_for_each(|step| writeln!(output, "; -e '{step}'"))
     }
 }

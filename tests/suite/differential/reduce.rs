@@ -1,7 +1,7 @@
 //! Shrinks a program for as long as it still shows a fault.
 
 use super::grammar::Sort;
-use super::program::{BLOCK, COMMAND, Node, Program};
+use super::program::{BLOCK, COMMAND, Delivery, Node, Program};
 
 fn simplest(sort: Sort) -> &'static [&'static str] {
     match sort {
@@ -56,9 +56,9 @@ fn shrink(program: &mut Program, path: &[usize], still_fails: &impl Fn(&Program)
 }
 
 pub fn reduce(mut program: Program, still_fails: impl Fn(&Program) -> bool) -> Program {
-    let unbuilt = Program { is_built: false, ..program.clone() };
-    if program.is_built && still_fails(&unbuilt) {
-        program = unbuilt;
+    let together = Program { delivery: Delivery::Together, ..program.clone() };
+    if program.delivery != Delivery::Together && still_fails(&together) {
+        program = together;
     }
     loop {
         let size = program.tree.size();

@@ -32,6 +32,8 @@ pub struct Unit {
     /// The symbols once it has run, as far as compiling can tell.
     pub symbols: Symbols,
     pub adds_symbols: bool,
+    /// Whether its code depends on more than its text and the symbols: on other files, or on its own name.
+    pub reaches_outside: bool,
     pub procedures: Vec<Procedure>,
 }
 
@@ -56,7 +58,7 @@ pub fn compile(
     let plan = plan::plan(&input, symbols, class, sources)?;
     let numbers = match input {
         Input::Block(text) => {
-            Some(logoc_syntax::hoc::shape(text).numbers.into_iter().map(|(start, _)| start).collect())
+            Some(logoc_syntax::hoc::shape(text).holes.iter().map(|hole| hole.start as u32).collect())
         }
         _ => None,
     };

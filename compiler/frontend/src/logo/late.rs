@@ -6,6 +6,7 @@ use logoc_formats::logo::Datum;
 use logoc_ir::Module;
 use logoc_logo::machine::late::Ending;
 use logoc_logo::machine::workspace::{ProcedureId, Workspace};
+use logoc_syntax::Shape;
 use rustc_hash::FxHashSet;
 
 use super::analysis::Analysis;
@@ -17,9 +18,9 @@ use super::tree::{Event, Function, Kind};
 /// The name in a module of the entry of a late line or list.
 pub const ENTRY: &str = "late";
 
-/// A line or list without its constants. Two of one shape have the same code, while the workspace's epoch lasts.
+/// The key of a line's or list's shape. Two with one key have the same code, while the workspace's epoch lasts.
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub struct Shape(Vec<Function>);
+pub struct ShapeKey(Vec<Function>);
 
 /// Late code that has been parsed.
 pub struct Late<'w> {
@@ -84,10 +85,11 @@ impl<'w> Late<'w> {
         self.parser.workspace.epoch
     }
 
-    /// The shape of a line or list, the constants that were taken out of it, and its places.
-    pub fn take_apart(&mut self) -> (Shape, Vec<Value>, Vec<Span>) {
+    /// The shape of a line or list, and its places.
+    pub fn take_apart(&mut self) -> (Shape<ShapeKey, Value>, Vec<Span>) {
         let unit = &mut self.parser.unit;
-        (Shape(unit.functions.clone()), std::mem::take(&mut unit.lifted), std::mem::take(&mut unit.places))
+        let (key, literals) = (ShapeKey(unit.functions.clone()), std::mem::take(&mut unit.lifted));
+        (Shape { key, literals, holes: Vec::new() }, std::mem::take(&mut unit.places))
     }
 
     /// Gives the code, and the constants to add to the machine's. The workspace learns what the code relies on.

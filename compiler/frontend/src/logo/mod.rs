@@ -8,7 +8,7 @@ mod program;
 mod tokens;
 mod tree;
 
-pub use late::{ENTRY, Late, Shape};
+pub use late::{ENTRY, Late, ShapeKey};
 pub use lower::entry_name;
 pub use parse::Spellings;
 pub use program::{Plan, Program, Step};

@@ -3,7 +3,9 @@
 mod check;
 pub mod lower;
 mod project;
+mod reach;
 pub mod tree;
 
-pub use check::{Fragment, Program, Shape};
+pub use check::{Fragment, Program, shape};
 pub use project::{Foreign, ForeignWords, Project};
+pub use reach::Reach;

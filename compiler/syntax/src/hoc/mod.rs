@@ -42,26 +42,13 @@ pub fn is_unfinished(text: &str) -> bool {
     depth > 0 || text.trim_end_matches('\n').ends_with('\\')
 }
 
-/// A text with its numbers taken out, so that texts which differ only in those can share their code.
-pub struct Shape {
-    pub text: String,
-    /// Each number with the offset at which it starts.
-    pub numbers: Vec<(u32, f64)>,
-}
-
-pub fn shape(text: &str) -> Shape {
-    let mut shape = Shape { text: String::with_capacity(text.len()), numbers: Vec::new() };
-    let mut copied = 0;
-    for (start, token, end) in Lexer::new(FileId::default(), text).map_while(Result::ok) {
-        if let Token::Number(number) = token {
-            shape.text.push_str(&text[copied..start]);
-            shape.text.push('\0');
-            shape.numbers.push((start as u32, number));
-            copied = end;
-        }
-    }
-    shape.text.push_str(&text[copied..]);
-    shape
+/// A text with its numbers taken out.
+pub fn shape(text: &str) -> crate::Shape {
+    let number = |(start, token, end)| match token {
+        Token::Number(number) => Some((start..end, logoc_formats::Literal::Number(number))),
+        _ => None,
+    };
+    crate::Shape::without(text, Lexer::new(FileId::default(), text).map_while(Result::ok).filter_map(number))
 }
 
 fn parse_between<'text>(

@@ -72,6 +72,16 @@ const KEYWORDS: &[(&str, Token)] = &[
     ("globals", Token::Variables),
 ];
 
+/// Whether a bracket or a parenthesis is still open at the end of a text.
+pub fn is_unfinished(text: &str) -> bool {
+    let opened = Lexer::new(FileId::default(), text).flatten().map(|(_, token, _)| match token {
+        Token::OpenBracket | Token::OpenParenthesis => 1,
+        Token::CloseBracket | Token::CloseParenthesis => -1,
+        _ => 0,
+    });
+    opened.sum::<isize>() > 0
+}
+
 /// Yields tokens with their offsets, as the grammar wants them.
 pub struct Lexer<'a> {
     lexemes: logos::Lexer<'a, Lexeme>,

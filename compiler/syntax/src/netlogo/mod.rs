@@ -10,7 +10,7 @@ mod tree;
 
 lalrpop_util::lalrpop_mod!(grammar, "/netlogo/grammar.rs");
 
-pub use lexer::why_not_a_name;
+pub use lexer::{is_unfinished, why_not_a_name};
 pub use literal::{list_literal, parse_literal};
 pub use parse::{parse_fragment, parse_program};
 pub use tree::{BreedKind, Declaration, DeclarationKind, Item, ItemKind};

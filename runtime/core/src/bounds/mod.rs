@@ -19,25 +19,43 @@ pub use steps::{STRIDE, collect, sort_by, sort_unstable, until_alarm};
 pub struct Alarm {
     pub(crate) flag: AtomicBool,
     is_answered: AtomicBool,
-    reason: Mutex<Option<String>>,
+    reasons: Mutex<Reasons>,
+}
+
+#[derive(Default)]
+struct Reasons {
+    /// For when the flag alone is set.
+    prepared: Option<String>,
+    raised: Option<String>,
+    is_interrupted: bool,
 }
 
 impl Alarm {
     /// Ends the run with a fatal error.
     pub fn raise(&self, reason: String) {
-        self.prepare(reason);
+        let mut reasons = self.reasons();
+        reasons.raised = Some(reason);
         self.flag.store(true, SeqCst);
     }
 
     /// Gives the reason beforehand, for a meter, which cannot make one inside the allocator.
     pub fn prepare(&self, reason: String) {
-        *self.reason() = Some(reason);
+        self.reasons().prepared = Some(reason);
     }
 
-    /// Ends the run as interrupted, whatever reason was given before.
+    /// Ends the run as interrupted, whatever other reason there is.
     pub fn interrupt(&self) {
-        *self.reason() = None;
+        let mut reasons = self.reasons();
+        reasons.is_interrupted = true;
         self.flag.store(true, SeqCst);
+    }
+
+    /// Lets a run that has answered the alarm go on to its next call.
+    pub fn reset(&self) {
+        let mut reasons = self.reasons();
+        (reasons.raised, reasons.is_interrupted) = (None, false);
+        self.is_answered.store(false, Relaxed);
+        self.flag.store(false, SeqCst);
     }
 
     /// Whether the run has noticed, and is on its way out.
@@ -53,11 +71,14 @@ impl Alarm {
     #[cold]
     fn answer(&self) -> Failure {
         self.is_answered.store(true, Relaxed);
-        self.reason().clone().map_or(Failure::Unwind(Status::Interrupted), Failure::fatal)
+        let reasons = self.reasons();
+        let reason =
+            reasons.raised.as_ref().or(reasons.prepared.as_ref()).filter(|_| !reasons.is_interrupted);
+        reason.map_or(Failure::Unwind(Status::Interrupted), Failure::fatal)
     }
 
-    fn reason(&self) -> MutexGuard<'_, Option<String>> {
-        self.reason.lock().unwrap_or_else(PoisonError::into_inner)
+    fn reasons(&self) -> MutexGuard<'_, Reasons> {
+        self.reasons.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
@@ -69,33 +90,41 @@ thread_local! {
 /// The bytes that a run holds. Only the run's own thread changes the count.
 pub struct Meter {
     used: AtomicIsize,
-    limit: isize,
+    limit: AtomicIsize,
     /// Goes off when the count passes the limit.
     alarm: Arc<Alarm>,
 }
 
 /// While this lives, its meter is that of the thread that made it.
 pub struct Metering {
-    meter: Arc<Meter>,
     previous: *const Meter,
 }
 
 impl Meter {
-    pub fn start(limit: usize, alarm: Arc<Alarm>) -> Metering {
-        let limit = isize::try_from(limit).unwrap_or(isize::MAX);
-        let meter = Arc::new(Meter { used: AtomicIsize::new(0), limit, alarm });
-        Metering { previous: METER.replace(Arc::into_raw(meter.clone())), meter }
+    pub fn new(limit: usize, alarm: Arc<Alarm>) -> Arc<Meter> {
+        let meter = Arc::new(Meter { used: AtomicIsize::new(0), limit: AtomicIsize::new(0), alarm });
+        meter.set_limit(limit);
+        meter
+    }
+
+    /// Counts this thread's memory for a while. A run's calls may each come on another thread.
+    pub fn start(self: &Arc<Meter>) -> Metering {
+        Metering { previous: METER.replace(Arc::into_raw(self.clone())) }
     }
 
     pub fn used(&self) -> usize {
         self.used.load(Relaxed).max(0).unsigned_abs()
     }
+
+    pub fn set_limit(&self, limit: usize) {
+        self.limit.store(isize::try_from(limit).unwrap_or(isize::MAX), Relaxed);
+    }
 }
 
-impl Metering {
-    pub fn meter(&self) -> &Arc<Meter> {
-        &self.meter
-    }
+/// Does work whose memory is not the run's, such as making a value that its client will free.
+pub fn unmetered<T>(work: impl FnOnce() -> T) -> T {
+    let _paused = Metering { previous: METER.replace(std::ptr::null()) };
+    work()
 }
 
 impl Drop for Metering {
@@ -120,7 +149,7 @@ pub fn count(change: isize) {
     with_meter(|meter| {
         let used = meter.used.load(Relaxed).wrapping_add(change);
         meter.used.store(used, Relaxed);
-        if change > 0 && used > meter.limit {
+        if change > 0 && used > meter.limit.load(Relaxed) {
             meter.alarm.flag.store(true, Relaxed);
         }
     });
@@ -138,7 +167,7 @@ pub fn afford(bytes: usize) -> Outcome {
     #[cold]
     fn afford_large(bytes: usize) -> Outcome {
         with_meter(|meter| {
-            if meter.used().saturating_add(bytes) > meter.limit.unsigned_abs() {
+            if meter.used().saturating_add(bytes) > meter.limit.load(Relaxed).unsigned_abs() {
                 meter.alarm.flag.store(true, Relaxed);
             }
         });

@@ -87,7 +87,7 @@ mod tests {
     #[test]
     fn long_work_fails_once_the_alarm_has_gone_off() {
         let alarm = Arc::new(Alarm::default());
-        let _metering = Meter::start(1 << 20, alarm.clone());
+        let _metering = Meter::new(1 << 20, alarm.clone()).start();
         alarm.prepare("too much".into());
         assert_eq!(collect(0..100_000_u32).unwrap().len(), 100_000);
         assert!(!alarm.is_answered());

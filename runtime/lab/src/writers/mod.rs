@@ -5,14 +5,24 @@ mod spreadsheet;
 mod stats;
 pub mod table;
 
+use std::sync::Arc;
+
+use logoc_core::host::Host;
+
 use crate::cell::push_quoted;
 use crate::records::Records;
 use crate::{Kind, Output, Result, Study};
 
 /// Writes one of `outputs` whole.
-pub fn write(output: &Output, outputs: &[Output], study: &Study, records: &dyn Records) -> Result {
+pub fn write(
+    output: &Output,
+    outputs: &[Output],
+    study: &Study,
+    records: &dyn Records,
+    host: &Arc<dyn Host>,
+) -> Result {
     let wants = |kind| outputs.iter().any(|output| output.kind == kind);
-    output.replace(|sink| match output.kind {
+    output.replace(host, |sink| match output.kind {
         Kind::Table | Kind::Tidy => {
             table::write_header(sink, study)?;
             records.each(&mut |record| table::write_run(sink, study, record))

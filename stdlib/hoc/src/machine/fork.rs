@@ -20,6 +20,7 @@ impl Fork for Machine {
             sections: self.sections.fork(&moves),
             bridge: Default::default(),
             random_seed: self.random_seed,
+            last_printed: None,
             warnings: self.warnings,
             definitions: self.definitions.clone(),
             targets: self.targets.clone(),

@@ -6,7 +6,6 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use logoc_core::{Context, Entry, Failure, Integer, Outcome, Value, fail, routine};
-use rustc_hash::FxHashMap;
 
 use super::calls::raw;
 use super::stack::within;
@@ -32,6 +31,7 @@ pub struct Request<'a> {
     pub symbols: &'a Symbols,
     /// The template inside which it runs.
     pub class: Option<ClassId>,
+    pub epoch: u64,
 }
 
 #[derive(Clone)]
@@ -48,10 +48,8 @@ pub struct Compiled {
 
 /// How a run reaches the compiler.
 pub trait Compiler: Send + Sync {
-    /// A block's text without its numbers, and those numbers.
-    fn shape(&self, text: &str) -> (String, Vec<f64>);
-
-    fn compile(&self, request: &Request) -> Outcome<Compiled>;
+    /// The code of a text, and for a block the numbers that were taken out of it.
+    fn compile(&self, request: &Request) -> Outcome<(Compiled, Vec<Value>)>;
 }
 
 #[derive(Clone, Default)]
@@ -61,15 +59,9 @@ pub struct Late {
     pub folders: Vec<PathBuf>,
     /// Texts that were compiled in, by the names under which the program loads them.
     pub(crate) files: BTreeMap<String, String>,
-    blocks: FxHashMap<(String, Option<ClassId>), Compiled>,
+    /// It goes up when a name changes its meaning, which makes code compiled before unfit to run again.
+    pub epoch: u64,
     depth: usize,
-}
-
-impl Late {
-    /// For when a name changes its meaning.
-    pub(super) fn forget_compiled(&mut self) {
-        self.blocks.clear();
-    }
 }
 
 pub fn run(context: &mut Context, code: &Compiled, object: Receiver, numbers: &[Value]) -> Outcome {
@@ -90,21 +82,7 @@ pub fn run_text(context: &mut Context, text: &str, origin: Origin, object: Recei
         fail!("files and executed texts are nested more than {} deep", limits::LOAD_DEPTH);
     }
     let class = object.0.map(Instance::class);
-    let compile = || compiler.compile(&Request { text, origin, symbols, class });
-    let (code, numbers) = if let Origin::Block = origin {
-        let (shape, numbers) = compiler.shape(text);
-        let key = (shape, class);
-        let code = late.blocks.get(&key).cloned().map_or_else(compile, Ok)?;
-        if late.blocks.len() >= limits::CACHED_TEXTS {
-            late.forget_compiled();
-        }
-        if !code.adds_symbols {
-            late.blocks.entry(key).or_insert_with(|| code.clone());
-        }
-        (code, numbers.into_iter().map(Value::number).collect())
-    } else {
-        (compile()?, Vec::new())
-    };
+    let (code, numbers) = compiler.compile(&Request { text, origin, symbols, class, epoch: late.epoch })?;
     // The rest of a file takes its place, and is not inside it.
     let nesting = usize::from(!matches!(origin, Origin::File { first_line: 2.., .. }));
     late.depth += nesting;

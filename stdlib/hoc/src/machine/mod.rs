@@ -104,12 +104,14 @@ pub struct Controls<'a> {
     pub graphs: &'a mut graph::Output,
     /// The seed of a Random that is given none.
     pub random_seed: &'a mut u32,
+    /// The last item of a `print`, in full, if it was a number.
+    pub last_printed: &'a mut Option<f64>,
 }
 
 impl Controls<'_> {
     pub fn of(context: &mut Context) -> Controls<'_> {
-        let Machine { symbols, late, graphs, random_seed, .. } = Machine::of(context);
-        Controls { symbols, late, graphs, random_seed }
+        let Machine { symbols, late, graphs, random_seed, last_printed, .. } = Machine::of(context);
+        Controls { symbols, late, graphs, random_seed, last_printed }
     }
 }
 
@@ -122,6 +124,7 @@ pub(crate) struct Machine {
     pub(super) sections: section::Selection,
     pub(super) bridge: model::Bridge,
     pub random_seed: u32,
+    pub last_printed: Option<f64>,
     /// About results that were out of range.
     pub(super) warnings: u32,
     definitions: Vec<Option<calls::Definition>>,

@@ -69,7 +69,7 @@ pub(super) fn declare(context: &mut Context, global: Integer, kind: Integer) -> 
     if old == kind {
         return Ok(());
     }
-    machine.late.forget_compiled();
+    machine.late.epoch += 1;
     variable.is_number.set(kind == Kind::Number);
     if kind.is_array() && !old.is_array() {
         variable.array.set(Some(machine.pool.array(kind != Kind::Numbers)?));

@@ -7,7 +7,6 @@ pub mod memory;
 pub mod objects;
 pub mod scopes;
 pub mod screen;
-#[expect(clippy::disallowed_methods, reason = "it does not go through a host yet")]
 pub mod streams;
 pub mod symbols;
 pub mod tasks;

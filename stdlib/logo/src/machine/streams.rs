@@ -142,7 +142,12 @@ impl Machine {
         let Streams { files, reader, .. } = &mut self.streams;
         let Some((name, file)) = reader.as_ref().and_then(|name| Some((name, files.get_mut(name)?))) else {
             self.context.console.flush()?;
-            return read(&mut io::stdin().lock()).map_err(|cause| file_error("standard input", &cause));
+            let (mut read, mut outcome) = (Some(read), Err(io::ErrorKind::NotConnected.into()));
+            self.context
+                .console
+                .host()
+                .read(&mut |input| read.take().into_iter().for_each(|read| outcome = read(input)));
+            return outcome.map_err(|cause| file_error("standard input", &cause));
         };
         file.flush().and_then(|()| read(&mut file.reader)).map_err(|cause| file_error(name, &cause))
     }

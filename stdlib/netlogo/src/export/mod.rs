@@ -22,13 +22,13 @@ logoc_core::category!(NetLogo, "export");
 pub const OUTPUT_PIECE: usize = 10_000;
 
 /// Writes the whole state of the run to a CSV file that `import-world` can read.
-#[primitive("export-world", effects = READS | DRAWS | WRITES_STATE)]
+#[primitive("export-world", effects = READS | DRAWS | WRITES_STATE | EXPORTS_PLOTS | EXPORTS_DRAWING)]
 fn export_world(world: &mut World, name: &str) -> Outcome {
     save_world(world, &file::path_for_writing(world, name)?)
 }
 
 /// Writes the points of the plot with this name to a CSV file, or draws it if the name ends in .png or .svg.
-#[primitive("export-plot", effects = READS | WRITES_STATE)]
+#[primitive("export-plot", effects = READS | WRITES_STATE | EXPORTS_PLOTS)]
 fn export_plot(world: &mut World, plot: &str, name: &str) -> Outcome {
     let (plot, path) = (plotting::find_plot(world, plot)?, file::path_for_writing(world, name)?);
     if picture::is_picture_name(&path) {
@@ -39,7 +39,7 @@ fn export_plot(world: &mut World, plot: &str, name: &str) -> Outcome {
 }
 
 /// Writes the points of every plot to one CSV file.
-#[primitive("export-all-plots", effects = READS | WRITES_STATE)]
+#[primitive("export-all-plots", effects = READS | WRITES_STATE | EXPORTS_PLOTS)]
 fn export_all_plots(world: &mut World, name: &str) -> Outcome {
     if world.plots.all.is_empty() {
         fail!("there are no plots to export");

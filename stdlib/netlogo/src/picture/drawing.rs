@@ -193,7 +193,7 @@ pub fn add(world: &mut World, photo: &Photo, area: Rect) -> Outcome {
 }
 
 /// Saves the drawing alone, on a transparent background.
-#[primitive("__export-drawing", effects = READS | WRITES_STATE)]
+#[primitive("__export-drawing", effects = READS | WRITES_STATE | EXPORTS_DRAWING)]
 fn export_drawing(world: &mut World, name: &str) -> Outcome {
     super::save(world, &file::path_for_writing(world, name)?, |world, medium| {
         let mut painter = Painter::new(world, medium);

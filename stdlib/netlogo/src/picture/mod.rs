@@ -65,7 +65,7 @@ pub fn save(
 }
 
 /// Saves a picture of the view: SVG if the name ends in .svg, and otherwise PNG.
-#[primitive("export-view", effects = READS | WRITES_STATE)]
+#[primitive("export-view", effects = READS | WRITES_STATE | EXPORTS_DRAWING)]
 fn export_view(world: &mut World, name: &str) -> Outcome {
     save(world, &file::path_for_writing(world, name)?, view::scene)
 }

@@ -29,7 +29,7 @@ fn open(folder: &Path, resume: bool) -> logoc_lab::Result<Opened> {
     };
     let kinds = [Kind::Table, Kind::Tidy, Kind::Spreadsheet, Kind::Lists, Kind::Stats];
     let outputs = kinds.map(|kind| Output { kind, path: folder.join(format!("{kind:?}")) });
-    Sweep::open(study, Origin::default(), outputs.to_vec(), resume, false)
+    Sweep::open(study, Origin::default(), outputs.to_vec(), resume, false, std::sync::Arc::new(logoc_core::host::Headless))
 }
 
 /// Frames with right checksums, without which nothing would get past the first check. Each is spelled as a tag, a

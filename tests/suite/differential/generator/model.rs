@@ -4,7 +4,7 @@ use super::commands::definition;
 use super::scope::{LOOPS, Scope, features};
 use super::{Grower, Variable};
 use crate::differential::grammar::Sort;
-use crate::differential::program::{BLOCK, COMMAND, ITEM, Node, Program};
+use crate::differential::program::{BLOCK, COMMAND, Delivery, ITEM, Node, Program};
 
 /// The grammar's features, and how many programs in a hundred have each.
 const FEATURES: [(char, usize); 11] = [
@@ -64,6 +64,17 @@ const POPULATE: &[&str] = &[
     "create-wolves 4 [ setxy random-xcor random-ycor create-link-with one-of sheep ]",
 ];
 
+/// Steps that store what the model's own code never does, so that it must be compiled again for a run under way.
+const RETYPING: &[&str] = &[
+    "set dial \"high\"",
+    "ask one-of turtles [ set age [1 2] ]",
+    "ask sheep with [ who > 3 ] [ set energy nobody ]",
+    "ask patch 1 1 [ set food false ]",
+    "ask patch 0 1 [ set pcolor [10 20 30] ]",
+    "ask turtles [ set color [1 2 3] ]",
+    "set dial 1e308",
+];
+
 fn fixed_procedure(heading: &str, lines: impl IntoIterator<Item = impl Into<String>>) -> Node {
     definition(heading, lines.into_iter().map(|line| Node::leaf(COMMAND, line)).collect())
 }
@@ -80,6 +91,11 @@ pub fn generate(seed: i32) -> Program {
     let mut grower = Grower::new(seed, VARIABLES.iter().map(variable).collect());
     // Each program has only some features, so that those meet one another often.
     let is_built = grower.chance(20);
+    let delivery = match (is_built, seed % 4) {
+        (true, _) => Delivery::Built,
+        (_, 1) => Delivery::Prompt,
+        _ => Delivery::Together,
+    };
     let absent: String = FEATURES
         .into_iter()
         .filter(|&(_, share)| !grower.chance(share))
@@ -101,8 +117,12 @@ pub fn generate(seed: i32) -> Program {
     let names = Node::new(BLOCK, globals().map(|(name, ..)| Node::leaf(ITEM, *name)).collect());
     model.insert(1, Node::new(ITEM, vec![Node::text("globals ["), names, Node::text(" ]")]));
     let topology = format!("__change-topology {} {}", grower.chance(60), grower.chance(60));
-    let first_values =
-        globals().filter(|each| !each.3.is_empty()).map(|(name, .., first)| format!("set {name} {first}"));
+    // A model that keeps a closure has no types at the prompt.
+    let is_needless =
+        |sort| delivery == Delivery::Prompt && absent.contains('f') && matches!(sort, 'f' | 'g');
+    let first_values = globals()
+        .filter(|each| !each.3.is_empty() && !is_needless(each.1))
+        .map(|(name, .., first)| format!("set {name} {first}"));
     let opening = ["resize-world -3 3 -2 2", &topology, "populate", "reset-ticks"].map(str::to_owned);
     model.push(fixed_procedure("to populate", POPULATE.iter().copied()));
     model.push(fixed_procedure("to setup", opening.into_iter().chain(first_values)));
@@ -129,11 +149,17 @@ pub fn generate(seed: i32) -> Program {
         } else {
             grower.block(scope, 2)
         };
+        if delivery == Delivery::Prompt {
+            // The next step has this one's shape, but other literals of other lengths.
+            steps.push(Node::leaf(ITEM, body.on_one_line().replace(" 2 ", " 2.00 ").replace(" 3 ", " 4 ")));
+            let retyping = RETYPING[grower.random.below(RETYPING.len())];
+            steps.extend(grower.chance(50).then(|| Node::leaf(ITEM, retyping)));
+        }
         steps.extend([
             Node::new(ITEM, vec![body]),
             Node::leaf(ITEM, "go"),
             Node::leaf(ITEM, "print random 1000"),
         ]);
     }
-    Program { tree: Node::new(ITEM, vec![Node::new(BLOCK, model), Node::new(BLOCK, steps)]), is_built }
+    Program { tree: Node::new(ITEM, vec![Node::new(BLOCK, model), Node::new(BLOCK, steps)]), delivery }
 }

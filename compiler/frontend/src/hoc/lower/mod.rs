@@ -146,7 +146,13 @@ pub fn lower(
         is_variadic: signature.counts_arguments,
     };
     let procedures = plan.definitions.iter().map(summary).collect();
-    Ok(Unit { module: lowering.builder.module, symbols: lowering.symbols, adds_symbols, procedures })
+    Ok(Unit {
+        module: lowering.builder.module,
+        symbols: lowering.symbols,
+        adds_symbols,
+        reaches_outside: plan.reaches_outside,
+        procedures,
+    })
 }
 
 impl<'plan> Lowering<'plan> {

@@ -59,6 +59,8 @@ pub struct Plan {
     pub files: BTreeMap<String, String>,
     /// Whether code that is not in this plan may run during it.
     pub is_open: bool,
+    /// See `Unit`.
+    pub reaches_outside: bool,
 }
 
 struct Planner<'a> {
@@ -91,6 +93,7 @@ pub fn plan(
         symbols: symbols.clone(),
         files: BTreeMap::new(),
         is_open,
+        reaches_outside: false,
     };
     let mut planner = Planner {
         plan,
@@ -108,6 +111,9 @@ pub fn plan(
         Input::Block(text) => planner.text(text, hoc::parse_block(NOWHERE, text)?, class)?,
     }
     planner.make_arrays_early(symbols);
+    let Plan { actions, files, reaches_outside, .. } = &mut planner.plan;
+    let has_rest = actions.iter().any(|action| matches!(action, Action::Rest { .. }));
+    *reaches_outside = planner.loads > 0 || !files.is_empty() || has_rest;
     Ok(planner.plan)
 }
 

@@ -38,7 +38,7 @@ impl<'a> Parser<'a> {
         } else if goal.meets(Types::COMMAND_BLOCK) {
             typed(Kind::CommandBlock(self.commands(&mut Cursor::within(items, span))), Types::COMMAND_BLOCK)
         } else if goal.meets(Types::LIST) {
-            typed(Kind::Literal(Literal::List(list_literal(items)?)), Types::LIST)
+            Ok(self.literal(&Literal::List(list_literal(items)?), span))
         } else if goal.meets(if self.holds_commands(items) { Types::COMMAND } else { Types::REPORTER }) {
             self.anonymous(None, items, span)
         } else {

@@ -139,7 +139,7 @@ impl<'a> Parser<'a> {
         Ok(Operand::Parsed(typed))
     }
 
-    fn literal(&mut self, value: &Literal, span: Span) -> Typed {
+    pub(super) fn literal(&mut self, value: &Literal, span: Span) -> Typed {
         let types = match value {
             Literal::Number(_) => Types::NUMBER,
             Literal::Boolean(_) => Types::BOOLEAN,

@@ -22,7 +22,7 @@ use logoc_syntax::netlogo::model_file::Release;
 use logoc_syntax::netlogo::{DeclarationKind, parse_fragment, parse_program};
 use logoc_syntax::{Diagnostic, Severity, Sources};
 
-pub use shape::Shape;
+pub use shape::shape;
 
 use super::Project;
 use super::tree::{PlotSlot, Procedure};
@@ -50,14 +50,14 @@ pub struct Fragment<'a> {
     /// The names of its inputs, in lower case: the caller's locals that it can see. Of two with the same name it
     /// sees the last.
     pub inputs: &'a [String],
-    /// Whether the literals of its `Shape` become further inputs, after those.
-    pub hide_literals: bool,
+    /// The holes of its shape. The literals there become further inputs, after those.
+    pub holes: &'a [std::ops::Range<usize>],
 }
 
 impl Fragment<'_> {
     /// Commands for the observer.
     pub const COMMANDS: Fragment<'static> =
-        Fragment { reporter: false, agents: AgentKinds::OBSERVER, inputs: &[], hide_literals: false };
+        Fragment { reporter: false, agents: AgentKinds::OBSERVER, inputs: &[], holes: &[] };
     /// A reporter for the observer.
     pub const REPORTER: Fragment<'static> = Fragment { reporter: true, ..Fragment::COMMANDS };
 }
@@ -136,10 +136,9 @@ impl Program {
     ) -> Result<Procedure, Vec<Diagnostic>> {
         let text = &sources[file].text;
         let items = parse_fragment(file, text).map_err(|error| vec![error])?;
-        let hidden = if fragment.hide_literals { shape::hidden_literals(text, &items) } else { Vec::new() };
         let mut diagnostics = Vec::new();
         let parser = Parser::new(&self.names, text, fragment.reporter, &mut diagnostics);
-        let mut code = parser.fragment(fragment, &hidden, &items, Span::new(file, 0, text.len()));
+        let mut code = parser.fragment(fragment, &items, Span::new(file, 0, text.len()));
         only_warnings(&mut diagnostics)?;
         agent_kinds::infer_fragment(&mut code, &self.procedures, sources)
             .and_then(|()| constants::check(&code))

@@ -198,17 +198,11 @@ impl<'a> Parser<'a> {
         self.scope.insert(name, local);
     }
 
-    pub fn fragment(
-        mut self,
-        fragment: &Fragment,
-        hidden: &[&Item],
-        items: &'a [Item],
-        span: Span,
-    ) -> Procedure {
+    pub fn fragment(mut self, fragment: &Fragment, items: &'a [Item], span: Span) -> Procedure {
         fragment.inputs.iter().for_each(|name| self.add_input(name.clone()));
-        for literal in hidden {
+        for hole in fragment.holes {
             let local = self.new_local(String::new(), 0);
-            self.hidden.insert(literal.span.start, local);
+            self.hidden.insert(hole.start as u32, local);
         }
         let inputs = self.locals.len();
         let end = Span { start: span.end, ..span };

@@ -2,37 +2,42 @@
 
 use logoc_formats::model::canonical_name;
 use logoc_formats::{FileId, Literal};
+use logoc_syntax::Shape;
 use logoc_syntax::netlogo::{Item, ItemKind, parse_fragment};
+use rustc_hash::FxHashSet;
 
-/// Two texts with the same key differ only in the values of `literals`.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Shape {
-    pub key: String,
-    /// Numbers and strings, in the order of the hidden inputs that `Fragment::hide_literals` makes of them.
-    pub literals: Vec<Literal>,
-}
+use crate::netlogo::tree::{Kind, Node, Procedure};
 
-impl Shape {
-    pub fn of(text: &str) -> Shape {
-        let items = parse_fragment(FileId::default(), text).unwrap_or_default();
-        let (mut shape, mut copied) =
-            (Shape { key: String::with_capacity(text.len()), literals: Vec::new() }, 0);
-        for item in hidden_literals(text, &items) {
-            let ItemKind::Literal(value) = &item.kind else { continue };
-            shape.key.push_str(&text[copied..item.span.start as usize]);
-            shape.key.push_str(if matches!(value, Literal::Text(_)) { "\0text\0" } else { "\0number\0" });
-            shape.literals.push(value.clone());
-            copied = item.span.end as usize;
+/// Takes out numbers and strings. Only checking tells a list from a block, so lists go too if the text comes `checked`.
+pub fn shape(text: &str, checked: Option<&Procedure>) -> Shape {
+    let items = parse_fragment(FileId::default(), text).unwrap_or_default();
+    let literal = |item: &Item| match &item.kind {
+        ItemKind::Literal(value) => Some((item.span.range(), value.clone())),
+        _ => None,
+    };
+    let mut literals: Vec<_> = hidden_literals(text, &items).into_iter().filter_map(literal).collect();
+    if let Some(code) = checked {
+        let loose: FxHashSet<usize> = literals.drain(..).map(|(place, _)| place.start).collect();
+        let mut nodes: Vec<&Node> = code.body.nodes().iter().collect();
+        while let Some(node) = nodes.pop() {
+            let place = node.span.range();
+            match &node.kind {
+                Kind::Literal(list @ Literal::List(_)) if text[place.clone()].starts_with('[') => {
+                    literals.push((place, list.clone()))
+                }
+                Kind::Literal(value) if loose.contains(&place.start) => literals.push((place, value.clone())),
+                // An anonymous procedure prints as its text.
+                Kind::Anonymous(_) => {}
+                _ => nodes.extend(node.children()),
+            }
         }
-        shape.key.push_str(&text[copied..]);
-        // Text that does not parse may hold anything, and must not pass for the key of text that does.
-        shape.key.push_str(if items.is_empty() { "\n\0" } else { "\n" });
-        shape
+        literals.sort_by_key(|(place, _)| place.start);
     }
+    Shape::without(text, literals)
 }
 
 /// The literals for which a variable can stand. Without knowing arities this errs towards leaving them in.
-pub fn hidden_literals<'a>(text: &str, items: &'a [Item]) -> Vec<&'a Item> {
+fn hidden_literals<'a>(text: &str, items: &'a [Item]) -> Vec<&'a Item> {
     let mut search = Search { text, ..Search::default() };
     search.level(items, false);
     let Search { mut found, counts, steps, divides, keeps_text, .. } = search;

@@ -88,6 +88,16 @@ impl Interface {
         }
     }
 
+    /// Whether the module assumes nothing, so that any code may be loaded beside it.
+    pub fn is_open(&self) -> bool {
+        self.open
+    }
+
+    /// For a module that is to take this one's place in a world that is under way.
+    pub fn without_functions(&self) -> Interface {
+        Interface { functions: BTreeMap::new(), variables: self.variables.clone(), ..*self }
+    }
+
     /// Whether a later module, once optimised, stores and passes only what the resident code expects.
     pub fn admits(&self, later: &Module) -> bool {
         let mut imports = later.functions.iter().filter(|function| function.linkage == Linkage::Imported);

@@ -31,6 +31,7 @@ use rustc_hash::FxHashMap;
 
 use super::Program;
 use super::tree::{BreedId, Kind, Node, Procedure};
+pub(super) use analysis::anonymous_input;
 pub use interface::Interface;
 pub use procedures::ASKER;
 use variables::Variables;
@@ -41,6 +42,8 @@ pub struct Root<'a> {
     /// What a trace calls it.
     pub title: String,
     pub code: &'a Procedure,
+    /// The types of its first inputs; the rest may be anything. One that is only a number must be finite.
+    pub inputs: &'a [Types],
     /// The types of `myself`: nobody, for code that starts a job of its own.
     pub asker: Types,
     /// Whether its spans mean nothing to whoever will see its errors.

@@ -40,13 +40,20 @@ impl Unit<'_> {
         };
         lowering.at(if is_anonymous { Default::default() } else { code.span });
         lowering.emit(Operation::Blame, &parameters[..1]);
-        parameters[2..].iter().enumerate().for_each(|(index, &value)| lowering.bind(LocalId(index), value));
+        for (index, &value) in parameters[2..].iter().enumerate() {
+            if lowering.types(value) == Types::NUMBER {
+                // A root's number. The check tells the passes what they could have seen of a literal.
+                lowering.finite(value);
+            }
+            lowering.bind(LocalId(index), value);
+        }
         let result = body(&mut lowering);
         self.builder.end_function(Some(result));
     }
 
     pub(super) fn root(&mut self, root: &Root) {
-        let (parameters, result) = signature(root.code, root.asker);
+        let (mut parameters, result) = signature(root.code, root.asker);
+        parameters[2..].iter_mut().zip(root.inputs).for_each(|(parameter, &types)| *parameter = types);
         let function = self.builder.declare(
             &root.name,
             Convention::Uniform,

@@ -36,7 +36,7 @@ pub fn reporters(widget: &Widget) -> impl Iterator<Item = &str> {
 }
 
 /// Saves a picture of the whole interface: SVG if the name ends in .svg, and otherwise PNG.
-#[primitive("export-interface", effects = EVERYTHING | OPENS_PROGRAM)]
+#[primitive("export-interface", effects = EVERYTHING | OPENS_PROGRAM | EXPORTS_PLOTS | EXPORTS_DRAWING)]
 fn export_interface(world: &mut World, name: &str) -> Outcome {
     let evaluate = &mut |world: &mut World, code: &str| {
         run_text(world, Caller(Agent::OBSERVER), Myself(None), code, true, &List::empty(), &[])
