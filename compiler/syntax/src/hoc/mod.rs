@@ -135,7 +135,7 @@ mod tests {
 
     #[test]
     fn shapes_ignore_numbers_only() {
-        assert_eq!(shape("a1[2] = 3.5").text, shape("a1[40] = 1e3").text);
-        assert_ne!(shape("a1 = 1").text, shape("a2 = 1").text);
+        assert_eq!(shape("a1[2] = 3.5").key, shape("a1[40] = 1e3").key);
+        assert_ne!(shape("a1 = 1").key, shape("a2 = 1").key);
     }
 }
