@@ -30,7 +30,7 @@ const LAYERS: &[(&str, &str)] = &[
 const RESERVED_CRATES: &[(&str, &str)] = &[
     ("cranelift", "backend"),
     ("lalrpop logos", "syntax"),
-    ("libc corosensei nix rustix windows", "os logoc"),
+    ("libc corosensei memmap nix rustix windows", "os logoc"),
     ("clap indicatif rustyline signal-hook mimalloc libmimalloc", "logoc"),
 ];
 
