@@ -17,6 +17,9 @@ use crate::exit::{Exit, Result};
 /// A second interrupt ends the process at once, unless it comes sooner than this: `timeout` sends two for one.
 const REPEAT_DELAY: Duration = Duration::from_secs(2);
 
+/// As much as a first thread has. The engine brings its own stack for deep work.
+const STACK_BYTES: usize = 8 << 20;
+
 /// Takes over the process's signals, and watches the supervisor's runs while `work` is done.
 pub fn supervise(supervisor: &Supervisor, work: impl FnOnce() -> Result + Send) -> Result {
     let signalled = Arc::new(AtomicBool::new(false));
@@ -28,7 +31,9 @@ pub fn supervise(supervisor: &Supervisor, work: impl FnOnce() -> Result + Send) 
     let _ = signal_hook::flag::register(SIGXFSZ, Arc::default());
     thread::scope(|scope| {
         let (sender, receiver) = channel();
-        let started = thread::Builder::new().spawn_scoped(scope, move || _ = sender.send(work()));
+        let started = thread::Builder::new()
+            .stack_size(STACK_BYTES)
+            .spawn_scoped(scope, move || _ = sender.send(work()));
         started.map_err(|cause| Exit::failed(format!("cannot start a thread for the run: {cause}")))?;
         loop {
             match receiver.recv_timeout(Supervisor::PERIOD) {

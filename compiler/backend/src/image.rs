@@ -1,7 +1,7 @@
 //! A code image: machine code as data, and mapping it so that it can run.
 
 use crate::{perf_map, target};
-use logoc_core::constants::Constants;
+use logoc_core::constants::{Constants, Interner};
 use logoc_core::declaration::ROUTINES;
 use logoc_core::error::Sites;
 use logoc_core::layout::WORD;
@@ -93,6 +93,15 @@ impl Image {
     ///
     /// Any image is safe to load: nothing outside the new mapping is written, and only `Loaded::entry` lets it run.
     pub fn load(&self, earlier: &dyn Fn(&str) -> Option<usize>) -> Result<Loaded, LoadError> {
+        self.load_interning(earlier, None)
+    }
+
+    /// As `load`. The `interner` must outlive this image and every value that its code makes.
+    pub fn load_interning(
+        &self,
+        earlier: &dyn Fn(&str) -> Option<usize>,
+        interner: Option<&Interner>,
+    ) -> Result<Loaded, LoadError> {
         if !self.is_consistent() {
             return Err(LoadError::Other("it is damaged".to_owned()));
         }
@@ -114,7 +123,9 @@ impl Image {
                 earlier(name).map(|address| address as u64).ok_or_else(|| missing(name))
             }
             Import::Code(start) => Ok((code.address() + start) as u64),
-            Import::Constant(literal) => Ok(constants.add(literal)),
+            Import::Constant(literal) => Ok(interner
+                .and_then(|interner| interner.intern(literal))
+                .unwrap_or_else(|| constants.add(literal))),
             Import::Sites => Ok(std::ptr::from_ref(&*sites).expose_provenance() as u64),
         };
         let words = self.imports.iter().map(&mut resolve).collect::<Result<Vec<_>, _>>()?;
@@ -126,11 +137,9 @@ impl Image {
         Ok(Loaded {
             code,
             starts: self.functions.iter().map(|function| (function.name.clone(), function.start)).collect(),
+            escapes: !constants.is_empty()
+                || self.imports.iter().any(|import| matches!(import, Import::Code(_))),
             _data: (sites, constants),
-            escapes: self
-                .imports
-                .iter()
-                .any(|import| matches!(import, Import::Code(_) | Import::Constant(_))),
         })
     }
 

@@ -10,6 +10,7 @@ use logoc_formats::paths;
 use logoc_os::{files, own_file};
 
 use crate::error::{Error, Result};
+use crate::threads::contain;
 use crate::{Language, Program};
 
 #[derive(Clone, Copy)]
@@ -31,7 +32,8 @@ fn stamp() -> Stamp {
 
 /// Writes a copy of the running binary that carries the program. It is of use if that binary looks at [`carried`].
 pub fn write(program: &Program, path: &Path) -> Result {
-    let payload = [program.language().name().as_bytes(), b"\n", &program.compiled.store()?].concat();
+    let stored = contain(|| program.compiled.store())?;
+    let payload = [program.language().name().as_bytes(), b"\n", &stored].concat();
     let mut binary = own_file::bytes().map_err(|cause| {
         Error::failed(format!("cannot read {}: {}", own_file::ALIAS, paths::describe(&cause)))
     })?;
@@ -73,6 +75,6 @@ pub fn carried() -> Result<Option<Program>> {
     let (name, stored) = payload.split_at(memchr::memchr(b'\n', &payload).map_or(0, |end| end + 1));
     let language = Language::named(String::from_utf8_lossy(name).trim_end())?;
     // SAFETY: the bytes are part of this very binary, and have the checksum that `write` gave them.
-    let compiled = crate::threads::contain(|| unsafe { (language.driver().load)(stored) })?;
+    let compiled = contain(|| unsafe { (language.driver().load)(stored) })?;
     Ok(Some(Program::carried(language, compiled, &path)))
 }

@@ -16,8 +16,8 @@ use crate::{Exports, Language, Program, RunOptions, Value, pictures};
 /// A run borrows nothing and may move between threads. It stays usable after any error but [`Kind::Bug`], with whatever
 /// the code had done by then. The first call on a Logo or HOC run begins by running the source's top level.
 ///
-/// A text is compiled when it first comes, and texts that differ only in their literals share their code. So a run
-/// can be stepped with `go` as cheaply as it can be told to repeat that.
+/// A text is compiled when it first comes, and in NetLogo and Logo texts that differ only in their literals share their
+/// code. So a run can be stepped with `go` as cheaply as it can be told to repeat that.
 pub struct Run {
     /// It is there until the run is dropped.
     session: Option<Box<dyn Session>>,
@@ -173,10 +173,9 @@ impl Run {
 
     /// Closes the run's files and raises any error still owed. Dropping a run closes them too, but tells of no failure.
     pub fn finish(mut self) -> Result {
-        self.has_begun = true;
         // An interrupt that came too late for its call must not cost the files their ends.
         self.budget.alarm().reset();
-        self.call(|session| session.finish())
+        self.watched(|session| session.finish())
     }
 
     fn admit<'a>(&self, code: Code<'a>) -> Result<Code<'a>> {
@@ -186,18 +185,32 @@ impl Run {
         }
     }
 
-    /// Does work on the session: on a large stack, within the run's bounds, and with its output flushed afterwards.
+    /// Does work that runs the program's code, after its top level.
     fn call<T: Clone>(&mut self, work: impl FnOnce(&mut dyn Session) -> Result<T>) -> Result<T> {
+        let mut has_begun = self.has_begun;
+        let outcome = self.watched(|session| {
+            // An interrupt that was waiting ends the call before it has done anything.
+            session.context().poll().map_err(unplaced)?;
+            if !std::mem::replace(&mut has_begun, true) {
+                session.run_main()?;
+            }
+            work(session)
+        });
+        self.has_begun = has_begun;
+        outcome
+    }
+
+    /// Does work on the session: on a large stack, within the run's bounds, and with its output flushed afterwards.
+    fn watched<T: Clone>(&mut self, work: impl FnOnce(&mut dyn Session) -> Result<T>) -> Result<T> {
         if let Some(bug) = &self.bug {
             return Err(bug.clone());
         }
         let session = &mut **self.session.as_mut().expect("only dropping takes the session");
-        let (budget, has_begun) = (&self.budget, std::mem::replace(&mut self.has_begun, true));
+        let budget = &self.budget;
         let outcome = contain(|| {
             let watch = self.options.supervisor.watch(budget);
             watch.attach(session.context());
-            let worked =
-                if has_begun { work(session) } else { session.run_main().and_then(|()| work(session)) };
+            let worked = work(session);
             let flushed = session.context().console.flush().map_err(unplaced);
             self.has_lost_output = flushed.is_err();
             let mut outcome = flushed.and(worked);
@@ -207,7 +220,8 @@ impl Run {
             }
             watch.end();
             // Code with no loop never looks at the alarm.
-            outcome.and_then(|value| session.context().poll().map(|()| value).map_err(unplaced))
+            let polled = session.context().poll().map_err(unplaced);
+            outcome.and_then(|value| polled.map(|()| value))
         });
         if budget.alarm().is_answered() {
             budget.alarm().reset();

@@ -3,6 +3,8 @@
 use crate::value::tag;
 use crate::{List, Value, checking};
 use logoc_formats::Literal;
+use std::collections::HashMap;
+use std::sync::{Mutex, PoisonError};
 
 impl From<&Literal> for Value {
     fn from(literal: &Literal) -> Value {
@@ -57,5 +59,25 @@ impl Constants {
         self.0.push(value);
         // SAFETY: `self` keeps the object alive, and a constant holds no reference.
         unsafe { Value::from_bits(bits) }
+    }
+}
+
+/// Short strings that pieces of late code share. Most of theirs are the names of primitives, for errors, and code that
+/// has no constant of its own can be unloaded while its run goes on.
+#[derive(Default)]
+pub struct Interner(Mutex<(HashMap<String, u64>, Constants)>);
+
+impl Interner {
+    const TEXTS: usize = 4096;
+    const TEXT_BYTES: usize = 256;
+
+    /// As [`Constants::add`], if the literal is a short string and there is room.
+    pub fn intern(&self, literal: &Literal) -> Option<u64> {
+        let Literal::Text(text) = literal else { return None };
+        let (known, owner) = &mut *self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        if !known.contains_key(text) && known.len() < Self::TEXTS && text.len() <= Self::TEXT_BYTES {
+            known.insert(text.clone(), owner.add(literal));
+        }
+        known.get(text).copied()
     }
 }

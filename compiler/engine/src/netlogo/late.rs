@@ -4,6 +4,7 @@ use std::hash::{BuildHasher, RandomState};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
+use logoc_core::constants::Interner;
 use logoc_core::late::{LateCode, LateCompiler, LateRequest};
 use logoc_core::{AgentKinds, Types, Value};
 use logoc_formats::{FileId, Literal};
@@ -53,6 +54,8 @@ pub struct Late {
     /// By a hash of the request, so that a text that comes again is not even parsed.
     texts: Cache<u64, Known>,
     hasher: RandomState,
+    /// It lasts as long as the model, which every world keeps.
+    strings: Interner,
     /// By the fragment that needed them, so that the runs of one program share these too.
     pub successors: Cache<(Arc<str>, Setting), Arc<CompiledModel>>,
     next_file: AtomicU32,
@@ -65,6 +68,7 @@ impl Late {
             units: Cache::with_room(CACHED_SHAPES),
             texts: Cache::with_room(CACHED_TEXTS),
             hasher: RandomState::new(),
+            strings: Interner::default(),
             successors: Cache::with_room(WIDENINGS as usize),
             next_file: AtomicU32::new(files as u32),
         }
@@ -188,7 +192,8 @@ impl CompiledModel {
         let own_sites = module.sites.sites.iter_mut().filter(|site| site.span.file == parsed.origin.file);
         own_sites.for_each(|site| site.span.file = file);
         let image = recipe.pipeline.generate(&mut module, &mut Emitted::default())?;
-        let loaded = image.load(&|name| self.loaded.address(name)).map_err(Error::refused)?;
+        let loaded = image.load_interning(&|name| self.loaded.address(name), Some(&self.late.strings));
+        let loaded = loaded.map_err(Error::refused)?;
         let (entry, origin) = (entry_of(&loaded, ROOT)?, Origin { file, ..parsed.origin.clone() });
         let unit = Arc::new(Unit { entry, owner: Some(Arc::new(loaded)), origin });
         self.late.units.insert(parsed.key.clone(), unit.clone());
