@@ -121,6 +121,8 @@ impl Ring {
         if !garbage.is_empty() {
             walk(held, |value| garbage.remove(&value.bits()).is_some());
         }
+        // Or they would be freed last, in an order that depends on their addresses, and a HOC object can tell.
+        drop(seen);
         members
             .iter()
             .filter(|member| garbage.contains_key(&member.bits()))
