@@ -95,8 +95,8 @@ fn runs_of_several_programs_share_a_process_and_fail_alone() {
     std::thread::scope(|scope| {
         let forked = scope.spawn(|| {
             together.wait();
-            let run = begun(&grazers);
-            let fork = begun(&grazers);
+            let mut run = begun(&grazers);
+            let fork = run.fork().unwrap();
             let other_half = scope.spawn(move || go_on(fork));
             [go_on(run), other_half.join().unwrap()]
         });

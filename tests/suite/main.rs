@@ -9,6 +9,7 @@ mod executables;
 mod experiments;
 mod extensions;
 mod faults;
+mod forks;
 mod golden;
 mod hoc;
 mod logo;

@@ -3,7 +3,8 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use logoc_core::Context;
+use logoc_core::bounds::Alarm;
+use logoc_core::{Context, Outcome};
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Problem, Result};
@@ -107,6 +108,9 @@ pub(crate) trait Session {
     fn report_text(&mut self, code: &Code) -> Result<String>;
 
     fn export(&mut self, exports: &Exports) -> Result;
+
+    /// A copy that shares nothing which can change, and that answers to this alarm.
+    fn fork(&mut self, alarm: &Arc<Alarm>) -> Outcome<Box<dyn Session>>;
 
     /// Ends the run, whether or not it failed: closes files and raises any error still owed.
     fn finish(&mut self) -> Result;

@@ -18,6 +18,15 @@ pub struct Cache<Key, Item> {
     room: usize,
 }
 
+impl<Key: Clone, Item: Clone> Clone for Cache<Key, Item> {
+    fn clone(&self) -> Self {
+        Cache {
+            entries: self.entries.read().unwrap_or_else(PoisonError::into_inner).clone().into(),
+            room: self.room,
+        }
+    }
+}
+
 impl<Key, Item> Cache<Key, Item> {
     pub fn with_room(room: usize) -> Self {
         Cache { entries: RwLock::default(), room }
@@ -64,6 +73,7 @@ impl<Key: Clone + Eq + Hash, Item> Cache<Key, Item> {
 }
 
 /// A cache for a language in which names can change their meanings. Each change begins a new epoch, and ends all code.
+#[derive(Clone)]
 pub struct EpochCache<Key, Item> {
     epoch: u64,
     cache: Cache<Key, Item>,

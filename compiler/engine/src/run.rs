@@ -9,7 +9,7 @@ use crate::error::{Error, Kind, Result, unplaced};
 use crate::language::{Session, Start};
 use crate::supervisor::Budget;
 use crate::threads::contain;
-use crate::{Exports, Language, Program, RunOptions, Value, pictures};
+use crate::{Exports, Host, Language, Program, RunOptions, Value, pictures};
 
 /// A world, or a Logo or HOC workspace, and the program that works on it.
 ///
@@ -159,6 +159,33 @@ impl Run {
         exports.check(self.program.language())?;
         pictures::destinations::check(exports, None)?;
         self.call(|session| session.export(exports))
+    }
+
+    /// Copies the run whole, generator included. Given the same calls, the two give the same results.
+    ///
+    /// The copy has the same host, and the same bounds but a count of its own. It reads on in the files that are open
+    /// for reading. A file that is open for writing is an error, after which this run is as it was.
+    pub fn fork(&mut self) -> Result<Run> {
+        let (program, options, mut copy) = (self.program.clone(), self.options.clone(), None);
+        let budget = Budget::new(options.bounds);
+        self.call(|session| {
+            let _metering = budget.start_counting();
+            let session = session.fork(budget.alarm()).map_err(|failure| match unplaced(failure) {
+                error if error.is_final() => error,
+                error => error.into_refusal(),
+            })?;
+            copy.insert(Run::new(session, &program, &options, budget)).has_begun = true;
+            Ok(())
+        })?;
+        Ok(copy.expect("a call that succeeds has done its work"))
+    }
+
+    /// Sends output and questions elsewhere from now on, as a fork's often should go.
+    pub fn set_host(&mut self, host: Arc<dyn Host>) {
+        if let Some(session) = &mut self.session {
+            session.context().console = Console::of(&host);
+        }
+        self.options.host = host;
     }
 
     /// False after a fault of ours, and if the last call's output could not be written.

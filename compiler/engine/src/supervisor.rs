@@ -176,6 +176,11 @@ impl Budget {
         &self.alarm
     }
 
+    /// Counts this thread's memory as the run's, outside any call of its own.
+    pub fn start_counting(&self) -> Metering {
+        self.meter.start()
+    }
+
     /// Whether a count that drifts could end the run.
     pub fn counts_memory(&self) -> bool {
         self.limit < usize::MAX

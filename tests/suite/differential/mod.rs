@@ -3,9 +3,9 @@
 //!
 //! `DIFFERENTIAL=100..5000` chooses the seeds, and `DIFFERENTIAL_COMMAND` another build of `logoc` to try them on.
 
-mod generator;
+pub mod generator;
 mod grammar;
-mod program;
+pub mod program;
 mod reduce;
 
 use std::fs;

@@ -99,6 +99,15 @@ enum Key {
 }
 
 impl LateCompiler {
+    /// For a forked run, whose names will go their own way. The code so far suits both.
+    pub fn forked(&self) -> Arc<LateCompiler> {
+        Arc::new(LateCompiler {
+            sources: self.sources().clone().into(),
+            shapes: self.shapes().clone().into(),
+            ..*self
+        })
+    }
+
     /// The program's own, and those that it has loaded since.
     pub fn sources(&self) -> MutexGuard<'_, Sources> {
         self.sources.lock().unwrap_or_else(PoisonError::into_inner)
@@ -186,5 +195,9 @@ impl Compiler for LateCompiler {
                 Ok((compiled, literals.iter().map(Value::from).collect()))
             }
         }
+    }
+
+    fn fork(&self) -> Arc<dyn Compiler> {
+        self.forked()
     }
 }

@@ -3,6 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use logoc_core::bounds::Alarm;
 use logoc_core::console::Console;
 use logoc_core::{Context, Outcome};
 use logoc_formats::FileId;
@@ -109,6 +110,14 @@ impl Session for HocSession {
             }
             _ => Ok(()),
         }
+    }
+
+    fn fork(&mut self, _: &Arc<Alarm>) -> Outcome<Box<dyn Session>> {
+        let (mut context, compiler) = (Box::new(self.context.fork()?), self.compiler.forked());
+        // The session and the machine must have the same one.
+        Controls::of(&mut context).late.compiler = Some(compiler.clone());
+        let (main, scratch) = (self.main.clone(), self.scratch.clone());
+        Ok(Box::new(HocSession { context, main, compiler, scratch, ..*self }))
     }
 
     fn finish(&mut self) -> Result {

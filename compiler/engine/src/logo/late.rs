@@ -56,6 +56,16 @@ impl LateCompiler {
         }
     }
 
+    /// For a forked run, whose workspace will go its own way. The code so far suits both.
+    pub fn fork(&self) -> LateCompiler {
+        LateCompiler {
+            pipeline: self.pipeline,
+            sources: self.sources().clone().into(),
+            spellings: lock(&self.spellings).clone().into(),
+            shapes: lock(&self.shapes).clone().into(),
+        }
+    }
+
     /// The program's own, and those that it has been given since.
     pub fn sources(&self) -> MutexGuard<'_, Sources> {
         lock(&self.sources)

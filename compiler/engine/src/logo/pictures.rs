@@ -47,6 +47,11 @@ impl Pictures {
         Ok((Pictures { scale, frames }, Screen::seen((!stays_lines).then_some(scale), camera)))
     }
 
+    /// A run that has frames cannot be forked.
+    pub fn fork(&self) -> Pictures {
+        Pictures { scale: self.scale, frames: None }
+    }
+
     pub fn export(&self, screen: &Screen, exports: &Exports) -> Result {
         let Some(path) = &exports.view else { return Ok(()) };
         let unseen = || {

@@ -2,13 +2,14 @@
 
 use std::sync::Arc;
 
-use logoc_core::bounds::Meter;
+use logoc_core::bounds::{Alarm, Meter};
 use logoc_core::{Context, Outcome, Value};
 use logoc_formats::logo::{Datum, Entry};
 use logoc_frontend::logo::{Step, entry_name};
 use logoc_logo::limits::TASK_STACK_BYTES;
 use logoc_logo::machine::Machine;
 use logoc_logo::machine::late::placed;
+use logoc_logo::machine::tasks::Supervision;
 use logoc_logo::machine::workspace::Meaning;
 use logoc_logo::value::{self, Style, Thing};
 use logoc_os::memory;
@@ -66,11 +67,9 @@ impl LogoSession {
     }
 
     fn use_threads(&mut self) {
-        let Some(threads) = self.threads else { return };
-        let (alarm, share) = (self.machine.context.alarm().clone(), memory::ceiling() / threads);
-        alarm.prepare("The run is out of memory: a turtle holds more than can be spared.".to_owned());
-        self.machine
-            .use_threads(threads, Arc::new(move || Box::new(Meter::new(share, alarm.clone()).start())));
+        if let Some(threads) = self.threads {
+            self.machine.use_threads(threads, supervision(threads, self.machine.context.alarm().clone()));
+        }
     }
 
     fn run_steps(&mut self) -> Outcome {
@@ -152,6 +151,13 @@ impl LogoSession {
     }
 }
 
+/// Holds each of so many threads to its share of the memory.
+fn supervision(threads: usize, alarm: Arc<Alarm>) -> Supervision {
+    let share = memory::ceiling() / threads;
+    alarm.prepare("The run is out of memory: a turtle holds more than can be spared.".to_owned());
+    Arc::new(move || Box::new(Meter::new(share, alarm.clone()).start()))
+}
+
 fn written(value: &Value, style: Style) -> Outcome<String> {
     let mut text = String::new();
     value::write(&mut text, value, style).map(|()| text)
@@ -208,6 +214,16 @@ impl Session for LogoSession {
         let outcome = self.machine.settle().and_then(|()| self.machine.screen.take_last_frame());
         self.explained(outcome)?;
         self.pictures.export(&self.machine.screen, exports)
+    }
+
+    fn fork(&mut self, alarm: &Arc<Alarm>) -> Outcome<Box<dyn Session>> {
+        let compiler = Arc::new(self.compiler.fork());
+        let mut machine = self.machine.fork(compiler.clone())?;
+        if let Some(threads) = self.threads {
+            machine.supervise_tasks(supervision(threads, alarm.clone()));
+        }
+        let (program, scratch, pictures) = (self.program.clone(), self.scratch.clone(), self.pictures.fork());
+        Ok(Box::new(LogoSession { machine, program, compiler, scratch, pictures, ..*self }))
     }
 
     fn finish(&mut self) -> Result {

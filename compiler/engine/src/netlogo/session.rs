@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::hash::{BuildHasher, RandomState};
 use std::sync::Arc;
 
+use logoc_core::bounds::Alarm;
 use logoc_core::{Context, Failure, Outcome, Types, Value, View};
 use logoc_formats::model::canonical_name;
 use logoc_formats::{FileId, Span};
@@ -248,6 +249,18 @@ impl Session for ModelSession {
             step.map_err(|error| Failure::error(&error.message))?.peek(world, Vec::new())
         };
         pictures::export(&mut self.world, exports, evaluate).map_err(unplaced)
+    }
+
+    fn fork(&mut self, _: &Arc<Alarm>) -> Outcome<Box<dyn Session>> {
+        Ok(Box::new(ModelSession {
+            world: self.world.fork()?,
+            model: self.model.clone(),
+            lasting: self.lasting.clone(),
+            // It has been done by now.
+            default_job: None,
+            given: self.given.clone(),
+            ..*self
+        }))
     }
 
     fn finish(&mut self) -> Result {

@@ -15,7 +15,7 @@ impl Fork for Machine {
         let mut copy = Machine {
             symbols: self.symbols.clone(),
             pool,
-            late: self.late.clone(),
+            late: self.late.fork(copier)?,
             graphs: self.graphs.clone(),
             sections: self.sections.fork(&moves),
             bridge: Default::default(),

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use logoc_core::{Context, Entry, Failure, Integer, Outcome, Value, fail, routine};
+use logoc_core::{Context, Copier, Entry, Failure, Fork, Integer, Outcome, Value, fail, routine};
 
 use super::calls::raw;
 use super::stack::within;
@@ -50,9 +50,12 @@ pub struct Compiled {
 pub trait Compiler: Send + Sync {
     /// The code of a text, and for a block the numbers that were taken out of it.
     fn compile(&self, request: &Request) -> Outcome<(Compiled, Vec<Value>)>;
+
+    /// One for a forked run. What it keeps depends on a run's names, so two runs cannot share it.
+    fn fork(&self) -> Arc<dyn Compiler>;
 }
 
-#[derive(Clone, Default)]
+#[derive(Default)]
 pub struct Late {
     pub compiler: Option<Arc<dyn Compiler>>,
     /// The folders of the files that are running, the innermost last.
@@ -62,6 +65,17 @@ pub struct Late {
     /// It goes up when a name changes its meaning, which makes code compiled before unfit to run again.
     pub epoch: u64,
     depth: usize,
+}
+
+impl Fork for Late {
+    fn fork(&self, _: &mut Copier) -> Outcome<Self> {
+        Ok(Late {
+            compiler: self.compiler.as_ref().map(|compiler| compiler.fork()),
+            folders: self.folders.clone(),
+            files: self.files.clone(),
+            ..*self
+        })
+    }
 }
 
 pub fn run(context: &mut Context, code: &Compiled, object: Receiver, numbers: &[Value]) -> Outcome {
