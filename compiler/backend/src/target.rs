@@ -38,7 +38,7 @@ fn describe(level: Level, is_position_independent: bool) -> Result<OwnedTargetIs
         ("opt_level", if level == Level::Full { "speed" } else { "none" }),
         ("enable_verifier", if cfg!(debug_assertions) { "true" } else { "false" }),
         ("is_pic", if is_position_independent { "true" } else { "false" }),
-        // Tail calls and profilers need these.
+        // Tail calls, profilers and `logoc_os::unwind` need these.
         ("preserve_frame_pointers", "true"),
         ("unwind_info", "false"),
     ];

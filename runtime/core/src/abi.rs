@@ -14,15 +14,10 @@
 //! A routine returns nothing, one of the owned types, `String`, `Vec<Value>` or an `Option` of an agent (nobody for
 //! `None`), wrapped in `Outcome` if it can fail. One that only fails returns `Failure`.
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
-
-use logoc_os::escape;
-
-use crate::context::Running;
 use crate::value::Handle;
 use crate::{
     Agent, Context, Effects, Failure, LiveSet, Object, Outcome, RunState, Shared, StateKind, Text, Types,
-    Value, panics,
+    Value,
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -394,53 +389,27 @@ impl<T: Output> Output for Outcome<T> {
 #[doc(hidden)]
 #[inline(always)]
 pub unsafe fn state<'a, S: RunState>(context: *mut Context) -> &'a mut S {
-    debug_assert!(is_running(S::KIND), "a routine for a {:?} was given another state", S::KIND);
     // SAFETY: as the caller promises. `Entry::call` has checked the kind.
-    unsafe { &mut *context.cast() }
+    unsafe {
+        debug_assert!(
+            (*context).running.unwrap_or(StateKind::Context).serves(S::KIND),
+            "this needs a {:?}",
+            S::KIND
+        );
+        &mut *context.cast()
+    }
 }
 
-/// Rust itself calls only routines that need no more than a context.
-#[doc(hidden)]
-pub fn is_running(wanted: StateKind) -> bool {
-    Running::innermost().map_or(StateKind::Context, Running::kind).serves(wanted)
-}
-
-/// Runs a routine, and gives generated code its result or its failure. After a panic it does not return; see
-/// [`crate::panics`].
+/// Gives generated code a routine's result, or its failure.
 ///
 /// # Safety
-/// Only a shim may call this, with the context that it was given.
+/// The context must be valid, and no longer borrowed.
 #[doc(hidden)]
 #[inline(always)]
-pub unsafe fn run<Raw: Default>(context: *mut Context, routine: impl FnOnce() -> Outcome<Raw>) -> Raw {
-    match catch_unwind(AssertUnwindSafe(routine)) {
-        Ok(Ok(result)) => result,
-        Ok(Err(failure)) => {
-            // SAFETY: as the caller promises.
-            unsafe { fail(context, failure) };
-            Raw::default()
-        }
-        // SAFETY: as above.
-        Err(payload) => unsafe { panics::leave_routine(payload) },
-    }
-}
-
-#[cold]
-#[inline(never)]
-unsafe fn fail(context: *mut Context, failure: Failure) {
-    // SAFETY: the routine has given the context back. Only generated code lies between a shim and the escape point.
-    unsafe {
-        (*context).raise(failure);
-        if (*context).is_poisoned() && Running::innermost().is_some() {
-            escape::escape();
-        }
-    }
-}
-
-/// Lets Rust call a routine by its address, as generated code would, and takes over its failure. A panic in the routine
-/// unwinds to the caller, so the function's type must be `extern "C-unwind"`.
-#[inline(always)]
-pub fn call_from_rust<T>(context: &mut Context, call: impl FnOnce(*mut Context) -> T) -> Outcome<T> {
-    let result = escape::hidden(|| call(context));
-    context.outcome().map(|()| result)
+pub unsafe fn finish<Raw: Default>(context: *mut Context, outcome: Outcome<Raw>) -> Raw {
+    outcome.unwrap_or_else(|failure| {
+        // SAFETY: as the caller promises.
+        unsafe { (*context).raise(failure) };
+        Raw::default()
+    })
 }

@@ -1,12 +1,11 @@
 //! Compiled code as a value.
 
-use logoc_os::escape;
+use logoc_os::unwind;
 
-use crate::context::Running;
 use crate::cycles::{Container, RingNode};
 use crate::{
-    Context, Copier, Exposed, Failure, Fork, Object, ObjectType, Outcome, RunState, RuntimeError, Shared,
-    StateKind, Types, Value,
+    Context, Copier, Exposed, Fork, Object, ObjectType, Outcome, RunState, RuntimeError, Shared, StateKind,
+    Types, Value,
 };
 
 type RawEntry = unsafe extern "C" fn(*mut Context, *const Value, *const Value, usize) -> u64;
@@ -67,24 +66,49 @@ impl Entry {
         captures: &[Value],
         arguments: &[Value],
     ) -> Outcome<Value> {
-        if state.context().is_poisoned() || !S::KIND.serves(self.state) {
-            return Err(refusal(state.context(), self.state, S::KIND));
+        if state.context().running != Some(S::KIND) || !S::KIND.serves(self.state) {
+            return self.enter(state, captures, arguments);
         }
-        let running = Running::of(state);
-        let [captures, first] = [captures, arguments].map(|values| values.as_ptr().expose_provenance());
-        let words = [std::ptr::from_mut(state).expose_provenance(), captures, first, arguments.len()];
-        // SAFETY: `from_address` vouches for the code, which returns an owned value unless it sets a status.
+        // SAFETY: the state is of the right kind.
+        unsafe { self.run(state, captures, arguments) }
+    }
+
+    /// For a call that is not from a routine of code of the same kind. The outermost catches panics; see [`crate::panics`].
+    #[inline(never)]
+    fn enter<S: RunState>(self, state: &mut S, captures: &[Value], arguments: &[Value]) -> Outcome<Value> {
+        if !S::KIND.serves(self.state) {
+            let (wanted, given) = (self.state, S::KIND);
+            return Err(RuntimeError::bug(format_args!("code for a {wanted:?} was given a {given:?}")).into());
+        }
+        let outer = state.context().running;
+        let run = |state: &mut S| {
+            state.context().running = Some(S::KIND);
+            // SAFETY: the state is of the right kind.
+            let outcome = unsafe { self.run(state, captures, arguments) };
+            let context = state.context();
+            context.running = outer.filter(|_| !context.is_poisoned());
+            outcome
+        };
+        if outer.is_some() { run(state) } else { state.guard(run) }
+    }
+
+    /// # Safety
+    /// The state must serve this code.
+    #[inline(always)]
+    unsafe fn run(
+        self,
+        state: &mut impl RunState,
+        captures: &[Value],
+        arguments: &[Value],
+    ) -> Outcome<Value> {
+        let (context, function) = (std::ptr::from_mut(state).cast(), self.function as *const u8);
+        let [captures, first] = [captures, arguments].map(|values| values.as_ptr().cast());
+        // SAFETY: `from_address` vouches for the code, which returns an owned value unless it fails.
         unsafe {
-            let result = escape::call(self.function as *const u8, words, running.0);
+            let result = unwind::call(context, captures, first, arguments.len(), function);
             state.context().outcome().map(|()| Value::from_bits(result))
         }
     }
-}
-
-#[cold]
-fn refusal(context: &Context, wanted: StateKind, given: StateKind) -> Failure {
-    let mismatch = || RuntimeError::bug(format_args!("code for a {wanted:?} was given a {given:?}")).into();
-    context.refuse_if_poisoned().err().unwrap_or_else(mismatch)
 }
 
 #[derive(Clone)]
@@ -194,6 +218,7 @@ impl Container for SharedVariable {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::Failure;
 
     /// Stands in for a model's world.
     #[repr(C)]

@@ -5,7 +5,7 @@ use crate::console::Console;
 use crate::cycles::Ring;
 use crate::late::LateCompiler;
 use crate::{Copier, Exposed, Failure, Fork, Generator, Outcome, RuntimeError, Status, Value, fork, panics};
-use logoc_os::{escape, stack};
+use logoc_os::stack;
 use std::any::{Any, TypeId};
 use std::collections::HashMap;
 use std::path::PathBuf;
@@ -18,6 +18,8 @@ const STACK_RESERVE: usize = 1 << 20;
 #[repr(C)]
 pub struct Context {
     pub(crate) status: Status,
+    /// The kind of state that the code now running was given. A poisoned run has none.
+    pub(crate) running: Option<StateKind>,
     /// Generated code raises an error rather than let the stack pointer go below this.
     pub(crate) stack_limit: usize,
     /// The flag inside `alarm`, which loops poll.
@@ -117,43 +119,13 @@ impl StateKind {
     }
 }
 
-/// The state that generated code was given, as the label of its escape point: the address, and in its low bits the kind.
-#[derive(Clone, Copy)]
-pub(crate) struct Running(pub usize);
-
-impl Running {
-    const KIND_BITS: usize = 3;
-
-    #[inline(always)]
-    pub fn of<S: RunState>(state: &mut S) -> Running {
-        Running(std::ptr::from_mut(state).expose_provenance() + S::KIND as usize)
-    }
-
-    #[inline]
-    pub fn innermost() -> Option<Running> {
-        escape::label().map(Running)
-    }
-
-    pub fn context(self) -> *mut Context {
-        std::ptr::with_exposed_provenance_mut(self.0 & !Self::KIND_BITS)
-    }
-
-    #[inline]
-    pub fn kind(self) -> StateKind {
-        match self.0 & Self::KIND_BITS {
-            0 => StateKind::Context,
-            1 => StateKind::World,
-            _ => StateKind::LogoMachine,
-        }
-    }
-}
-
 impl Context {
     /// A context whose globals are all 0, and which may use 512 KiB of stack until `allow_stack` gives it more.
     pub fn new(globals: usize) -> Context {
         let alarm = Arc::new(Alarm::default());
         Context {
             status: Status::Running,
+            running: None,
             stack_limit: stack::position().saturating_sub(STACK_RESERVE / 2),
             alarm_flag: &alarm.flag,
             globals: Globals(vec![Value::ZERO; globals].into()),
@@ -184,7 +156,7 @@ impl Context {
         build: impl FnOnce(Context, &mut Copier) -> Outcome<S>,
     ) -> Outcome<S> {
         self.refuse_if_poisoned()?;
-        if Running::innermost().is_some_and(|running| std::ptr::eq(running.context(), self)) {
+        if self.running.is_some() {
             return Err(fork::refusal("its code is running"));
         }
         let (mut copier, alarm) = (Copier::new(self)?, Arc::new(Alarm::default()));
@@ -193,6 +165,7 @@ impl Context {
         let context = Context {
             states: states.collect::<Outcome<_>>()?,
             status: self.status,
+            running: None,
             stack_limit: stack::position().saturating_sub(STACK_RESERVE / 2),
             alarm_flag: &alarm.flag,
             globals: Globals(self.globals.0.fork(&mut copier)?),
@@ -320,6 +293,7 @@ impl Context {
     /// The first bug is the one that the run keeps.
     pub fn poison(&mut self, bug: &RuntimeError) {
         self.bug.get_or_insert_with(|| bug.clone().into());
+        self.running = None;
     }
 
     pub fn poison_if_bug(&mut self, failure: &Failure) {
@@ -330,17 +304,14 @@ impl Context {
         }
     }
 
-    /// Poisons the run, so that the code that is running ends with the bug.
-    pub(crate) fn abandon_code(&mut self, bug: RuntimeError) {
-        self.poison(&bug);
-        self.status = Status::Fatal;
-    }
-
-    /// Hands a failure to the generated code that called a routine.
+    /// Hands a failure to the generated code that called a routine. In a poisoned run it unwinds past that code instead.
     #[cold]
-    pub(crate) fn raise(&mut self, failure: Failure) {
+    pub fn raise(&mut self, failure: Failure) {
         self.poison_if_bug(&failure);
-        let failure = self.refuse_if_poisoned().err().unwrap_or_else(|| self.overrule(failure));
+        if let Some(bug) = &self.bug {
+            std::panic::resume_unwind(bug.clone());
+        }
+        let failure = self.overrule(failure);
         self.status = failure.status();
         if let Failure::Error(error) = failure {
             self.error = Some(error);
@@ -357,20 +328,9 @@ impl Context {
     pub fn outcome(&mut self) -> Outcome {
         match std::mem::replace(&mut self.status, Status::Running) {
             Status::Running => Ok(()),
-            Status::Error | Status::Fatal => Err(Failure::Error(self.take_error_or_bug())),
+            Status::Error | Status::Fatal => Err(Failure::Error(self.take_error())),
             other => Err(Failure::Unwind(other)),
         }
-    }
-
-    /// A routine of a poisoned run is unwound, since it might go on if it were given an error.
-    #[cold]
-    fn take_error_or_bug(&mut self) -> Box<RuntimeError> {
-        let error = self.take_error();
-        let Some(bug) = self.bug.clone() else { return error };
-        if Running::innermost().is_some_and(|running| std::ptr::eq(running.context(), self)) {
-            std::panic::resume_unwind(bug);
-        }
-        bug
     }
 }
 

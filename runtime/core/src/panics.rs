@@ -1,21 +1,22 @@
 //! A panic is a bug of ours, and ends only the run that met it.
 //!
 //! Generated code tests no status after a routine that cannot fail, and its handlers must not run on what a panic left
-//! half done. So it never goes on. Rust's frames unwind as usual, and generated ones are skipped:
+//! half done. So a panic is not made into a status. It unwinds through routines and generated code alike (see
+//! `logoc_os::unwind`), as far as the call that entered the run:
 //!
 //! ```text
-//! Entry::call ─> generated ─> shim ─> sort-by ─> Entry::call ─> generated ─> shim ─> panic
-//!   gives Err <─── escape ─── catches <─ unwinds ─ panics again <─ escape ── catches
+//! Entry::call ─> generated ─> sort-by ─> Entry::call ─> generated ─> routine ─> panic
+//!   gives Err <────────────────────────── unwinds ────────────────────────────────┘
 //! ```
+//!
+//! Code on another stack, such as an agent of `ask-concurrent` or a Logo task, catches its own panic. The routine that
+//! waits for it fails with the bug, and unwinds in turn.
 //!
 //! The run is then *poisoned*: it runs no more code, and is fit only to be dropped. What generated frames held is leaked.
 
 use std::any::Any;
-use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use logoc_os::escape;
-
-use crate::context::Running;
 use crate::{RuntimeError, checking};
 
 pub type Payload = Box<dyn Any + Send>;
@@ -40,19 +41,4 @@ impl RuntimeError {
 /// Gives a panic as an error. Whatever `work` changed may be half done; for a run, use `RunState::guard`.
 pub fn catch<T>(work: impl FnOnce() -> T) -> Result<T, Box<RuntimeError>> {
     catch_unwind(AssertUnwindSafe(work)).map_err(|payload| RuntimeError::of_panic(payload).into())
-}
-
-/// Poisons the run whose code called a routine, and leaves that code. If Rust called the routine, it goes on unwinding.
-///
-/// # Safety
-/// Only a shim may call this, once its routine has ended.
-#[cold]
-#[inline(never)]
-pub(crate) unsafe fn leave_routine(payload: Payload) -> ! {
-    let Some(running) = Running::innermost() else { resume_unwind(payload) };
-    // SAFETY: the routine has given the context back. Only generated code lies between a shim and the escape point.
-    unsafe {
-        (*running.context()).abandon_code(RuntimeError::of_panic(payload));
-        escape::escape()
-    }
 }

@@ -1,7 +1,6 @@
 //! The routines that the back end itself relies on, whatever the language.
 
 use crate::closure::{Code, SharedVariable};
-use crate::context::Running;
 use crate::error::Sites;
 use crate::{Closure, Context, Entry, Failure, Integer, List, Shared, Status, Types, Value, routine};
 
@@ -59,15 +58,16 @@ fn stack_overflow() -> Failure {
     Failure::error("stack overflow (recursion too deep)")
 }
 
-#[routine]
+#[routine(effects = PURE)]
 fn make_closure(
+    context: &Context,
     entry: Integer,
     kind: Integer,
     inputs: Integer,
     source: Value,
     captures: &[Value],
 ) -> Closure {
-    let state = Running::innermost().expect("only generated code makes closures").kind();
+    let state = context.running.expect("only running code makes closures");
     // SAFETY: the back end passes the address of a uniform function of the code that is running.
     let entry = unsafe { Entry::of_kind(std::ptr::with_exposed_provenance(entry.0), state) };
     let captures = captures.to_vec().into();

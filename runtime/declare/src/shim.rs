@@ -120,13 +120,12 @@ pub fn routine(function: &ItemFn, options: &Options) -> TokenStream {
     });
     let shim = |shim: TokenStream| {
         quote! {
-            #[allow(clippy::too_many_arguments, unused_unsafe)]
+            #[allow(clippy::too_many_arguments, clippy::redundant_closure_call, unused_unsafe)]
             unsafe extern "C-unwind" fn #shim(raw_context: *mut ::logoc_core::Context, #(#raw),*) -> #output::Raw {
                 // SAFETY: generated code passes what this routine's parameters describe.
                 unsafe {
-                    ::logoc_core::abi::run(raw_context, move || {
-                        ::logoc_core::abi::Output::into_raw(#name(#(#arguments),*))
-                    })
+                    let outcome = (|| ::logoc_core::abi::Output::into_raw(#name(#(#arguments),*)))();
+                    ::logoc_core::abi::finish(raw_context, outcome)
                 }
             }
         }

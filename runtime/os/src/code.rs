@@ -3,8 +3,15 @@
 use memmap2::{Mmap, MmapMut};
 use std::io;
 
-/// Code that stays where it is, and may be executed, for as long as this lives.
-pub struct Code(Mmap);
+use crate::unwind::Table;
+
+/// Code that stays where it is, and may be executed, for as long as this lives. A panic can unwind through its
+/// functions, which must keep frame pointers.
+pub struct Code {
+    /// First, so that it goes before the pages can be used for anything else.
+    _table: Table,
+    pages: Mmap,
+}
 
 /// Code at its final address that can still be changed, and cannot yet run.
 pub struct WritableCode(MmapMut);
@@ -27,12 +34,14 @@ impl WritableCode {
     }
 
     pub fn make_executable(self) -> io::Result<Code> {
-        self.0.make_exec().map(Code)
+        let pages = self.0.make_exec()?;
+        // SAFETY: the pages outlive the table.
+        Ok(Code { _table: unsafe { Table::register(pages.as_ptr().addr(), pages.len()) }, pages })
     }
 }
 
 impl Code {
     pub fn address(&self) -> usize {
-        self.0.as_ptr().expose_provenance()
+        self.pages.as_ptr().expose_provenance()
     }
 }

@@ -46,14 +46,8 @@ impl Stack {
 ///
 /// # Safety
 /// `other` must not have been gone on with since it was noted, and its stack must still be there.
-#[inline(always)]
-pub unsafe fn switch(argument: *mut (), own: *mut Suspended, other: Suspended) {
-    // SAFETY: as the caller promises. Each stack keeps its own escape points.
-    crate::escape::hidden(|| unsafe { switch_registers(argument, own, other) })
-}
-
 #[unsafe(naked)]
-unsafe extern "sysv64" fn switch_registers(argument: *mut (), own: *mut Suspended, other: Suspended) {
+pub unsafe extern "sysv64" fn switch(argument: *mut (), own: *mut Suspended, other: Suspended) {
     std::arch::naked_asm!(
         "push rbp; push rbx; push r12; push r13; push r14; push r15",
         "mov [rsi], rsp",

@@ -1,7 +1,6 @@
 //! All that differs between systems and processors, vector kernels aside. It knows nothing of values.
 
 pub mod code;
-pub mod escape;
 pub mod fiber;
 pub mod files;
 pub mod lock;
@@ -9,3 +8,4 @@ pub mod memory;
 pub mod own_file;
 pub mod processor;
 pub mod stack;
+pub mod unwind;

@@ -1,6 +1,6 @@
 //! Calls whose target is not known until the program runs.
 
-use logoc_core::abi::{Passing, call_from_rust};
+use logoc_core::abi::Passing;
 use logoc_core::vector::Width;
 use logoc_core::{Closure, Context, Entry, Failure, Integer, Outcome, Routine, Value, fail, routine};
 
@@ -131,14 +131,15 @@ pub(super) fn call_built_in(
     type Method<Result> = unsafe extern "C-unwind" fn(*mut Context, Receiver, *const Value, usize) -> Result;
     let (address, first, count) = ((method.address)(Width::Portable), arguments.as_ptr(), arguments.len());
     // SAFETY: every method takes a receiver and a slice, and gives a number or a `Tagged`. A test sees to that.
-    call_from_rust(context, |context| unsafe {
+    let result = unsafe {
         match method.returning {
             Some(Passing::Number) => {
                 std::mem::transmute::<*const u8, Method<f64>>(address)(context, object, first, count).into()
             }
             _ => std::mem::transmute::<*const u8, Method<Tagged>>(address)(context, object, first, count),
         }
-    })
+    };
+    context.outcome().map(|()| result)
 }
 
 /// A function of one number, named by a string.
@@ -178,7 +179,8 @@ impl Function {
             }
             Function::BuiltIn(function) => {
                 // SAFETY: `named` checked the signature.
-                call_from_rust(context, |context| unsafe { function(context, number) })
+                let result = unsafe { function(context, number) };
+                context.outcome().map(|()| result)
             }
         }
     }

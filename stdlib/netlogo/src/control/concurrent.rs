@@ -2,7 +2,7 @@
 
 use super::CATEGORY;
 use logoc_core::maths::INFINITESIMAL;
-use logoc_core::{Agent, Caller, Closure, Failure, Outcome, Status, Turtle, Value, form, routine};
+use logoc_core::{Agent, Caller, Closure, Failure, Outcome, RunState, Status, Turtle, Value, form, routine};
 use logoc_os::fiber::{Stack, Suspended, switch};
 use logoc_world::{AgentSet, World};
 
@@ -204,7 +204,8 @@ unsafe extern "C" fn play(world: *mut World) -> ! {
         let state = std::ptr::with_exposed_provenance_mut::<SchedulerState>((*world).scheduler());
         let Job { block, asker, players, .. } = &*(*state).job;
         let (block, arguments) = (block.clone(), [players[(*state).place].agent.into(), (*asker).into()]);
-        let outcome = block.call(&mut *world, &arguments).map(drop);
+        // A panic cannot unwind past the start of this stack.
+        let outcome = (*world).guard(|world| block.call(world, &arguments).map(drop));
         drop(block);
         (*state).pause = Pause::Ends(outcome);
         switch(world.cast(), &mut Suspended::default(), (*state).scheduler);
@@ -282,8 +283,9 @@ fn give_way(world: &mut World, asks: Option<Box<Job>>) -> Outcome {
             && players[next].stage == Stage::Ready
             && !(*state).is_abandoned
         {
-            ((*state).place, other) = (next, players[next].suspended);
-            world.context.set_stack_limit(players[next].limit);
+            let Player { suspended, limit, .. } = players[next];
+            ((*state).place, other) = (next, suspended);
+            world.context.set_stack_limit(limit);
         }
         let agent = players[place].agent;
         switch(std::ptr::from_mut(world).cast(), &raw mut players[place].suspended, other);
