@@ -24,6 +24,7 @@ use super::prune;
 use crate::*;
 use logoc_core::value::tag;
 use logoc_core::{Effects, Types};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// Which values a boolean may have.
 const MAY_BE_FALSE: u8 = 1;
@@ -40,12 +41,16 @@ struct Facts {
     truths: Vec<u8>,
     locals: Vec<Types>,
     result: Types,
+    /// The variable that a value was loaded from.
+    sources: FxHashMap<ValueId, VariableId>,
 }
 
 struct Inference<'a> {
     module: &'a Module,
     functions: Vec<Facts>,
     variables: Vec<Types>,
+    /// For each variable, those that it is copied to, and the types that the copy can have.
+    copies: FxHashMap<VariableId, FxHashSet<(VariableId, Types)>>,
     open: bool,
     changed: bool,
     current: FunctionId,
@@ -61,11 +66,13 @@ pub fn run(module: &mut Module) {
         truths: vec![0; function.values.len()],
         locals: vec![Types::NONE; function.locals.len()],
         result: Types::NONE,
+        sources: FxHashMap::default(),
     };
     let mut inference = Inference {
         module,
         functions: module.functions.iter().map(facts).collect(),
         variables: module.variables.iter().map(|variable| variable.given).collect(),
+        copies: FxHashMap::default(),
         open: module.open,
         changed: true,
         current: FunctionId(0),
@@ -134,6 +141,22 @@ impl Inference<'_> {
 
     fn returns(&mut self, types: Types) {
         grow(&mut self.functions[self.current.index()].result, types, &mut self.changed);
+    }
+
+    /// New types go straight on to the variables that are copies. A chain of them would take a round for each.
+    fn store(&mut self, variable: VariableId, value: ValueId) {
+        if let Some(&source) = self.facts().sources.get(&value) {
+            self.copies.entry(source).or_default().insert((variable, self.module[self.current].types(value)));
+        }
+        let (mut next, mut worklist) = (Some((variable, self.types(value))), Vec::new());
+        while let Some((variable, types)) = next {
+            if !types.within(self.variables[variable.index()]) {
+                grow(&mut self.variables[variable.index()], types, &mut self.changed);
+                let copies = self.copies.get(&variable).into_iter().flatten();
+                worklist.extend(copies.map(|&(copy, possible)| (copy, types & possible)));
+            }
+            next = worklist.pop();
+        }
     }
 
     fn reach(&mut self, function: FunctionId) {
@@ -216,7 +239,11 @@ impl Inference<'_> {
             }
             Operation::Call(callee) => self.call(callee, inputs),
             Operation::Load(Place::Local(local)) => self.facts().locals[local.index()],
-            Operation::Load(Place::Variable(variable)) if !self.open => self.variables[variable.index()],
+            Operation::Load(Place::Variable(variable)) if !self.open => {
+                let sources = &mut self.functions[self.current.index()].sources;
+                sources.extend(instruction.result.map(|result| (result, variable)));
+                self.variables[variable.index()]
+            }
             Operation::Store(place) => {
                 let stored = self.types(inputs[inputs.len() - 1]);
                 match place {
@@ -227,9 +254,7 @@ impl Inference<'_> {
                             &mut self.changed,
                         );
                     }
-                    Place::Variable(variable) => {
-                        grow(&mut self.variables[variable.index()], stored, &mut self.changed)
-                    }
+                    Place::Variable(variable) => self.store(variable, inputs[inputs.len() - 1]),
                     Place::Memory { .. } => {}
                 }
                 Types::NONE

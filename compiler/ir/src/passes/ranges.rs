@@ -22,6 +22,9 @@ use rustc_hash::FxHashMap;
 /// The bound of a number that may be infinite, or no number at all.
 const UNBOUNDED: f64 = f64::INFINITY;
 
+/// An unproved number moves one step each round. After so many the proof is given up, and the checks stay.
+const MOST_ROUNDS: usize = 100;
+
 /// Settles which variables, parameters and results are always finite. Code that is compiled later must keep to that.
 pub fn run(module: &mut Module) {
     if !module.checks_overflow {
@@ -40,7 +43,7 @@ pub fn run(module: &mut Module) {
             Finiteness { parameters: vec![sees_its_callers; function.parameters.len()], result: true };
     }
     let order = super::callees_first(module);
-    loop {
+    for _ in 0..MOST_ROUNDS {
         let (mut unproved, mut needed_checks) = (Vec::new(), Vec::new());
         for &id in &order {
             let ranges = Ranges::of(module, id);
@@ -61,6 +64,11 @@ pub fn run(module: &mut Module) {
             }
         }
     }
+    module.variables.iter_mut().for_each(|variable| variable.bound = UNBOUNDED);
+    for function in module.functions.iter_mut().filter(|function| function.has_body()) {
+        function.finite = Finiteness::default();
+    }
+    run_within_functions(module);
 }
 
 /// Removes the checks that what `run` settled, and each function's own code, make needless.

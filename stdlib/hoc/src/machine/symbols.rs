@@ -131,7 +131,10 @@ pub struct Symbols {
     pub globals: IndexMap<String, Kind, FxBuildHasher>,
     /// Every name that has followed a dot.
     pub selectors: IndexSet<String, FxBuildHasher>,
+    /// Only `add_template` may add to these.
     pub templates: Vec<Template>,
+    /// The position of the latest template of each name.
+    template_positions: IndexMap<String, usize, FxBuildHasher>,
     /// How many procedures have been given numbers.
     pub definitions: usize,
     /// The names that `load_file` will not load again.
@@ -146,6 +149,7 @@ impl Default for Symbols {
             globals: PRESET.iter().map(|(name, _)| (name.to_string(), Kind::Number)).collect(),
             selectors: IndexSet::default(),
             templates: Vec::new(),
+            template_positions: IndexMap::default(),
             definitions: 0,
             loaded: IndexSet::default(),
             watches_deaths: false,
@@ -158,6 +162,11 @@ impl Symbols {
         self.globals.get(name).copied().unwrap_or_default()
     }
 
+    pub fn add_template(&mut self, template: Template) {
+        self.template_positions.insert(template.name.clone(), self.templates.len());
+        self.templates.push(template);
+    }
+
     /// `None` for a built-in class.
     pub fn template(&self, class: ClassId) -> Option<&Template> {
         self.templates.get((class as usize).checked_sub(CLASSES.len())?)
@@ -166,9 +175,7 @@ impl Symbols {
     /// A built-in class, or a template that has been declared.
     pub fn class(&self, name: &str) -> Option<ClassId> {
         let class = match self.kind(name) {
-            Kind::Template => {
-                CLASSES.len() + self.templates.iter().rposition(|template| template.name == name)?
-            }
+            Kind::Template => CLASSES.len() + self.template_positions.get(name)?,
             _ => CLASSES.iter().position(|class| *class == name && built_in(name).is_some())?,
         };
         Some(class as ClassId)

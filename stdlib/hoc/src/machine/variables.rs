@@ -32,7 +32,7 @@ fn install(context: &mut Context, additions: &str) -> Outcome {
     symbols.selectors.extend(additions.selectors);
     for template in additions.templates {
         pool.add(class_of(&template));
-        symbols.templates.push(template);
+        symbols.add_template(template);
     }
     symbols.definitions += additions.definitions;
     symbols.watches_deaths |= additions.watches_deaths;

@@ -52,7 +52,7 @@ impl Planner<'_> {
         fields.enumerate().for_each(|(field, member)| member.home = Home::Field(field));
         let laid_out = symbols::Template { name: template.name.text, members: members.into_iter().collect() };
         self.plan.symbols.watches_deaths |= laid_out.method("unref").is_some();
-        self.plan.symbols.templates.push(laid_out);
+        self.plan.symbols.add_template(laid_out);
         self.plan.actions.push(Action::Declare(global, Kind::Template));
         self.plan.actions.push(Action::Template {
             class,
