@@ -14,6 +14,7 @@ mod golden;
 mod hoc;
 mod logo;
 mod long_loops;
+mod long_procedures;
 mod manual;
 mod netlogo_checks;
 mod panics;

@@ -4,6 +4,7 @@
 //! refer to by `Symbol`. Declarations and definitions follow in the functions' own order, whoever finished first.
 
 use crate::generate::{MachineCode, generate};
+use crate::split::{Split, Unit};
 use crate::symbol::Symbol;
 use crate::{Listing, lower, threads};
 use cranelift_module::{FuncOrDataId, ModuleError, ModuleReloc};
@@ -11,6 +12,8 @@ use logoc_ir::Module;
 use rustc_hash::FxHashMap;
 
 const FUNCTION_ALIGNMENT: u64 = 32;
+/// Splitting a function is a small share of compiling it, and is seldom worth a thread.
+const SPLITTING_SPEED: usize = 64;
 
 #[derive(Default)]
 pub struct Defined {
@@ -27,11 +30,14 @@ pub fn define(
 ) -> Result<Defined, String> {
     let machine = output.isa();
     let with_bodies: Vec<_> = module.function_ids().filter(|&id| module[id].has_body()).collect();
-    let compiled = threads::map(
+    let splits = threads::map(
         &with_bodies,
-        |&id| module[id].body.size(),
-        |&id| generate(module, lower::function(module, id, machine), machine, listing),
+        |&id| module[id].body.size() / SPLITTING_SPEED,
+        |&id| Split::of(module, id),
     );
+    let units: Vec<_> = splits.iter().flat_map(Split::units).collect();
+    let compile = |&unit: &Unit| generate(module, lower::unit(module, unit, machine), machine, listing);
+    let compiled = threads::map(&units, |unit| unit.size, compile);
     let mut defined = Defined::default();
     for code in compiled {
         defined.add(output, module, code?).map_err(|error| error.to_string())?;

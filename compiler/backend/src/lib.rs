@@ -10,6 +10,7 @@ mod link;
 mod lower;
 mod perf_map;
 mod signature;
+mod split;
 mod symbol;
 mod target;
 #[cfg(test)]

@@ -79,7 +79,7 @@ impl ImageModule {
 
 fn import_of(symbol: Symbol, module: &Module) -> Import {
     match symbol {
-        Symbol::Function(_) => Import::Function(symbol.name(module)),
+        Symbol::Function(_) | Symbol::Part(..) => Import::Function(symbol.name(module)),
         Symbol::Routine(_) => Import::Routine(symbol.name(module)),
         Symbol::Constant(constant) => Import::Constant(module.constants[constant.index()].clone()),
         Symbol::Sites => Import::Sites,

@@ -59,3 +59,9 @@ pub fn of_function(function: &Function, platform: CallConv) -> Signature {
         Convention::Uniform => uniform(platform),
     }
 }
+
+/// A part takes what a uniform function was given, if it is of one, and then the frame.
+pub fn of_part(function: &Function, platform: CallConv) -> Signature {
+    let given = if function.convention == Convention::Uniform { 3 } else { 0 };
+    signature(platform, std::iter::repeat_n(WORD, given + 1), Some(WORD))
+}

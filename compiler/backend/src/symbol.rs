@@ -3,12 +3,14 @@
 use crate::signature;
 use cranelift_module::{FuncOrDataId, Linkage, ModuleError};
 use logoc_core::Routine;
-use logoc_ir::{ConstantId, FunctionId, Module};
+use logoc_ir::{ConstantId, FunctionId, Label, Module};
 use std::hash::{Hash, Hasher};
 
 #[derive(Clone, Copy)]
 pub enum Symbol {
     Function(FunctionId),
+    /// A piece of a long function.
+    Part(FunctionId, Label),
     Routine(&'static Routine),
     /// Its "address" is the bits of the value.
     Constant(ConstantId),
@@ -16,18 +18,22 @@ pub enum Symbol {
 }
 
 impl Symbol {
-    fn identity(self) -> (u8, usize) {
+    fn identity(self) -> (u8, usize, u32) {
         match self {
-            Symbol::Function(function) => (0, function.index()),
-            Symbol::Routine(routine) => (1, std::ptr::from_ref(routine).addr()),
-            Symbol::Constant(constant) => (2, constant.index()),
-            Symbol::Sites => (3, 0),
+            Symbol::Function(function) => (0, function.index(), 0),
+            Symbol::Part(function, label) => (1, function.index(), label.0),
+            Symbol::Routine(routine) => (2, std::ptr::from_ref(routine).addr(), 0),
+            Symbol::Constant(constant) => (3, constant.index(), 0),
+            Symbol::Sites => (4, 0, 0),
         }
     }
 
     pub fn name(self, module: &Module) -> String {
         match self {
             Symbol::Function(function) => module[function].name.clone(),
+            Symbol::Part(id, label) => {
+                format!("{} (part {})", module[id].name, label.0 - module[id].labels + 1)
+            }
             Symbol::Routine(routine) => routine.symbol.to_owned(),
             Symbol::Constant(constant) => format!("logoc::constant::{}", constant.0),
             Symbol::Sites => "logoc::sites".to_owned(),
@@ -40,7 +46,7 @@ impl Symbol {
         output: &mut impl cranelift_module::Module,
         module: &Module,
     ) -> Result<FuncOrDataId, Box<ModuleError>> {
-        let (mut name, platform) = (self.name(module), output.isa().default_call_conv());
+        let (name, platform) = (self.name(module), output.isa().default_call_conv());
         let (linkage, signature) = match self {
             Symbol::Function(id) => {
                 let linkage = match module[id].linkage {
@@ -48,14 +54,15 @@ impl Symbol {
                     logoc_ir::Linkage::Internal => Linkage::Local,
                     logoc_ir::Linkage::Imported | logoc_ir::Linkage::Dropped => Linkage::Import,
                 };
-                name = free_name(output, &name);
                 (linkage, signature::of_function(&module[id], platform))
             }
+            Symbol::Part(id, _) => (Linkage::Local, signature::of_part(&module[id], platform)),
             Symbol::Routine(routine) => (Linkage::Import, signature::of_routine(routine, platform)),
             Symbol::Constant(_) | Symbol::Sites => {
                 return Ok(FuncOrDataId::Data(output.declare_data(&name, Linkage::Import, false, false)?));
             }
         };
+        let name = if let Symbol::Routine(_) = self { name } else { free_name(output, &name) };
         Ok(FuncOrDataId::Func(output.declare_function(&name, linkage, &signature)?))
     }
 }

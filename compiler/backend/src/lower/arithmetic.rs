@@ -3,10 +3,15 @@
 use super::{Lowering, Zone};
 use crate::signature::{WORD, representation};
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
-use cranelift_codegen::ir::{Block, InstBuilder, InstructionData, Value, types};
+use cranelift_codegen::ir::{
+    Block, InstBuilder, InstructionData, StackSlotData, StackSlotKind, Value, types,
+};
 use logoc_core::generator::WORDS;
 use logoc_core::{Routine, Types, layout, support};
 use logoc_ir::{Binary, Comparison, Instruction, Unary, ValueId};
+
+/// So many operations in a row may wait for something to need their result.
+const LONGEST_CHAIN: u32 = 32;
 
 /// This and `of_two` serve vectors too.
 pub fn of_number<'f>(instructions: impl InstBuilder<'f>, unary: Unary, value: Value) -> Value {
@@ -61,6 +66,21 @@ pub fn conditions(comparison: Comparison) -> (IntCC, FloatCC) {
 impl Lowering<'_> {
     fn natural(&mut self, id: ValueId) -> Value {
         self.get(id, representation(self.types(id)))
+    }
+
+    /// Cranelift puts off arithmetic until its result is needed, so all the terms of a long sum would stay live until
+    /// its end. A store that nothing reads makes it add them up as it goes.
+    pub(super) fn extend_chain(&mut self, result: ValueId, inputs: &[ValueId]) {
+        let longest = inputs.iter().filter_map(|input| self.chains.get(&self.values[input])).max();
+        let (value, length) = (self.values[&result], longest.map_or(1, |length| length + 1));
+        if length < LONGEST_CHAIN {
+            self.chains.insert(value, length);
+            return;
+        }
+        let slot = StackSlotData::new(StackSlotKind::ExplicitSlot, layout::WORD as u32, 3);
+        let slot = self.builder.create_sized_stack_slot(slot);
+        let address = self.builder.ins().stack_addr(WORD, slot, 0);
+        self.store(Zone::Locals, value, address, 0);
     }
 
     pub(super) fn unary(&mut self, unary: Unary, input: ValueId) -> Value {

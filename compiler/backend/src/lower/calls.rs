@@ -10,7 +10,7 @@ use cranelift_codegen::ir::{
 };
 use logoc_core::abi::Passing;
 use logoc_core::{Routine, Types, layout, support};
-use logoc_ir::{Convention, FunctionId, Instruction, Operation, ValueId};
+use logoc_ir::{Convention, FunctionId, Instruction, Label, Operation, ValueId};
 
 impl Lowering<'_> {
     fn name(&mut self, symbol: Symbol) -> ExternalName {
@@ -170,6 +170,16 @@ impl Lowering<'_> {
         let result = self.builder.inst_results(call).first().copied();
         self.check_status(self.module[id].raises);
         self.receive(instruction, result);
+    }
+
+    pub(super) fn call_part(&mut self, label: Label) -> Value {
+        let signature = signature::of_part(self.function, self.platform);
+        let mut arguments = self.incoming[..signature.params.len() - 1].to_vec();
+        arguments.push(self.frame_address());
+        let callee = self.callee(Symbol::Part(self.split.id, label), true, |_| signature);
+        let call = self.builder.ins().call(callee, &arguments);
+        self.pass_on_failure();
+        self.builder.inst_results(call)[0]
     }
 
     pub(super) fn tail_call(&mut self, id: FunctionId, inputs: &[ValueId]) {

@@ -161,6 +161,15 @@ impl Lowering<'_> {
         (self.region_start, self.running) = outer;
     }
 
+    /// The whole of a part's machine function.
+    pub(super) fn part(&mut self, label: Label, body: &Region) {
+        self.targets.push(Target { label, height: 0, start: self.exit, end: Destination::Exit });
+        self.region(body, Destination::Exit);
+        if self.enter(self.exit) {
+            self.return_from_exit();
+        }
+    }
+
     /// Where a structure can send the condition that it yields, if only a branch wants it.
     fn direct_destination(
         &mut self,
@@ -222,6 +231,10 @@ impl Lowering<'_> {
                     self.enter(arm);
                     self.region(region, end);
                 }
+            }
+            Operation::Block(_) if let Some(label) = self.split.parts.label_of(instruction) => {
+                let way_out = self.call_part(label);
+                self.jump(merge, result.map(|_| way_out).as_slice());
             }
             Operation::Block(label) => {
                 self.targets.push(Target { label, height, start: merge, end });

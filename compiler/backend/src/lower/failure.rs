@@ -155,6 +155,12 @@ impl Lowering<'_> {
         }
     }
 
+    /// After a part, which has traced any error already.
+    pub(super) fn pass_on_failure(&mut self) {
+        let status = self.status();
+        self.guard(status, false, |this| this.unwind_from(this.owned.len(), u8::MAX));
+    }
+
     fn raise_with(&mut self, routine: &'static Routine, mut arguments: Vec<Value>) {
         arguments.push(self.word(self.site.0.into()));
         let step = Step::RaiseWith { routine: std::ptr::from_ref(routine).addr(), running: self.running };
@@ -178,6 +184,7 @@ impl Lowering<'_> {
 
     pub(super) fn check_finite(&mut self, id: ValueId, on_error: &'static Routine) {
         let number = self.get(id, types::F64);
+        self.chains.remove(&number);
         // This is NaN for an infinity too.
         let difference = self.builder.ins().fsub(number, number);
         let is_finite = self.builder.ins().fcmp(FloatCC::Ordered, difference, difference);

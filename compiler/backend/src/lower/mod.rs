@@ -1,4 +1,4 @@
-//! One function of the IR to one of Cranelift's.
+//! One function of the IR, or one part of a long one, to one of Cranelift's.
 
 mod agents;
 mod arithmetic;
@@ -13,35 +13,40 @@ mod vector_loop;
 
 use crate::lifetimes::Lifetimes;
 use crate::signature::{self, WORD};
+use crate::split::{Split, Unit};
 use crate::symbol::Symbol;
 use control::{Destination, Target};
 use cranelift_codegen::ir::{self, Block, FuncRef, InstBuilder, StackSlot, Value};
 use cranelift_codegen::isa::{CallConv, TargetIsa};
-use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
+use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext, Variable};
 use failure::{Handler, Landing};
 use logoc_core::Types;
 use logoc_core::value::tag;
 use logoc_ir::agents::AgentOperation;
-use logoc_ir::{Convention, Function, FunctionId, Instruction, Module, Operation, SiteId, ValueId};
-use places::{Home, Zone};
+use logoc_ir::{Convention, Function, Instruction, LocalId, Module, Operation, SiteId, ValueId};
+use places::Zone;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 struct Lowering<'a> {
     module: &'a Module,
     function: &'a Function,
-    lifetimes: Lifetimes,
+    split: &'a Split<'a>,
+    lifetimes: &'a Lifetimes,
     builder: FunctionBuilder<'a>,
     platform: CallConv,
     symbols: Vec<Symbol>,
     callees: FxHashMap<Symbol, FuncRef>,
     /// The run's context, then a uniform function's captures, arguments and their number.
     incoming: Vec<Value>,
-    values: Vec<Option<Value>>,
+    values: FxHashMap<ValueId, Value>,
+    /// How many operations that nothing has needed yet lead up to a value.
+    chains: FxHashMap<Value, u32>,
     /// The place that a counted value was loaded from.
     origins: FxHashMap<ValueId, logoc_ir::Place>,
-    locals: Vec<Home>,
-    /// Where the counted locals are, and how many.
-    counted_locals: Option<(StackSlot, usize)>,
+    variables: FxHashMap<LocalId, Variable>,
+    /// Where the frame is, if it has any words. A part is given its address instead, as the last of `incoming`.
+    frame: Option<StackSlot>,
+    is_part: bool,
     /// Where the arguments of a variadic or uniform call go.
     outgoing: Option<StackSlot>,
     /// The values that hold a reference now, oldest first, and where the current region's begin.
@@ -69,11 +74,16 @@ pub struct Lowered {
     pub symbols: Vec<Symbol>,
 }
 
-pub fn function(module: &Module, id: FunctionId, machine: &dyn TargetIsa) -> Lowered {
+pub fn unit(module: &Module, unit: Unit, machine: &dyn TargetIsa) -> Lowered {
     let mut scratch = FunctionBuilderContext::new();
-    let (function, platform) = (&module[id], machine.default_call_conv());
+    let (split, platform) = (unit.split, machine.default_call_conv());
+    let (id, function) = (split.id, &*split.function);
+    let (symbol, signature) = match unit.part {
+        None => (Symbol::Function(id), signature::of_function(function, platform)),
+        Some(label) => (Symbol::Part(id, label), signature::of_part(function, platform)),
+    };
     let name = ir::UserFuncName::user(0, id.0);
-    let mut output = ir::Function::with_name_signature(name, signature::of_function(function, platform));
+    let mut output = ir::Function::with_name_signature(name, signature);
     let mut builder = FunctionBuilder::new(&mut output, &mut scratch);
     let (entry, exit) = (builder.create_block(), builder.create_block());
     builder.append_block_params_for_function_params(entry);
@@ -83,16 +93,19 @@ pub fn function(module: &Module, id: FunctionId, machine: &dyn TargetIsa) -> Low
     let mut lowering = Lowering {
         module,
         function,
-        lifetimes: Lifetimes::of(function),
+        split,
+        lifetimes: &split.lifetimes,
         incoming: builder.block_params(entry).to_vec(),
         builder,
         platform,
         symbols: Vec::new(),
         callees: FxHashMap::default(),
-        values: vec![None; function.values.len()],
+        values: FxHashMap::default(),
+        chains: FxHashMap::default(),
         origins: FxHashMap::default(),
-        locals: Vec::new(),
-        counted_locals: None,
+        variables: FxHashMap::default(),
+        frame: None,
+        is_part: unit.part.is_some(),
         outgoing: None,
         owned: Vec::new(),
         region_start: 0,
@@ -103,15 +116,18 @@ pub fn function(module: &Module, id: FunctionId, machine: &dyn TargetIsa) -> Low
         is_open: true,
         is_reading_ahead: false,
         exit,
-        position: 0,
-        site: function.body.instructions.first().map_or(SiteId(0), |first| first.site),
+        position: unit.position,
+        site: unit.body.instructions.first().map_or(SiteId(0), |first| first.site),
         running: None,
     };
-    lowering.body();
+    match unit.part {
+        None => lowering.body(),
+        Some(label) => lowering.part(label, unit.body),
+    }
     let Lowering { mut builder, symbols, .. } = lowering;
     builder.seal_all_blocks();
     builder.finalize(machine.frontend_config());
-    Lowered { symbol: Symbol::Function(id), function: output, symbols }
+    Lowered { symbol, function: output, symbols }
 }
 
 impl Lowering<'_> {
@@ -125,7 +141,7 @@ impl Lowering<'_> {
 
     fn body(&mut self) {
         let function = self.function;
-        self.declare_locals();
+        self.make_frame();
         for (index, &parameter) in function.parameters.iter().enumerate() {
             let value = match function.convention {
                 Convention::Uniform => {
@@ -145,9 +161,13 @@ impl Lowering<'_> {
         self.region_from(0, &function.body, Destination::Exit);
         if self.enter(self.exit) {
             self.release_locals();
-            let results = self.builder.block_params(self.exit).to_vec();
-            self.builder.ins().return_(&results);
+            self.return_from_exit();
         }
+    }
+
+    fn return_from_exit(&mut self) {
+        let results = self.builder.block_params(self.exit).to_vec();
+        self.builder.ins().return_(&results);
     }
 
     /// Lowers an instruction that has no regions. `next` is the one after it.
@@ -228,6 +248,11 @@ impl Lowering<'_> {
                 unreachable!("{:?} has regions", instruction.operation)
             }
         };
-        instruction.result.iter().for_each(|&result| self.define(result, value));
+        if let Some(result) = instruction.result {
+            self.define(result, value);
+            if let Operation::Unary(_) | Operation::Binary(_) | Operation::Select = instruction.operation {
+                self.extend_chain(result, inputs);
+            }
+        }
     }
 }

@@ -2,9 +2,11 @@
 
 use super::Lowering;
 use crate::signature::{WORD, representation};
+use crate::split::{Frame, Home};
 use cranelift_codegen::ir::{
     AliasRegionData, InstBuilder, MemFlagsData, StackSlotData, StackSlotKind, Type, Value, types,
 };
+use cranelift_frontend::Variable;
 use logoc_core::{Types, layout};
 use logoc_ir::agents::{Field, Owner};
 use logoc_ir::{Base, Content, Instruction, LocalId, Place, Storage, ValueId};
@@ -25,13 +27,6 @@ pub enum Zone {
     Status,
     Locals,
     Memory,
-}
-
-#[derive(Clone, Copy)]
-pub enum Home {
-    Register(cranelift_frontend::Variable),
-    /// A counted local stays in memory, where every way out of the function can find it.
-    Stack(usize),
 }
 
 type Location = (Zone, Value, usize);
@@ -60,48 +55,49 @@ impl Lowering<'_> {
         self.load(WORD, Zone::Tables, self.context(), offset)
     }
 
-    pub(super) fn declare_locals(&mut self) {
-        let mut counted = 0;
-        for &types in &self.function.locals {
-            let home = match types.meets(Types::COUNTED) {
-                true => Home::Stack(counted),
-                false => Home::Register(self.builder.declare_var(representation(types))),
-            };
-            counted += usize::from(types.meets(Types::COUNTED));
-            self.locals.push(home);
-        }
-        if counted > 0 {
-            let slot = StackSlotData::new(StackSlotKind::ExplicitSlot, (counted * layout::WORD) as u32, 3);
-            self.counted_locals = Some((self.builder.create_sized_stack_slot(slot), counted));
+    pub(super) fn make_frame(&mut self) {
+        let Frame { counted, words, .. } = self.split.frame;
+        if words > 0 {
+            let slot = StackSlotData::new(StackSlotKind::ExplicitSlot, (words * layout::WORD) as u32, 3);
+            self.frame = Some(self.builder.create_sized_stack_slot(slot));
         }
         for index in 0..counted {
-            let (zero, (zone, base, offset)) = (self.word(0), self.stack_location(index));
+            let (zero, (zone, base, offset)) = (self.word(0), self.frame_location(index));
             self.store(zone, zero, base, offset);
         }
     }
 
-    fn stack_location(&mut self, index: usize) -> Location {
-        let (slot, _) = self.counted_locals.expect("a counted local has been declared");
-        (Zone::Locals, self.builder.ins().stack_addr(WORD, slot, 0), index * layout::WORD)
+    pub(super) fn frame_address(&mut self) -> Value {
+        match self.frame {
+            Some(slot) => self.builder.ins().stack_addr(WORD, slot, 0),
+            None if self.is_part => self.incoming[self.incoming.len() - 1],
+            None => self.word(0),
+        }
+    }
+
+    fn frame_location(&mut self, index: usize) -> Location {
+        (Zone::Locals, self.frame_address(), index * layout::WORD)
     }
 
     pub(super) fn release_locals(&mut self) {
-        let count = self.counted_locals.map_or(0, |(_, count)| count);
+        let count = self.split.frame.counted;
         if count > FEW_LOCALS {
-            let ((_, first, _), count) = (self.stack_location(0), self.word(count as u64));
+            let ((_, first, _), count) = (self.frame_location(0), self.word(count as u64));
             self.call_routine(&logoc_core::support::RELEASE_ALL, &[first, count]);
             return;
         }
         for index in 0..count {
-            let (zone, base, offset) = self.stack_location(index);
+            let (zone, base, offset) = self.frame_location(index);
             let held = self.load(WORD, zone, base, offset);
             self.release(held);
         }
     }
 
     pub(super) fn forget(&mut self, local: LocalId) {
-        if let Home::Stack(index) = self.locals[local.index()] {
-            let (zero, location) = (self.word(0), self.stack_location(index));
+        if let Home::Frame(index) = self.split.frame.homes[local.index()]
+            && index < self.split.frame.counted
+        {
+            let (zero, location) = (self.word(0), self.frame_location(index));
             self.replace(location, zero);
         }
     }
@@ -112,18 +108,27 @@ impl Lowering<'_> {
         self.release(old);
     }
 
+    fn locate_local(&mut self, local: LocalId) -> Result<Location, Variable> {
+        if let Home::Frame(index) = self.split.frame.homes[local.index()] {
+            return Ok(self.frame_location(index));
+        }
+        let register = representation(self.function.locals[local.index()]);
+        Err(*self.variables.entry(local).or_insert_with(|| self.builder.declare_var(register)))
+    }
+
+    /// Stores to a local that holds an integer.
+    pub(super) fn set_counter(&mut self, local: LocalId, value: Value) {
+        match self.locate_local(local) {
+            Ok((zone, base, offset)) => self.store(zone, value, base, offset),
+            Err(variable) => self.builder.def_var(variable, value),
+        }
+    }
+
     /// Where a place is, or the register variable that stands for it.
-    fn locate(
-        &mut self,
-        place: Place,
-        base: Option<ValueId>,
-    ) -> Result<Location, cranelift_frontend::Variable> {
+    fn locate(&mut self, place: Place, base: Option<ValueId>) -> Result<Location, Variable> {
         let base = base.map_or(self.context(), |base| self.boxed(base));
         Ok(match place {
-            Place::Local(local) => match self.locals[local.index()] {
-                Home::Register(variable) => return Err(variable),
-                Home::Stack(index) => self.stack_location(index),
-            },
+            Place::Local(local) => self.locate_local(local)?,
             Place::Variable(variable) => match self.module[variable].storage {
                 Storage::Global(index) => (Zone::Memory, self.table(layout::GLOBALS), index * layout::WORD),
                 Storage::Agent(Field { owner, position, .. }) => match owner {

@@ -52,11 +52,12 @@ impl Lowering<'_> {
     }
 
     pub(super) fn define(&mut self, id: ValueId, value: Value) {
-        self.values[id.index()] = Some(self.convert(value, representation(self.types(id))));
+        let value = self.convert(value, representation(self.types(id)));
+        self.values.insert(id, value);
     }
 
     pub(super) fn get(&mut self, id: ValueId, wanted: Type) -> Value {
-        let value = self.values[id.index()].expect("the verifier lets no value be used before it is defined");
+        let value = *self.values.get(&id).expect("the verifier lets no value be used before it is defined");
         self.convert(value, wanted)
     }
 

@@ -4,7 +4,6 @@
 //! which either would fail is left untouched for the ordinary loop.
 
 use super::arithmetic::conditions;
-use super::places::Home;
 use super::{Lowering, Zone};
 use crate::signature::WORD;
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
@@ -47,12 +46,6 @@ struct VectorLoop<'s, 'a> {
 }
 
 impl Lowering<'_> {
-    fn set_counter(&mut self, local: LocalId, value: Value) {
-        if let Home::Register(variable) = self.locals[local.index()] {
-            self.builder.def_var(variable, value);
-        }
-    }
-
     pub(super) fn vector_loop(
         &mut self,
         body: &Region,
