@@ -131,6 +131,14 @@ fn random_programs_agree() {
 }
 
 #[test]
+fn a_padded_program_is_cut_into_parts() {
+    let (program, folder) =
+        ((0..).map(generator::generate).find(|program| program.is_padded).unwrap(), Folder::new());
+    folder.write("model.nls", program.model());
+    assert!(folder.logoc(&["run", "model.nls", "--emit", "clif"]).succeeds().contains(" (part 3)\n"));
+}
+
+#[test]
 fn a_fault_is_reduced_to_what_it_needs() {
     let is_faulty = |program: &Program| program.model().contains("neighbors");
     let program = (0..).map(generator::generate).find(is_faulty).unwrap();

@@ -36,18 +36,22 @@ impl Node {
     }
 
     pub fn on_one_line(&self) -> String {
-        self.source(0).split_whitespace().collect::<Vec<_>>().join(" ")
+        self.source(0, "").split_whitespace().collect::<Vec<_>>().join(" ")
     }
 
-    fn source(&self, depth: usize) -> String {
+    /// `padding` goes before each command.
+    fn source(&self, depth: usize, padding: &str) -> String {
         match self.sort {
             TEXT => self.text.clone(),
             QUOTED => format!("{:?}", self.parts[0].on_one_line()),
             BLOCK => {
-                let line = |part: &Node| format!("\n{}{}", "  ".repeat(depth + 1), part.source(depth + 1));
+                let line = |part: &Node| {
+                    let before = if part.sort == COMMAND { padding } else { "" };
+                    format!("{before}\n{}{}", "  ".repeat(depth + 1), part.source(depth + 1, padding))
+                };
                 self.parts.iter().map(line).collect()
             }
-            _ => self.parts.iter().map(|part| part.source(depth)).collect(),
+            _ => self.parts.iter().map(|part| part.source(depth, padding)).collect(),
         }
     }
 }
@@ -57,6 +61,8 @@ pub struct Program {
     /// A block of the model's items, and a block of steps.
     pub tree: Node,
     pub delivery: Delivery,
+    /// Whether code that never runs makes its procedures long enough for the back end to cut into parts.
+    pub is_padded: bool,
 }
 
 /// How the steps reach the model.
@@ -71,7 +77,9 @@ pub enum Delivery {
 
 impl Program {
     pub fn model(&self) -> String {
-        self.tree.parts[0].parts.iter().map(|item| item.source(0) + "\n").collect()
+        let padding = format!("\nif world-width < 0 [{} ]", " random-seed new-seed".repeat(80));
+        let padding = if self.is_padded { &padding } else { "" };
+        self.tree.parts[0].parts.iter().map(|item| item.source(0, padding) + "\n").collect()
     }
 
     pub fn steps(&self) -> Vec<String> {

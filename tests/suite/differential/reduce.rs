@@ -60,6 +60,10 @@ pub fn reduce(mut program: Program, still_fails: impl Fn(&Program) -> bool) -> P
     if program.delivery != Delivery::Together && still_fails(&together) {
         program = together;
     }
+    let unpadded = Program { is_padded: false, ..program.clone() };
+    if program.is_padded && still_fails(&unpadded) {
+        program = unpadded;
+    }
     loop {
         let size = program.tree.size();
         shrink(&mut program, &[], &still_fails);

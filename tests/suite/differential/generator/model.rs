@@ -161,5 +161,9 @@ pub fn generate(seed: i32) -> Program {
             Node::leaf(ITEM, "print random 1000"),
         ]);
     }
-    Program { tree: Node::new(ITEM, vec![Node::new(BLOCK, model), Node::new(BLOCK, steps)]), delivery }
+    Program {
+        tree: Node::new(ITEM, vec![Node::new(BLOCK, model), Node::new(BLOCK, steps)]),
+        delivery,
+        is_padded: seed % 32 == 2,
+    }
 }
