@@ -5,13 +5,12 @@ Each shape is a program that does almost nothing when it runs. Most are one long
 """
 
 import argparse
-import os
 import shlex
-import subprocess
-import sys
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
+
+from scaling import measure
 
 Shape = Callable[[int], str]
 
@@ -102,16 +101,6 @@ SHAPES: dict[str, Shape] = {
     "loops.hoc": hoc("for i = 0, 2 { if (a[i] < #) { x = x + a[i] } }"),
     "templates.hoc": hoc_templates,
 }
-
-
-def measure(command: list[str]) -> tuple[float, int]:
-    """Run a command, and give its processor seconds and peak resident MiB."""
-    process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    process.returncode = os.waitstatus_to_exitcode(status)
-    if process.returncode != 0:
-        sys.exit(f"failed: {shlex.join(command)}")
-    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss // 1024
 
 
 def main() -> None:

@@ -13,7 +13,7 @@ import sys
 
 def measure(command: list[str]) -> tuple[float, int]:
     """Run a command, and give its processor seconds and peak resident MiB."""
-    process = subprocess.Popen(command)
+    process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
     _, status, usage = os.wait4(process.pid, 0)
     process.returncode = os.waitstatus_to_exitcode(status)
     if process.returncode != 0:
