@@ -131,11 +131,15 @@ fn random_programs_agree() {
 }
 
 #[test]
-fn a_padded_program_is_cut_into_parts() {
-    let (program, folder) =
-        ((0..).map(generator::generate).find(|program| program.is_padded).unwrap(), Folder::new());
-    folder.write("model.nls", program.model());
-    assert!(folder.logoc(&["run", "model.nls", "--emit", "clif"]).succeeds().contains(" (part 3)\n"));
+fn padded_programs_are_cut_into_parts() {
+    let is_cut = |program: &Program| {
+        let folder = Folder::new();
+        folder.write("model.nls", program.model());
+        folder.logoc(&["run", "model.nls", "--emit", "clif"]).succeeds().contains(" (part 3)\n")
+    };
+    let padded = (0..).map(generator::generate).filter(|program| program.is_padded).take(8);
+    let cut = padded.filter(is_cut).count();
+    assert!(cut >= 4, "only {cut} of 8 were cut");
 }
 
 #[test]

@@ -77,7 +77,7 @@ pub enum Delivery {
 
 impl Program {
     pub fn model(&self) -> String {
-        let padding = format!("\nif world-width < 0 [{} ]", " random-seed new-seed".repeat(80));
+        let padding = format!("\nif world-width < 0 [{} ]", " random-seed new-seed".repeat(300));
         let padding = if self.is_padded { &padding } else { "" };
         self.tree.parts[0].parts.iter().map(|item| item.source(0, padding) + "\n").collect()
     }
