@@ -5,12 +5,9 @@ use std::ptr::from_ref;
 use logoc_core::{Caller, Copier, Link, List, Object, Outcome, Shared, Turtle, Value, primitive};
 use logoc_world::World;
 
-use crate::support::{Folder, Ran, Running};
+use crate::support::{self, Folder, Ran};
 
 logoc_core::category!(NetLogo, "mistakes");
-
-/// In a copy of this process, the step that it is to run as `logoc` would.
-const STEP: &str = "FAULTY_STEP";
 
 /// A second owner of the one reference that the value has.
 fn forged(value: &Value) -> Value {
@@ -74,17 +71,12 @@ fn shrink(world: &mut World) {
 fn with_faulty_primitives(step: &str) -> Ran {
     let folder = Folder::new();
     folder.write("model.nls", "extensions [table] globals [kept] turtles-own [age] links-own [weight]");
-    let this_test = ["--exact", "checking::each_kind_of_mistake_ends_the_process"];
-    let mut copy = folder.command(std::env::current_exe().unwrap(), &this_test);
-    Running::start(copy.env(STEP, step), b"").finish()
+    folder.logoc_with_test_primitives(&["run", "model.nls", "-e", step])
 }
 
 #[test]
 fn each_kind_of_mistake_ends_the_process() {
-    if let Some(step) = std::env::var_os(STEP) {
-        let arguments = ["logoc", "run", "model.nls", "-e"].map(Into::into).into_iter().chain([step]);
-        std::process::exit(logoc::main(arguments.collect()) as i32);
-    }
+    support::become_logoc_if_asked();
     let cycle = "let t table:make table:put t 1 (list t random 2)";
     let mut mistakes = vec![
         (r#"mishandle "release""#.to_owned(), "a freed object was released: suite::checking::Note"),

@@ -2,12 +2,10 @@
 
 use logoc_core::{Context, Copier, Object, Outcome, Shared, Value, primitive};
 
-use crate::support::{Folder, Ran, Running};
+use crate::support::Folder;
 
 logoc_core::category!(NetLogo, "panics");
 
-/// In a copy of this process, the arguments that it is to take as `logoc` would, one a line.
-const ARGUMENTS: &str = "PANICKING_ARGUMENTS";
 const MESSAGE: &str = "error: this is a bug in logoc, and not in your program: it was 3";
 
 /// Gives its input, unless that is 3. It cannot fail, so generated code tests no status after it.
@@ -79,30 +77,14 @@ mod hoc {
     }
 }
 
-/// The command itself, in a copy of this process. It does nothing as a test.
-#[test]
-#[ignore = "the other tests start it"]
-fn command() {
-    let Ok(arguments) = std::env::var(ARGUMENTS) else { return };
-    std::process::exit(
-        logoc::main(["logoc"].into_iter().chain(arguments.lines()).map(Into::into).collect()) as i32
-    );
-}
-
-fn logoc(folder: &Folder, arguments: &[&str]) -> Ran {
-    let only_the_command = ["--exact", "panics::command", "--ignored", "--quiet"];
-    let mut copy = folder.command(std::env::current_exe().unwrap(), &only_the_command);
-    let ran = Running::start(copy.env(ARGUMENTS, arguments.join("\n")), b"").finish();
-    Ran { output: ran.output.replace("\nrunning 1 test\n", ""), ..ran }
-}
-
 /// Each program must print `before`, and then fail as a run does and print nothing more. The checking mode is on.
 fn each_fails(name: &str, programs: &[String], more: &[&str]) {
     let folder = Folder::new();
     for program in programs {
         folder.write(name, program);
         for level in ["0", "1"] {
-            let ran = logoc(&folder, &[&["run", name, "--opt-level", level], more].concat());
+            let ran =
+                folder.logoc_with_test_primitives(&[&["run", name, "--opt-level", level], more].concat());
             assert!(ran.status == Some(1) && ran.errors.contains(MESSAGE), "{program}: {ran:?}");
             assert_eq!(ran.output.trim(), "before", "{program}");
         }
@@ -168,7 +150,9 @@ fn an_experiment_records_the_run_as_failed_and_goes_on() {
         let experiment =
             "experiment --model model.nls --setup setup --go go --ticks 2 --vary n=1,2,3,4,5 --metric twice";
         let arguments: Vec<_> = experiment.split(' ').chain(["--tidy", "-"]).collect();
-        logoc(&folder, &[&arguments, more].concat()).fails(1, &["bug in logoc", "it was 3"])
+        folder
+            .logoc_with_test_primitives(&[&arguments, more].concat())
+            .fails(1, &["bug in logoc", "it was 3"])
     };
     let last_cells = |table: String| -> Vec<String> {
         table.lines().filter_map(|line| line.rsplit(',').next()).map(str::to_owned).collect()

@@ -167,3 +167,24 @@ pub fn wait_until(what: &str, mut condition: impl FnMut() -> bool) {
         std::thread::sleep(Duration::from_millis(2));
     }
 }
+
+/// In a copy of this process, the arguments that it is to take as `logoc` would, one a line.
+const ARGUMENTS: &str = "LOGOC_TEST_ARGUMENTS";
+/// The test that such a copy is told to run. It begins with `become_logoc_if_asked`.
+const ENTRANCE: &str = "checking::each_kind_of_mistake_ends_the_process";
+
+pub fn become_logoc_if_asked() {
+    if let Ok(arguments) = std::env::var(ARGUMENTS) {
+        let arguments = ["logoc"].into_iter().chain(arguments.lines());
+        std::process::exit(logoc::main(arguments.map(Into::into).collect()) as i32);
+    }
+}
+
+impl Folder {
+    /// Runs the command in a copy of this process, which has the faulty primitives that only the tests declare.
+    pub fn logoc_with_test_primitives(&self, arguments: &[&str]) -> Ran {
+        let mut copy = self.command(std::env::current_exe().unwrap(), &["--exact", ENTRANCE, "--quiet"]);
+        let ran = Running::start(copy.env(ARGUMENTS, arguments.join("\n")), b"").finish();
+        Ran { output: ran.output.replace("\nrunning 1 test\n", ""), ..ran }
+    }
+}
