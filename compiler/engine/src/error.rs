@@ -268,6 +268,12 @@ pub(crate) fn unplaced(failure: Failure) -> Error {
     Error::of_failure(failure, &|_| None)
 }
 
+/// For a request that has changed nothing. An interrupt or a bound that it met keeps its own kind.
+pub(crate) fn declined(failure: Failure) -> Error {
+    let error = unplaced(failure);
+    if error.is_final() { error } else { error.into_refusal() }
+}
+
 /// For a mistake in a request, which lies in no source.
 pub(crate) fn refusal(error: Diagnostic) -> Error {
     Error::of_diagnostics(&[error], &Sources::default()).into_refusal()

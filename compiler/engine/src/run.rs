@@ -5,7 +5,7 @@ use std::sync::Arc;
 use logoc_core::bounds::{Alarm, unmetered};
 use logoc_core::console::Console;
 
-use crate::error::{Error, Kind, Result, unplaced};
+use crate::error::{Error, Kind, Result, declined, unplaced};
 use crate::language::{Session, Start};
 use crate::supervisor::Budget;
 use crate::threads::contain;
@@ -170,10 +170,7 @@ impl Run {
         let budget = Budget::new(options.bounds);
         self.call(|session| {
             let _metering = budget.start_counting();
-            let session = session.fork(budget.alarm()).map_err(|failure| match unplaced(failure) {
-                error if error.is_final() => error,
-                error => error.into_refusal(),
-            })?;
+            let session = session.fork(budget.alarm()).map_err(declined)?;
             copy.insert(Run::new(session, &program, &options, budget)).has_begun = true;
             Ok(())
         })?;

@@ -3,7 +3,7 @@
 //! A run ends itself when its alarm goes off. The supervisor only sets alarms, and says when one goes unanswered.
 
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock};
 use std::time::{Duration, Instant};
 
 use logoc_core::Context;
@@ -13,6 +13,7 @@ use logoc_os::{memory, stack};
 use crate::Bounds;
 use crate::error::{Error, Kind, Result};
 use crate::limits::{COMPILER_STACK_BYTES, GRACE, MEMORY_TO_RECOVER, PATIENCE};
+use crate::threads::lock;
 
 /// Holds runs to their [`Bounds`], and interrupts them together.
 ///
@@ -52,10 +53,6 @@ pub(crate) struct Watch<'a> {
 
 /// While this lives, [`Supervisor::inspect`] gives up on no run: the work will see to an interrupt itself.
 pub struct Hold<'a>(&'a Supervisor);
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
 
 impl Supervisor {
     /// How often [`Supervisor::inspect`] should be called.

@@ -1,11 +1,18 @@
 //! The threads that share work, and the stacks that runs recurse on. Both shrink when address space is limited.
 
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
 use logoc_core::{Failure, panics};
 use logoc_os::{memory, stack};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use crate::error::{Error, Result, unplaced};
 use crate::limits::{COMPILER_STACK_BYTES, STACK_BYTES, THREADS};
+
+/// A panic fails only its own run, so the others still take a lock that it held.
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
 
 /// A stack that takes no more than one in so many parts of the address space.
 fn stack_bytes(parts: usize) -> usize {

@@ -1,6 +1,6 @@
 //! From HOC to machine code, ahead of time and while a program runs.
 
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
 
 use logoc_backend::{Image, LoadError};
 use logoc_core::error::Frame;
@@ -18,6 +18,7 @@ use crate::error::{Error, Result};
 use crate::late::{EpochCache, Scratch};
 use crate::limits::CACHED_SHAPES;
 use crate::pipeline::{Emitted, Pipeline};
+use crate::threads::lock;
 
 /// The machine code of the files that a run starts with.
 #[derive(Clone, Serialize, Deserialize)]
@@ -110,7 +111,7 @@ impl LateCompiler {
 
     /// The program's own, and those that it has loaded since.
     pub fn sources(&self) -> MutexGuard<'_, Sources> {
-        self.sources.lock().unwrap_or_else(PoisonError::into_inner)
+        lock(&self.sources)
     }
 
     /// The code of a step from the run's client.
@@ -133,7 +134,7 @@ impl LateCompiler {
     }
 
     fn shapes(&self) -> MutexGuard<'_, EpochCache<Key, Compiled>> {
-        self.shapes.lock().unwrap_or_else(PoisonError::into_inner)
+        lock(&self.shapes)
     }
 
     /// Gives the unit's `reaches_outside` too.

@@ -2,7 +2,7 @@
 
 use std::any::Any;
 use std::path::Path;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard};
 
 use logoc_backend::Loaded;
 use logoc_core::{Entry, Failure, Outcome, Value};
@@ -23,6 +23,7 @@ use crate::error::Error;
 use crate::late::EpochCache;
 use crate::limits::CACHED_LOGO_SHAPES;
 use crate::pipeline::{Emitted, Pipeline};
+use crate::threads::lock;
 
 type Owner = Arc<dyn Any + Send + Sync>;
 
@@ -32,10 +33,6 @@ pub struct LateCompiler {
     sources: Mutex<Sources>,
     spellings: Mutex<Spellings>,
     shapes: Mutex<EpochCache<ShapeKey, (Entry, Owner)>>,
-}
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// # Safety

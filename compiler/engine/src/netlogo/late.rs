@@ -154,12 +154,10 @@ impl CompiledModel {
         let whole = Shape::without(text, []);
         let (shape, unit) = match self.roots.get(&Key::new(&whole, setting)) {
             Some(unit) => (whole, unit.clone()),
-            None => {
-                let mut sources = self.stored.sources.clone();
-                let parsed = Parsed::new(self.program()?, &mut sources, fragment)?;
-                let Some(unit) = self.unit(&parsed, &sources)? else { return Ok(None) };
-                (parsed.shape, unit)
-            }
+            None => match self.compile_beside(fragment)? {
+                Some(compiled) => compiled,
+                None => return Ok(None),
+            },
         };
         let shape = Arc::new(shape);
         if text.len() < shape.key.len() + CACHED_LITERAL_BYTES {
@@ -170,10 +168,13 @@ impl CompiledModel {
         Ok(Some(step(shape, unit)))
     }
 
-    fn unit(&self, parsed: &Parsed, sources: &Sources) -> Result<Option<Arc<Unit>>> {
+    /// Checks a text, and gives its shape and that shape's code. `None` if it does not keep to the model's types.
+    fn compile_beside(&self, fragment: &Fragment) -> Result<Option<(Shape, Arc<Unit>)>> {
+        let mut sources = self.stored.sources.clone();
+        let parsed = Parsed::new(self.program()?, &mut sources, fragment)?;
         if let Some(unit) = self.roots.get(&parsed.key).cloned().or_else(|| self.late.units.get(&parsed.key))
         {
-            return Ok(Some(unit));
+            return Ok(Some((parsed.shape, unit)));
         }
         let Stored { recipe, interface, .. } = &self.stored;
         let options = lower::Options {
@@ -182,7 +183,7 @@ impl CompiledModel {
             set_globals: &[],
             resident: Some(interface),
         };
-        let mut module = lower::lower(self.program()?, sources, &[parsed.root(ROOT.to_owned())], options);
+        let mut module = lower::lower(self.program()?, &sources, &[parsed.root(ROOT.to_owned())], options);
         recipe.pipeline.optimise(&mut module);
         if !interface.is_open() && !interface.admits(&module) {
             return Ok(None);
@@ -194,17 +195,16 @@ impl CompiledModel {
         let image = recipe.pipeline.generate(&mut module, &mut Emitted::default())?;
         let loaded = image.load_interning(&|name| self.loaded.address(name), Some(&self.late.strings));
         let loaded = loaded.map_err(Error::refused)?;
-        let (entry, origin) = (entry_of(&loaded, ROOT)?, Origin { file, ..parsed.origin.clone() });
+        let (entry, origin) = (entry_of(&loaded, ROOT)?, Origin { file, ..parsed.origin });
         let unit = Arc::new(Unit { entry, owner: Some(Arc::new(loaded)), origin });
-        self.late.units.insert(parsed.key.clone(), unit.clone());
-        Ok(Some(unit))
+        self.late.units.insert(parsed.key, unit.clone());
+        Ok(Some((parsed.shape, unit)))
     }
 
     /// For `run`, whose program has no types to keep to.
     fn compile_string(&self, fragment: &Fragment) -> Result<Arc<Unit>> {
-        let mut sources = self.stored.sources.clone();
-        let parsed = Parsed::new(self.program()?, &mut sources, fragment)?;
-        self.unit(&parsed, &sources)?.ok_or_else(|| Error::refused("this program was compiled without `run`"))
+        let unit = self.compile_beside(fragment)?.map(|(_, unit)| unit);
+        unit.ok_or_else(|| Error::refused("this program was compiled without `run`"))
     }
 }
 

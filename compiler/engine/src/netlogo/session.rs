@@ -18,7 +18,7 @@ use super::default_job::{self, DefaultJob};
 use super::overwritten::{self, Given};
 use super::step::{Fragment, Setting, Step};
 use super::{monitors, series, settings, values};
-use crate::error::{Error, Kind, Place, Result, refusal, unplaced};
+use crate::error::{Error, Kind, Place, Result, declined, refusal, unplaced};
 use crate::language::{Session, Start};
 use crate::{Code, Ending, Exports, pictures};
 
@@ -144,11 +144,7 @@ impl ModelSession {
 
     fn compile(&mut self, code: &Code, reporter: bool) -> Result<(Step, Vec<Value>)> {
         let inputs = code.inputs.iter().map(|(_, value)| values::inwards(&self.world, value, 0));
-        let inputs: Vec<Value> =
-            inputs.collect::<Outcome<_>>().map_err(|failure| match unplaced(failure) {
-                error if error.is_final() => error,
-                error => error.into_refusal(),
-            })?;
+        let inputs: Vec<Value> = inputs.collect::<Outcome<_>>().map_err(declined)?;
         let names = code.inputs.iter().map(|(name, _)| canonical_name(name).to_string()).collect();
         let types: Vec<Types> = inputs.iter().map(Value::types).collect();
         let setting = Setting { reporter, runner: None, names, types, lifts_literals: self.is_interactive };
